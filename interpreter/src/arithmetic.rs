@@ -1,0 +1,87 @@
+//! ACL's functions. Each gives a NaN or an infinity for a bad or undefined argument.
+
+use crate::store::UNDEFINED;
+use crate::syntax::{Binary, Unary};
+
+/// From here up, a float has no fraction; adding it to a smaller one rounds that to a whole.
+const NO_FRACTION: f64 = (1u64 << 52) as f64;
+
+/// The index that `value` stands for, or one too big for any array.
+#[inline(always)]
+pub fn index(value: f64) -> usize {
+    let shifted = value + NO_FRACTION;
+    if shifted - NO_FRACTION != value {
+        std::hint::cold_path();
+        return usize::MAX;
+    }
+    usize::try_from(shifted.to_bits().wrapping_sub(NO_FRACTION.to_bits())).unwrap_or(usize::MAX)
+}
+
+/// As `f64::floor`, which is a library call on plain x86-64.
+#[inline(always)]
+pub fn floor(value: f64) -> f64 {
+    const ROUNDER: f64 = 1.5 * NO_FRACTION;
+    if value.abs() < NO_FRACTION / 2.0 {
+        let nearest = value + ROUNDER - ROUNDER;
+        nearest - if nearest > value { 1.0 } else { 0.0 }
+    } else {
+        std::hint::cold_path();
+        value.floor()
+    }
+}
+
+/// The remainder with the sign of `divisor`.
+#[inline(always)]
+pub fn modulo(dividend: f64, divisor: f64) -> f64 {
+    let (top, bottom) = (index(dividend) as u64, index(divisor) as u64);
+    if (top | bottom) < 1 << 52 && bottom != 0 && usize::BITS == 64 {
+        return (top % bottom) as i64 as f64;
+    }
+    general_modulo(dividend, divisor)
+}
+
+#[inline(never)]
+fn general_modulo(dividend: f64, divisor: f64) -> f64 {
+    let (top, bottom) = (dividend as i64, divisor as i64);
+    let whole = |whole: i64, value: f64| whole as f64 == value && whole.unsigned_abs() < 1 << 63 >> 1;
+    let remainder = match whole(top, dividend) && whole(bottom, divisor) && bottom != 0 {
+        true => (top % bottom) as f64,
+        false => dividend % divisor,
+    };
+    let wrong_sign = remainder != 0.0 && (remainder < 0.0) != (divisor < 0.0);
+    if wrong_sign { remainder + divisor } else { remainder }
+}
+
+#[inline(always)]
+pub fn unary(function: Unary, value: f64) -> f64 {
+    match function {
+        Unary::Negate => -value,
+        Unary::Abs => value.abs(),
+        Unary::Sgn if value == 0.0 => 0.0,
+        Unary::Sgn => value.signum(),
+        Unary::Int => floor(value),
+        Unary::Sqr => value.sqrt(),
+        Unary::Exp => value.exp(),
+        Unary::Log => value.ln(),
+        Unary::Sin => value.sin(),
+        Unary::Cos => value.cos(),
+        Unary::Tan => value.tan(),
+        Unary::Atn => value.atan(),
+    }
+}
+
+#[inline(always)]
+pub fn binary(function: Binary, left: f64, right: f64) -> f64 {
+    match function {
+        Binary::Add => left + right,
+        Binary::Subtract => left - right,
+        Binary::Multiply => left * right,
+        Binary::Divide => left / right,
+        Binary::Mod => modulo(left, right),
+        // These three would absorb a NaN: IEEE 754 has 1^NaN = 1 and NaN^0 = 1.
+        Binary::Power | Binary::Min | Binary::Max if left.is_nan() || right.is_nan() => UNDEFINED,
+        Binary::Power => left.powf(right),
+        Binary::Min => if left < right { left } else { right },
+        Binary::Max => if left > right { left } else { right },
+    }
+}

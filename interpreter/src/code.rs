@@ -1,0 +1,277 @@
+//! Bytecode, and the side tables that meter it and explain its faults.
+//!
+//! ```text
+//! address 0   Finish       where a typed CALL returns to
+//!         1   the program, line after line, then Stop, then a Fail for each missing line
+//!       ...   the typed line, then Finish
+//!       ...   the answer to an ACCEPT
+//! ```
+
+use std::ops::{Add, Range, Sub};
+
+use crate::error::Reason;
+use crate::store::{ArrayIndex, Register, Symbol};
+use crate::syntax::{Binary, Layout, LineNumber, Order, Unary};
+
+pub type Address = u32;
+
+pub const FINISH: Address = 0;
+pub const PROGRAM_START: Address = 1;
+
+/// Steps in the high half and references in the low, so that one subtraction meters both.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Cost(pub i64);
+
+impl Cost {
+    pub fn new(steps: u32, references: u32) -> Self {
+        Self(i64::from(steps) << 32 | i64::from(references))
+    }
+
+    pub fn steps(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+
+    pub fn references(self) -> u32 {
+        self.0 as u32
+    }
+}
+
+impl Add for Cost {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        Self(self.0 + other.0)
+    }
+}
+
+impl Sub for Cost {
+    type Output = Self;
+    fn sub(self, other: Self) -> Self {
+        Self(self.0 - other.0)
+    }
+}
+
+/// Where a jump goes. Its toll pays for the stretch there, less the unused rest of this one.
+#[derive(Clone, Copy, Default)]
+#[repr(Rust, packed(4))]
+pub struct Jump {
+    pub to: Address,
+    pub toll: Cost,
+}
+
+/// The first register of an instruction that computes is where its result goes.
+#[derive(Clone, Copy)]
+pub enum Instruction {
+    Nothing,
+    Move(Register, Register),
+    Add(Register, Register, Register),
+    Subtract(Register, Register, Register),
+    Multiply(Register, Register, Register),
+    Divide(Register, Register, Register),
+    Mod(Register, Register, Register),
+    Int(Register, Register),
+    Unary(Unary, Register, Register),
+    Binary(Binary, Register, Register, Register),
+    Random(Register),
+    /// `a + b + c`
+    AddAdd(Register, [Register; 3]),
+    /// `a + b - c`
+    AddSubtract(Register, [Register; 3]),
+    /// `a - b + c`
+    SubtractAdd(Register, [Register; 3]),
+    /// `a * b + c`
+    MultiplyAdd(Register, [Register; 3]),
+    /// `a * b - c`
+    MultiplySubtract(Register, [Register; 3]),
+    /// `c - a * b`
+    SubtractProduct(Register, [Register; 3]),
+    /// `a * b * c`
+    MultiplyMultiply(Register, [Register; 3]),
+    /// `a * b + c * d`
+    AddProducts(Register, [Register; 4]),
+    /// `a * b - c * d`
+    SubtractProducts(Register, [Register; 4]),
+    Get(Register, ArrayIndex, Register),
+    GetFromTable(Register, ArrayIndex, Register, Register),
+    /// The last register holds the value.
+    Put(ArrayIndex, Register, Register),
+    PutInTable(ArrayIndex, Register, Register, Register),
+    IfLess(Register, Register, Jump),
+    IfLessOrEqual(Register, Register, Jump),
+    IfEqual(Register, Register, Jump),
+    IfUnequal(Register, Register, Jump),
+    /// Jumps past the loop if its body is to run no times.
+    For(Loop, Jump),
+    Next(Loop, Jump),
+    /// `Next` with a step known to be above zero.
+    NextUp(Loop, Jump),
+    GoTo(Jump),
+    Call(Jump),
+    GoToComputed(Register),
+    CallComputed(Register),
+    Return,
+    /// Leaves the machine, for the work area to do what [`Code::services`] has at this index.
+    Service(u32),
+}
+
+#[derive(Clone, Copy)]
+pub struct Loop {
+    pub variable: Register,
+    pub limit: Register,
+    pub step: Register,
+}
+
+/// Every register here has been checked, and holds a number.
+pub enum Service {
+    Finish,
+    Fail(Reason),
+    Type(Layout<Register>),
+    Accept { prompt: Option<String>, symbol: Symbol, subscripts: Vec<Register> },
+    Answer(Register),
+    Clear(Vec<Symbol>),
+    /// A typed `GO TO` or `CALL`; the program may have yet to be compiled.
+    Enter { line: Register, call: bool },
+    Order(Order<Register>),
+}
+
+pub struct Note {
+    pub line: Option<LineNumber>,
+    /// A line's step falls on its first instruction.
+    pub cost: Cost,
+    /// The variables in [`Code::reads`] that the text has read by now. One may be undefined.
+    pub reads: Range<u32>,
+    /// Inside `UND`, where to go on meeting something undefined.
+    pub rescue: Option<Address>,
+}
+
+/// The lengths of the tables, to cut them back to.
+#[derive(Clone, Copy, Default)]
+pub struct Extent {
+    pub instructions: usize,
+    services: usize,
+    reads: usize,
+}
+
+#[derive(Default)]
+pub struct Code {
+    pub instructions: Vec<Instruction>,
+    pub notes: Vec<Note>,
+    /// The cost from each address to the end of its stretch, if no branch is taken.
+    pub ahead: Vec<Cost>,
+    pub services: Vec<Service>,
+    pub reads: Vec<Register>,
+    pub directory: Directory,
+}
+
+impl Instruction {
+    pub fn jump(&mut self) -> Option<&mut Jump> {
+        match self {
+            Self::IfLess(.., jump)
+            | Self::IfLessOrEqual(.., jump)
+            | Self::IfEqual(.., jump)
+            | Self::IfUnequal(.., jump)
+            | Self::For(_, jump)
+            | Self::Next(_, jump)
+            | Self::NextUp(_, jump)
+            | Self::GoTo(jump)
+            | Self::Call(jump) => Some(jump),
+            _ => None,
+        }
+    }
+
+    /// A stretch is a run of instructions that is paid for at once, on the way in.
+    fn ends_stretch(&self) -> bool {
+        use Instruction::*;
+        matches!(self, GoTo(_) | Call(_) | GoToComputed(_) | CallComputed(_) | Return | Service(_))
+    }
+}
+
+impl Code {
+    pub fn new() -> Self {
+        let note = Note { line: None, cost: Cost::default(), reads: 0..0, rescue: None };
+        Self {
+            instructions: vec![Instruction::Service(0)],
+            notes: vec![note],
+            ahead: vec![Cost::default()],
+            services: vec![Service::Finish],
+            ..Self::default()
+        }
+    }
+
+    pub fn note(&self, address: Address) -> &Note {
+        &self.notes[address as usize]
+    }
+
+    pub fn extent(&self) -> Extent {
+        let (services, reads) = (self.services.len(), self.reads.len());
+        Extent { instructions: self.instructions.len(), services, reads }
+    }
+
+    pub fn cut_back(&mut self, extent: Extent) {
+        self.instructions.truncate(extent.instructions);
+        self.notes.truncate(extent.instructions);
+        self.ahead.truncate(extent.instructions);
+        self.services.truncate(extent.services);
+        self.reads.truncate(extent.reads);
+    }
+
+    /// Fills in `ahead` and the tolls for the code from `start` on.
+    pub fn price(&mut self, start: usize) {
+        let end = self.instructions.len();
+        self.ahead.resize(end, Cost::default());
+        for address in (start..end).rev() {
+            self.ahead[address] = self.notes[address].cost + self.rest_of_stretch(address);
+        }
+        for address in start..end {
+            let unused = self.rest_of_stretch(address);
+            if let Some(jump) = self.instructions[address].jump() {
+                jump.toll = self.ahead[jump.to as usize] - unused;
+            }
+        }
+    }
+
+    fn rest_of_stretch(&self, address: usize) -> Cost {
+        match self.instructions[address].ends_stretch() {
+            true => Cost::default(),
+            false => self.ahead[address + 1],
+        }
+    }
+}
+
+/// Line numbers to addresses. Open addressing keeps a computed jump to a multiply and a load.
+#[derive(Default)]
+pub struct Directory {
+    /// Line 0 marks an empty slot, and at least half are empty.
+    slots: Vec<(LineNumber, Address)>,
+}
+
+impl Directory {
+    pub fn with_room_for(lines: usize) -> Self {
+        Self { slots: vec![(0, 0); (lines * 2).next_power_of_two()] }
+    }
+
+    pub fn insert(&mut self, line: LineNumber, address: Address) {
+        let slot = self.slot(line as usize).expect("there is room for every line");
+        self.slots[slot] = (line, address);
+    }
+
+    #[inline(always)]
+    pub fn find(&self, line: f64) -> Option<Address> {
+        let (found, address) = self.slots[self.slot(crate::arithmetic::index(line))?];
+        (found != 0).then_some(address)
+    }
+
+    /// The slot that holds `line`, or the empty one where it would go.
+    #[inline(always)]
+    fn slot(&self, line: usize) -> Option<usize> {
+        const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
+        let mut slot = ((line as u64).wrapping_mul(GOLDEN_RATIO) >> 40) as usize;
+        loop {
+            slot &= self.slots.len().wrapping_sub(1);
+            let (found, _) = *self.slots.get(slot)?;
+            if found as usize == line || found == 0 {
+                return Some(slot);
+            }
+            slot += 1;
+        }
+    }
+}

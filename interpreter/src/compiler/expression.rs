@@ -1,0 +1,233 @@
+//! Compiles expressions and conditions.
+//!
+//! A variable is used where it lies, unchecked. Every instruction tests its own result, and an
+//! undefined operand spoils any result, so nothing undefined gets past the instruction that uses it.
+
+use super::{Compiled, Compiler};
+use crate::code::{Address, Instruction, Jump, Service};
+use crate::error::Reason;
+use crate::store::Register;
+use crate::syntax::{Binary, Condition, Expression, Relation, Unary, Variable};
+
+impl Compiler<'_> {
+    /// A register with the value, which may be an undefined variable.
+    pub(super) fn operand(&mut self, expression: &Expression) -> Compiled<Register> {
+        match expression {
+            Expression::Number(value) if value.is_finite() => Ok(self.constant(*value)),
+            Expression::Variable(Variable { name, subscripts }) if subscripts.is_empty() => {
+                let register = self.symbol(name)?.scalar;
+                self.code.reads.push(register);
+                self.references_owed += 1;
+                Ok(register)
+            }
+            Expression::Assign(target, value) => self.assign(target, value),
+            _ => self.checked(expression),
+        }
+    }
+
+    /// A register with the value, which is a number and which the rest of the line cannot change.
+    pub(super) fn checked(&mut self, expression: &Expression) -> Compiled<Register> {
+        if let Expression::Number(value) = *expression
+            && value.is_finite()
+        {
+            return Ok(self.constant(value));
+        }
+        let result = self.temporary();
+        self.compute(result, expression)?;
+        Ok(result)
+    }
+
+    /// Evaluates from left to right.
+    fn operands<const N: usize>(&mut self, expressions: [&Expression; N]) -> Compiled<[Register; N]> {
+        let mut registers = [0; N];
+        for (index, expression) in expressions.iter().enumerate() {
+            registers[index] = match expressions[index + 1..].iter().any(|e| e.has_effects()) {
+                true => self.checked(expression)?,
+                false => self.operand(expression)?,
+            };
+        }
+        Ok(registers)
+    }
+
+    fn assign(&mut self, target: &Variable, value: &Expression) -> Compiled<Register> {
+        let symbol = self.symbol(&target.name)?;
+        let result = match &target.subscripts[..] {
+            [] => {
+                self.compute(symbol.scalar, value)?;
+                symbol.scalar
+            }
+            [index] => {
+                let [index, value] = self.operands([index, value])?;
+                self.emit(Instruction::Put(symbol.arrays, index, value));
+                value
+            }
+            [row, column, ..] => {
+                let [row, column, value] = self.operands([row, column, value])?;
+                self.emit(Instruction::PutInTable(symbol.arrays, row, column, value));
+                value
+            }
+        };
+        self.references_owed += 1;
+        self.settle();
+        Ok(result)
+    }
+
+    /// Emits code whose last instruction, and no other, writes the value to `result`.
+    pub(super) fn compute(&mut self, result: Register, expression: &Expression) -> Compiled {
+        let instruction = match expression {
+            Expression::Number(value) if !value.is_finite() => {
+                self.register_service(Service::Fail(Reason::Overflow))
+            }
+            Expression::Variable(variable) if !variable.subscripts.is_empty() => {
+                self.element(result, variable)?
+            }
+            Expression::Number(_) | Expression::Variable(_) | Expression::Assign(..) => {
+                Instruction::Move(result, self.operand(expression)?)
+            }
+            Expression::Unary(Unary::Int, value) => Instruction::Int(result, self.operand(value)?),
+            Expression::Unary(unary, value) => {
+                Instruction::Unary(*unary, result, self.operand(value)?)
+            }
+            Expression::Binary(binary, left, right) => match self.fused(result, *binary, left, right)? {
+                Some(instruction) => instruction,
+                None => self.binary(result, *binary, left, right)?,
+            },
+            Expression::Random => Instruction::Random(result),
+            Expression::Defined(inner) => Instruction::Move(result, self.defined(inner)?),
+        };
+        self.emit(instruction);
+        Ok(())
+    }
+
+    fn element(&mut self, result: Register, variable: &Variable) -> Compiled<Instruction> {
+        let array = self.symbol(&variable.name)?.arrays;
+        let instruction = match &variable.subscripts[..] {
+            [row, column] => {
+                let [row, column] = self.operands([row, column])?;
+                Instruction::GetFromTable(result, array, row, column)
+            }
+            subscripts => Instruction::Get(result, array, self.operand(&subscripts[0])?),
+        };
+        self.references_owed += 1;
+        Ok(instruction)
+    }
+
+    fn binary(
+        &mut self,
+        result: Register,
+        binary: Binary,
+        left: &Expression,
+        right: &Expression,
+    ) -> Compiled<Instruction> {
+        if let (Binary::Power, Expression::Number(2.0)) = (binary, right) {
+            let base = self.operand(left)?;
+            return Ok(Instruction::Multiply(result, base, base));
+        }
+        let [left, right] = self.operands([left, right])?;
+        Ok(match binary {
+            Binary::Add => Instruction::Add(result, left, right),
+            Binary::Subtract => Instruction::Subtract(result, left, right),
+            Binary::Multiply => Instruction::Multiply(result, left, right),
+            Binary::Divide => Instruction::Divide(result, left, right),
+            Binary::Mod => Instruction::Mod(result, left, right),
+            _ => Instruction::Binary(binary, result, left, right),
+        })
+    }
+
+    /// One instruction for two or three operators. Each step still rounds as it would alone, and
+    /// `+`, `-` and `*` never turn an infinity back into a number, so one test at the end serves.
+    fn fused(
+        &mut self,
+        result: Register,
+        outer: Binary,
+        left: &Expression,
+        right: &Expression,
+    ) -> Compiled<Option<Instruction>> {
+        use Binary::{Add, Multiply, Subtract};
+        use Instruction::{AddAdd, AddProducts, AddSubtract, MultiplyAdd, MultiplyMultiply, MultiplySubtract, SubtractAdd, SubtractProduct, SubtractProducts};
+        fn split(expression: &Expression) -> Option<(Binary, &Expression, &Expression)> {
+            match expression {
+                Expression::Binary(binary, left, right) => Some((*binary, left, right)),
+                _ => None,
+            }
+        }
+        if right.has_effects() {
+            return Ok(None);
+        }
+        Ok(Some(match (split(left), outer, split(right)) {
+            (Some((Multiply, a, b)), Add, Some((Multiply, c, d))) => {
+                AddProducts(result, self.operands([a, b, c, d])?)
+            }
+            (Some((Multiply, a, b)), Subtract, Some((Multiply, c, d))) => {
+                SubtractProducts(result, self.operands([a, b, c, d])?)
+            }
+            (_, Add | Subtract, Some((Multiply, a, b))) => {
+                let [c, a, b] = self.operands([left, a, b])?;
+                (if outer == Add { MultiplyAdd } else { SubtractProduct })(result, [a, b, c])
+            }
+            (Some((inner, a, b)), ..) => {
+                let instruction = match (inner, outer) {
+                    (Add, Add) => AddAdd,
+                    (Add, Subtract) => AddSubtract,
+                    (Subtract, Add) => SubtractAdd,
+                    (Multiply, Add) => MultiplyAdd,
+                    (Multiply, Subtract) => MultiplySubtract,
+                    (Multiply, Multiply) => MultiplyMultiply,
+                    _ => return Ok(None),
+                };
+                instruction(result, self.operands([a, b, right])?)
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    /// `UND`: sets 0, tries the expression, and sets -1 unless the try was rescued.
+    fn defined(&mut self, inner: &Expression) -> Compiled<Register> {
+        let (result, no, yes) = (self.temporary(), self.constant(0.0), self.constant(-1.0));
+        let start = self.commit(Instruction::Move(result, no)) as usize + 1;
+        self.checked(inner)?;
+        self.commit(Instruction::Move(result, yes));
+        let rescue = self.here();
+        for note in &mut self.code.notes[start..] {
+            note.rescue.get_or_insert(rescue);
+        }
+        Ok(result)
+    }
+
+    /// Emits code that jumps if the condition is `when` and else falls through. Returns the jumps.
+    pub(super) fn branch(&mut self, condition: &Condition, when: bool) -> Compiled<Vec<Address>> {
+        match condition {
+            Condition::Not(inner) => self.branch(inner, !when),
+            Condition::Number(value) => {
+                self.compare(Relation::Unequal, value, &Expression::Number(0.0), when)
+            }
+            Condition::Compare(relation, left, right) => self.compare(*relation, left, right, when),
+            Condition::And(left, right) | Condition::Or(left, right) => {
+                let decisive = matches!(condition, Condition::Or(..));
+                let early = self.branch(left, decisive)?;
+                let mut jumps = self.branch(right, when)?;
+                if decisive == when { jumps.extend(early) } else { self.aim_here(early) }
+                Ok(jumps)
+            }
+        }
+    }
+
+    fn compare(
+        &mut self,
+        relation: Relation,
+        left: &Expression,
+        right: &Expression,
+        when: bool,
+    ) -> Compiled<Vec<Address>> {
+        let [left, right] = self.operands([left, right])?;
+        let jump = Jump::default();
+        Ok(vec![self.commit(match if when { relation } else { relation.opposite() } {
+            Relation::Less => Instruction::IfLess(left, right, jump),
+            Relation::LessOrEqual => Instruction::IfLessOrEqual(left, right, jump),
+            Relation::Equal => Instruction::IfEqual(left, right, jump),
+            Relation::Unequal => Instruction::IfUnequal(left, right, jump),
+            Relation::GreaterOrEqual => Instruction::IfLessOrEqual(right, left, jump),
+            Relation::Greater => Instruction::IfLess(right, left, jump),
+        })])
+    }
+}

@@ -1,0 +1,68 @@
+//! Works out why an instruction could not be done. The machine itself only notices that it can't.
+
+use crate::code::{Address, Code, Instruction};
+use crate::error::Reason;
+use crate::machine::{DEEPEST_CALLS, Machine};
+use crate::number;
+use crate::store::{Cell, subscript};
+use crate::syntax::{Binary, Unary};
+
+pub enum Fault {
+    /// Kept apart and unworded, since `UND` may rescue it.
+    Undefined(Cell),
+    Other(Reason),
+}
+
+pub fn diagnose(machine: &Machine, code: &Code, address: Address) -> Fault {
+    use Instruction::*;
+    let read = |register| machine.store.read(register);
+    let instruction = code.instructions[address as usize];
+    if let Next(registers, _) | NextUp(registers, _) = instruction
+        && (read(registers.limit).is_nan() || read(registers.step).is_nan())
+    {
+        return Fault::Other(Reason::NextWithoutFor);
+    }
+    if let Some(cell) = undefined_read(machine, code, address) {
+        return Fault::Undefined(cell);
+    }
+    let bad = |register| subscript(read(register)).is_err();
+    Fault::Other(match instruction {
+        Get(.., at) | Put(_, at, _) if bad(at) => Reason::BadSubscript,
+        GetFromTable(.., row, column) | PutInTable(_, row, column, _) if bad(row) || bad(column) => {
+            Reason::BadSubscript
+        }
+        Get(_, array, at) => return Fault::Undefined(Cell::List(array, read(at))),
+        GetFromTable(_, array, row, column) => {
+            return Fault::Undefined(Cell::Table(array, read(row), read(column)));
+        }
+        Put(..) | PutInTable(..) => Reason::AreaFull,
+        Divide(.., divisor) | Mod(.., divisor) if read(divisor) == 0.0 => Reason::DivisionByZero,
+        Instruction::Unary(self::Unary::Sqr, ..) => Reason::BadArgument("SQR"),
+        Instruction::Unary(self::Unary::Log, ..) => Reason::BadArgument("LOG"),
+        Instruction::Binary(self::Binary::Power, _, base, _) if read(base) == 0.0 => {
+            Reason::DivisionByZero
+        }
+        Instruction::Binary(self::Binary::Power, _, base, exponent)
+            if read(base).powf(read(exponent)).is_nan() =>
+        {
+            Reason::BadArgument("^")
+        }
+        GoToComputed(line) | CallComputed(line) if code.directory.find(read(line)).is_none() => {
+            Reason::NoLine(number::general(read(line)))
+        }
+        Call(_) | CallComputed(_) => call_refused(machine),
+        Return => Reason::ReturnWithoutCall,
+        _ => Reason::Overflow,
+    })
+}
+
+/// The first undefined variable that the text has read by `address`.
+pub fn undefined_read(machine: &Machine, code: &Code, address: Address) -> Option<Cell> {
+    let reads = &code.note(address).reads;
+    let mut reads = code.reads[reads.start as usize..reads.end as usize].iter().copied();
+    reads.find(|&register| machine.store.read(register).is_nan()).map(Cell::Scalar)
+}
+
+pub fn call_refused(machine: &Machine) -> Reason {
+    if machine.calls.depth == DEEPEST_CALLS { Reason::CallsTooDeep } else { Reason::AreaFull }
+}

@@ -1,0 +1,89 @@
+//! Composes the line that a `TYPE` prints.
+
+use std::ops::RangeInclusive;
+
+use crate::error::Reason;
+use crate::number;
+use crate::syntax::{Item, Layout, Separator};
+
+const COLUMNS: RangeInclusive<usize> = 1..=255;
+const PLACES: RangeInclusive<usize> = 0..=100;
+const WIDTHS: RangeInclusive<usize> = 0..=255;
+
+/// What the carriage does after some text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// It stays where it is.
+    Open,
+    /// It returns, and the paper feeds.
+    Line,
+    /// It returns with no feed, so that the next line prints over this one.
+    Overprint,
+}
+
+#[derive(Default)]
+struct Composition {
+    cells: Vec<char>,
+    cursor: usize,
+}
+
+impl Composition {
+    fn put(&mut self, text: &str) {
+        for character in text.chars() {
+            self.pad_to(self.cursor + 1);
+            if character != ' ' {
+                self.cells[self.cursor] = character;
+            }
+            self.cursor += 1;
+        }
+    }
+
+    fn pad_to(&mut self, length: usize) {
+        self.cells.resize(length.max(self.cells.len()), ' ');
+    }
+}
+
+/// `carriage` is how many columns an earlier `TYPE` has left on the line.
+pub fn compose<T>(
+    layout: &Layout<T>,
+    carriage: usize,
+    read: impl Fn(&T) -> f64,
+) -> Result<(String, Ending), Reason> {
+    let whole = |operand: &T, range: RangeInclusive<usize>| {
+        let value = read(operand).floor();
+        Some(value as usize).filter(|whole| value >= 0.0 && range.contains(whole))
+    };
+    let mut line = Composition::default();
+    for (index, (item, separator)) in layout.items.iter().enumerate() {
+        match item {
+            Item::Value(value) => line.put(&number::general(read(value))),
+            Item::Text(text) => line.put(text),
+            Item::Fix { value, places, width } => {
+                let width = width.as_ref().map_or(Some(0), |width| whole(width, WIDTHS));
+                let format = whole(places, PLACES).zip(width);
+                let (places, width) = format.ok_or(Reason::BadArgument("FIX"))?;
+                line.put(&number::fixed(read(value), places, width));
+            }
+            Item::Column(column) => {
+                let column = whole(column, COLUMNS).ok_or(Reason::BadColumn)?;
+                line.cursor = (column - 1).saturating_sub(carriage);
+            }
+        }
+        let mut neighbours = layout.items[index..].iter().take(2);
+        let beside_column = neighbours.any(|(item, _)| matches!(item, Item::Column(_)));
+        match separator {
+            Some(Separator::Comma) if !beside_column => line.put(" "),
+            Some(Separator::Colon) => line.cursor = 0,
+            _ => {}
+        }
+    }
+    let ending = match layout.items.last() {
+        Some((_, Some(_))) => {
+            line.pad_to(line.cursor);
+            Ending::Open
+        }
+        _ if layout.overprint => Ending::Overprint,
+        _ => Ending::Line,
+    };
+    Ok((line.cells.into_iter().collect(), ending))
+}

@@ -1,0 +1,69 @@
+//! The stored lines, as they were typed.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+use crate::error::Reason;
+use crate::grammar::{parse_line, too_long};
+use crate::space::{Space, words_for};
+use crate::syntax::{Line, LineNumber, Statement};
+
+pub const EVERY_LINE: RangeInclusive<LineNumber> = 0..=LineNumber::MAX;
+
+#[derive(Default)]
+pub struct Program {
+    lines: BTreeMap<LineNumber, Box<str>>,
+}
+
+impl Program {
+    /// Reads a saved program. Blank lines and unnumbered remarks are passed over.
+    pub fn read(file: &str) -> Result<Self, Reason> {
+        let mut lines = BTreeMap::new();
+        for (index, text) in file.lines().enumerate() {
+            let in_file = |reason| Reason::InFile(index + 1, Box::new(reason));
+            match parse_line(text).map_err(in_file)? {
+                Line::Stored { number, text } => drop(lines.insert(number, text.into())),
+                Line::Delete(number) => drop(lines.remove(&number)),
+                Line::Blank | Line::Typed(Statement::Remark) => {}
+                Line::Typed(_) => return Err(in_file(Reason::Unnumbered)),
+            }
+        }
+        Ok(Self { lines })
+    }
+
+    pub fn len(&self) -> usize {
+        self.lines.len()
+    }
+
+    pub fn words(&self) -> usize {
+        self.lines.values().map(|text| words_for(text)).sum()
+    }
+
+    pub fn store(&mut self, number: LineNumber, text: &str, space: &mut Space) -> Result<(), Reason> {
+        space.exchange(self.lines.get(&number).map_or(0, |old| words_for(old)), words_for(text))?;
+        self.lines.insert(number, text.into());
+        Ok(())
+    }
+
+    /// Returns whether there was anything to delete.
+    pub fn delete(&mut self, span: RangeInclusive<LineNumber>, space: &mut Space) -> bool {
+        let numbers: Vec<_> = self.lines(span).map(|(number, _)| number).collect();
+        for text in numbers.iter().filter_map(|number| self.lines.remove(number)) {
+            space.give(words_for(&text));
+        }
+        !numbers.is_empty()
+    }
+
+    pub fn lines(&self, span: RangeInclusive<LineNumber>) -> impl Iterator<Item = (LineNumber, &str)> {
+        let (first, last) = span.into_inner();
+        let lines = self.lines.range(first..).map(|(&number, text)| (number, &**text));
+        lines.take_while(move |&(number, _)| number <= last)
+    }
+}
+
+/// A line as `LIST` and `SAVE` give it.
+pub fn listed(number: LineNumber, text: &str) -> String {
+    let line = format!("{number} {text}");
+    // A full line that was typed with no space must still fit when it is typed back.
+    if too_long(&line) { format!("{number}{text}") } else { line }
+}

@@ -1,0 +1,77 @@
+//! Counts words against one user's work area and against the core that all users share.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use crate::error::Reason;
+
+/// The words that all work areas may use between them. Clones share the count.
+#[derive(Clone, Debug)]
+pub struct Core {
+    used: Arc<AtomicUsize>,
+    limit: usize,
+}
+
+impl Core {
+    pub fn new(words: usize) -> Self {
+        Self { used: Arc::default(), limit: words }
+    }
+
+    pub fn unbounded() -> Self {
+        Self::new(usize::MAX)
+    }
+
+    pub fn words_used(&self) -> usize {
+        self.used.load(Relaxed)
+    }
+}
+
+pub struct Space {
+    used: usize,
+    limit: usize,
+    core: Core,
+}
+
+impl Space {
+    pub fn new(limit: usize, core: Core) -> Self {
+        Self { used: 0, limit, core }
+    }
+
+    pub fn used(&self) -> usize {
+        self.used
+    }
+
+    pub fn take(&mut self, words: usize) -> Result<(), Reason> {
+        let more = |used: usize| used.checked_add(words).filter(|&sum| sum <= self.core.limit);
+        if words > self.limit - self.used
+            || self.core.used.fetch_update(Relaxed, Relaxed, more).is_err()
+        {
+            return Err(Reason::AreaFull);
+        }
+        self.used += words;
+        Ok(())
+    }
+
+    pub fn give(&mut self, words: usize) {
+        self.used -= words;
+        self.core.used.fetch_sub(words, Relaxed);
+    }
+
+    /// Trades `old` words for `new`, or changes nothing.
+    pub fn exchange(&mut self, old: usize, new: usize) -> Result<(), Reason> {
+        self.take(new.saturating_sub(old))?;
+        self.give(old.saturating_sub(new));
+        Ok(())
+    }
+}
+
+impl Drop for Space {
+    fn drop(&mut self) {
+        self.give(self.used);
+    }
+}
+
+/// What a line or a name costs: its text, and two words to find it by.
+pub fn words_for(text: &str) -> usize {
+    2 + text.len().div_ceil(8)
+}

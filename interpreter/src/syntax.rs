@@ -1,0 +1,162 @@
+//! What the grammar makes of a line.
+
+pub type LineNumber = u32;
+
+/// A name in upper case.
+pub type Name = Box<str>;
+
+pub enum Line<'a> {
+    Blank,
+    Delete(LineNumber),
+    /// `text` is what followed the number and one space.
+    Stored { number: LineNumber, text: &'a str },
+    Typed(Statement),
+}
+
+pub enum Statement {
+    Assign(Expression),
+    Type(Layout<Expression>),
+    Accept { prompt: Option<String>, targets: Vec<Variable> },
+    If(Condition, Box<Statement>),
+    GoTo(Expression),
+    Call(Expression),
+    Return,
+    For { variable: Name, from: Expression, to: Expression, step: Option<Expression> },
+    Next(Option<Name>),
+    Clear(Vec<Name>),
+    Remark,
+    Order(Order<Expression>),
+}
+
+/// Statements that the machine hands to the work area whole. `T` is an operand.
+#[derive(Clone)]
+pub enum Order<T> {
+    Stop,
+    End,
+    Pause,
+    Sleep(T),
+    Seed(Option<T>),
+    Trace(bool),
+    Run(Option<T>),
+    Go,
+    List(Span<T>),
+    Delete(Span<T>),
+    ClearAll,
+    Symbols,
+    Save(String),
+    Load(String),
+    Help(String),
+}
+
+#[derive(Clone)]
+pub enum Span<T> {
+    One(T),
+    /// A missing end is `*`.
+    Between(Option<T>, Option<T>),
+}
+
+pub struct Layout<T> {
+    pub overprint: bool,
+    pub items: Vec<(Item<T>, Option<Separator>)>,
+}
+
+pub enum Item<T> {
+    Value(T),
+    Text(String),
+    Fix { value: T, places: T, width: Option<T> },
+    Column(T),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Separator {
+    Comma,
+    Semicolon,
+    Colon,
+}
+
+pub struct Variable {
+    pub name: Name,
+    /// None, one or two.
+    pub subscripts: Vec<Expression>,
+}
+
+pub enum Expression {
+    Number(f64),
+    Variable(Variable),
+    Assign(Variable, Box<Expression>),
+    Unary(Unary, Box<Expression>),
+    Binary(Binary, Box<Expression>, Box<Expression>),
+    Random,
+    Defined(Box<Expression>),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Unary {
+    Negate,
+    Abs,
+    Sgn,
+    Int,
+    Sqr,
+    Exp,
+    Log,
+    Sin,
+    Cos,
+    Tan,
+    Atn,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Binary {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    Mod,
+    Min,
+    Max,
+}
+
+pub enum Condition {
+    Number(Expression),
+    Compare(Relation, Expression, Expression),
+    Not(Box<Condition>),
+    And(Box<Condition>, Box<Condition>),
+    Or(Box<Condition>, Box<Condition>),
+}
+
+#[derive(Clone, Copy)]
+pub enum Relation {
+    Less,
+    LessOrEqual,
+    Equal,
+    Unequal,
+    GreaterOrEqual,
+    Greater,
+}
+
+impl Relation {
+    pub fn opposite(self) -> Self {
+        match self {
+            Self::Less => Self::GreaterOrEqual,
+            Self::LessOrEqual => Self::Greater,
+            Self::Equal => Self::Unequal,
+            Self::Unequal => Self::Equal,
+            Self::GreaterOrEqual => Self::Less,
+            Self::Greater => Self::LessOrEqual,
+        }
+    }
+}
+
+impl Expression {
+    /// Whether whatever stands to its left must be read and checked before it is evaluated.
+    pub fn has_effects(&self) -> bool {
+        match self {
+            Self::Number(_) => false,
+            Self::Variable(variable) => variable.subscripts.iter().any(Self::has_effects),
+            Self::Unary(_, operand) => operand.has_effects(),
+            Self::Binary(_, left, right) => left.has_effects() || right.has_effects(),
+            Self::Assign(..) | Self::Random | Self::Defined(_) => true,
+        }
+    }
+}

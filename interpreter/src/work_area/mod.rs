@@ -1,0 +1,299 @@
+//! One user's program and variables, and what they are doing now.
+
+mod orders;
+mod running;
+
+use std::ops::RangeInclusive;
+use std::time::Duration;
+
+use crate::code::{Address, Code, PROGRAM_START};
+use crate::compiler::{Compiler, Unit};
+use crate::error::{Error, Reason};
+use crate::grammar::{Grammar, parse_answer, parse_line};
+use crate::layout::Ending;
+use crate::machine::Machine;
+use crate::program::{EVERY_LINE, Program, listed};
+use crate::space::{Core, Space};
+use crate::store::{Bookmark, Cell};
+use crate::syntax::{Line, LineNumber};
+
+/// Above this many lines, compiling takes long enough to be felt.
+const LINES_COMPILED_IN_A_MOMENT: usize = 100;
+
+/// Work done. It depends only on the program and its input.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Meters {
+    /// Lines executed, stored or typed.
+    pub steps: u64,
+    /// Variables and elements read and written.
+    pub references: u64,
+}
+
+/// Output.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Print {
+    /// From `TYPE`; it goes where the carriage is.
+    Text(String, Ending),
+    /// A line of its own.
+    Message(String),
+    /// A line of its own from `LIST`, which should be fit to paste back.
+    Listing(String),
+}
+
+/// Why [`WorkArea::run`] returned.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Stop {
+    /// It wants a line: an answer if there is a [`WorkArea::question`], else a statement.
+    Ready,
+    /// As `Ready`, after a mistake.
+    Failed(Error),
+    /// The budget is spent, or there is output to take. Run it again.
+    Unfinished,
+    /// Run it again after this long.
+    Sleep(Duration),
+    /// File [`WorkArea::program_text`] under this name.
+    Save(String),
+    /// Pass this file to [`WorkArea::load`].
+    Load(String),
+    /// The user typed `END`.
+    End,
+}
+
+/// An `ACCEPT` that wants an answer.
+#[derive(Clone)]
+struct Question {
+    prompt: String,
+    cell: Cell,
+    /// The `ACCEPT` itself.
+    address: Address,
+}
+
+enum Activity {
+    Idle,
+    Running(Address),
+    /// Running, with a `SLEEP` at this address just behind it.
+    Slept(Address),
+    Asking,
+    Listing(RangeInclusive<LineNumber>),
+    Symbols(Bookmark),
+    Loading(String),
+}
+
+/// Where `GO` continues.
+struct Suspension {
+    address: Address,
+    question: Option<Question>,
+    depth: usize,
+}
+
+/// A user's ACL. Give it a line with [`enter`](Self::enter), then [`run`](Self::run) it in slices.
+pub struct WorkArea {
+    program: Program,
+    unsaved: bool,
+    machine: Machine,
+    code: Code,
+    /// The program is compiled only when it is to run, so storing a line costs the same at any size.
+    compiled: Option<Unit>,
+    /// The typed line's code, then perhaps an answer's.
+    typed: Option<Unit>,
+    answer: Option<Unit>,
+    activity: Activity,
+    question: Option<Question>,
+    suspension: Option<Suspension>,
+    meters: Meters,
+    tracing: bool,
+    carriage: usize,
+    time: Duration,
+}
+
+impl WorkArea {
+    /// An empty area that may grow to `words` words of 8 bytes, taken from `core`.
+    pub fn new(words: usize, core: Core) -> Self {
+        Self {
+            program: Program::default(),
+            unsaved: false,
+            machine: Machine::new(Space::new(words, core)),
+            code: Code::new(),
+            compiled: None,
+            typed: None,
+            answer: None,
+            activity: Activity::Idle,
+            question: None,
+            suspension: None,
+            meters: Meters::default(),
+            tracing: false,
+            carriage: 0,
+            time: Duration::ZERO,
+        }
+    }
+
+    /// Takes a typed line, or the answer to a question. A line with a number is stored at once;
+    /// anything else leaves the area [busy](Self::is_busy).
+    pub fn enter(&mut self, text: &str) -> Result<(), Error> {
+        if self.question.is_some() {
+            self.drop_answer();
+            let answer = parse_answer(text)?;
+            let unit = self.compiler().answer(&answer)?;
+            self.activity = Activity::Running(unit.start.instructions as Address);
+            self.answer = Some(unit);
+            return Ok(());
+        }
+        self.drop_typed();
+        match parse_line(text)? {
+            Line::Blank => {}
+            Line::Delete(number) => self.delete(number..=number),
+            Line::Stored { number, text } => {
+                self.program.store(number, text, &mut self.machine.space)?;
+                self.program_changed();
+            }
+            Line::Typed(statement) => {
+                let unit = self.compiler().typed(statement)?;
+                self.activity = Activity::Running(unit.start.instructions as Address);
+                self.typed = Some(unit);
+            }
+        }
+        Ok(())
+    }
+
+    /// Starts the program as `RUN` does, but with no typed line to charge for.
+    pub fn start(&mut self) -> Result<(), Error> {
+        self.restart()?;
+        self.activity = Activity::Running(PROGRAM_START);
+        Ok(())
+    }
+
+    /// Makes the next [`run`](Self::run) replace the program and variables, if `file` is good.
+    pub fn load(&mut self, file: String) {
+        self.activity = Activity::Loading(file);
+    }
+
+    /// Suspends whatever is going on, and returns the message for it. `GO` continues a stored line.
+    pub fn interrupt(&mut self) -> Option<String> {
+        let question = self.question.take();
+        let (shown, address) = match (std::mem::replace(&mut self.activity, Activity::Idle), &question) {
+            (_, Some(question)) => (question.address, question.address),
+            (Activity::Running(address), _) => (address, address),
+            (Activity::Slept(address), _) => (address, address + 1),
+            (Activity::Idle, _) => return None,
+            _ => return Some("INTERRUPTED".into()),
+        };
+        let Some(line) = self.code.note(shown).line else { return Some("INTERRUPTED".into()) };
+        self.suspension = Some(Suspension { address, question, depth: self.machine.calls.depth });
+        Some(format!("INTERRUPTED AT {line}"))
+    }
+
+    /// Whether [`run`](Self::run) has something to do.
+    pub fn is_busy(&self) -> bool {
+        !matches!(self.activity, Activity::Idle | Activity::Asking)
+    }
+
+    /// Whether the next run may take long even on a small budget, to read or compile a program.
+    pub fn is_heavy(&self) -> bool {
+        matches!(self.activity, Activity::Loading(_))
+            || self.compiled.is_none() && self.program.len() > LINES_COMPILED_IN_A_MOMENT
+    }
+
+    /// The prompt of the `ACCEPT` that is waiting.
+    pub fn question(&self) -> Option<&str> {
+        self.question.as_ref().map(|question| question.prompt.as_str())
+    }
+
+    /// What the next line must be.
+    pub fn grammar(&self) -> Grammar {
+        if self.question.is_some() { Grammar::Answer } else { Grammar::Line }
+    }
+
+    /// The stored line that is running or waiting.
+    pub fn line(&self) -> Option<u32> {
+        match (&self.question, &self.activity) {
+            (Some(Question { address, .. }), _)
+            | (_, Activity::Running(address) | Activity::Slept(address)) => {
+                self.code.note(*address).line
+            }
+            _ => None,
+        }
+    }
+
+    pub fn meters(&self) -> Meters {
+        self.meters
+    }
+
+    pub fn words_used(&self) -> usize {
+        self.machine.space.used()
+    }
+
+    /// Says that the carriage is at the margin, as it is after the user has typed a line.
+    pub fn return_carriage(&mut self) {
+        self.carriage = 0;
+    }
+
+    /// Gives the host's time, which a bare `SEED` uses.
+    pub fn set_time(&mut self, time: Duration) {
+        self.time = time;
+    }
+
+    pub fn program_text(&self) -> String {
+        self.program.lines(EVERY_LINE).map(|(number, text)| listed(number, text) + "\n").collect()
+    }
+
+    /// Whether there is a program that has changed since it was loaded or saved.
+    pub fn is_unsaved(&self) -> bool {
+        self.unsaved && self.program.len() > 0
+    }
+
+    pub fn mark_saved(&mut self) {
+        self.unsaved = false;
+    }
+
+    fn compiler(&mut self) -> Compiler<'_> {
+        Compiler::new(&mut self.code, &mut self.machine.store, &mut self.machine.space)
+    }
+
+    fn release(&mut self, unit: Option<Unit>) {
+        if let Some(unit) = unit {
+            unit.release(&mut self.code, &mut self.machine.store, &mut self.machine.space);
+        }
+    }
+
+    fn drop_answer(&mut self) {
+        let answer = self.answer.take();
+        self.release(answer);
+    }
+
+    fn drop_typed(&mut self) {
+        self.drop_answer();
+        let typed = self.typed.take();
+        self.release(typed);
+    }
+
+    fn compile(&mut self) -> Result<&Unit, Reason> {
+        self.drop_typed();
+        let Machine { store, space, .. } = &mut self.machine;
+        let unit = match self.compiled.take() {
+            Some(unit) => unit,
+            None => Compiler::new(&mut self.code, store, space).program(&self.program)?,
+        };
+        Ok(self.compiled.insert(unit))
+    }
+
+    fn delete(&mut self, lines: RangeInclusive<LineNumber>) {
+        if self.program.delete(lines, &mut self.machine.space) {
+            self.program_changed();
+        }
+    }
+
+    fn program_changed(&mut self) {
+        self.unsaved = true;
+        self.forget_place();
+        self.drop_typed();
+        if let compiled @ Some(_) = self.compiled.take() {
+            self.release(compiled);
+            self.code = Code::new();
+        }
+    }
+
+    fn forget_place(&mut self) {
+        self.suspension = None;
+        self.machine.calls.unwind(0, &mut self.machine.space);
+    }
+}
