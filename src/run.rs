@@ -151,7 +151,8 @@ impl Runner {
             self.area.return_carriage();
             self.line_open = false;
         }
-        let line = read_answer().map_err(|error| self.mistake(&error.to_string().to_uppercase()))?;
+        let line =
+            read_answer().map_err(|error| self.mistake(&error.to_string().to_uppercase()))?;
         if let Err(error) = self.area.enter(line.trim_start_matches('\u{feff}')) {
             eprintln!("{error}");
         }

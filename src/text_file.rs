@@ -12,7 +12,8 @@ const LARGEST_FILE_BYTES: u64 = 256 << 20;
 /// The file's text, with LF ending its lines.
 pub fn read(path: &Path) -> Result<String> {
     let mut bytes = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(LARGEST_FILE_BYTES + 1).read_to_end(&mut bytes));
+    let read =
+        File::open(path).and_then(|file| file.take(LARGEST_FILE_BYTES + 1).read_to_end(&mut bytes));
     read.map_err(Into::into)
         .and_then(|_| decode(&bytes))
         .with_context(|| format!("cannot read {}", path.display()))
@@ -23,7 +24,8 @@ fn decode(bytes: &[u8]) -> Result<String> {
         bail!("it is larger than {} MiB", LARGEST_FILE_BYTES >> 20);
     }
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
-    let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) else {
+    let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])
+    else {
         bail!("it looks like {}, but is damaged or cut short", encoding.name());
     };
     if text.contains('\0') {

@@ -9,12 +9,18 @@ const NO_FRACTION: f64 = (1u64 << 52) as f64;
 /// The index that `value` stands for, or one too big for any array.
 #[inline(always)]
 pub fn index(value: f64) -> usize {
+    usize::try_from(whole(value)).unwrap_or(usize::MAX)
+}
+
+/// `value` if it is whole and in 0..2^52, and else something above that. Quicker than a cast.
+#[inline(always)]
+fn whole(value: f64) -> u64 {
     let shifted = value + NO_FRACTION;
     if shifted - NO_FRACTION != value {
         std::hint::cold_path();
-        return usize::MAX;
+        return u64::MAX;
     }
-    usize::try_from(shifted.to_bits().wrapping_sub(NO_FRACTION.to_bits())).unwrap_or(usize::MAX)
+    shifted.to_bits().wrapping_sub(NO_FRACTION.to_bits())
 }
 
 /// As `f64::floor`, which is a library call on plain x86-64.
@@ -25,26 +31,33 @@ pub fn floor(value: f64) -> f64 {
         let nearest = value + ROUNDER - ROUNDER;
         nearest - if nearest > value { 1.0 } else { 0.0 }
     } else {
-        std::hint::cold_path();
-        value.floor()
+        aside(|| value.floor())
     }
 }
 
 /// The remainder with the sign of `divisor`.
 #[inline(always)]
 pub fn modulo(dividend: f64, divisor: f64) -> f64 {
-    let (top, bottom) = (index(dividend) as u64, index(divisor) as u64);
-    if (top | bottom) < 1 << 52 && bottom != 0 && usize::BITS == 64 {
+    let (top, bottom) = (whole(dividend), whole(divisor));
+    if (top | bottom) < 1 << 52 && bottom != 0 {
         return (top % bottom) as i64 as f64;
     }
     general_modulo(dividend, divisor)
 }
 
+/// `MOD(value, mask + 1)` for a power of two, if `value` is whole and not negative.
+#[inline(always)]
+pub fn low_bits(value: f64, mask: u32) -> Option<f64> {
+    let low = (value + NO_FRACTION).to_bits() & (NO_FRACTION.to_bits() | u64::from(mask));
+    (whole(value) < 1 << 52).then(|| f64::from_bits(low) - NO_FRACTION)
+}
+
+#[cold]
 #[inline(never)]
-fn general_modulo(dividend: f64, divisor: f64) -> f64 {
+pub fn general_modulo(dividend: f64, divisor: f64) -> f64 {
     let (top, bottom) = (dividend as i64, divisor as i64);
-    let whole = |whole: i64, value: f64| whole as f64 == value && whole.unsigned_abs() < 1 << 63 >> 1;
-    let remainder = match whole(top, dividend) && whole(bottom, divisor) && bottom != 0 {
+    let exact = |cast: i64, value: f64| cast as f64 == value && cast.unsigned_abs() < 1 << 62;
+    let remainder = match exact(top, dividend) && exact(bottom, divisor) && bottom != 0 {
         true => (top % bottom) as f64,
         false => dividend % divisor,
     };
@@ -61,13 +74,20 @@ pub fn unary(function: Unary, value: f64) -> f64 {
         Unary::Sgn => value.signum(),
         Unary::Int => floor(value),
         Unary::Sqr => value.sqrt(),
-        Unary::Exp => value.exp(),
-        Unary::Log => value.ln(),
-        Unary::Sin => value.sin(),
-        Unary::Cos => value.cos(),
-        Unary::Tan => value.tan(),
-        Unary::Atn => value.atan(),
+        Unary::Exp => aside(|| value.exp()),
+        Unary::Log => aside(|| value.ln()),
+        Unary::Sin => aside(|| value.sin()),
+        Unary::Cos => aside(|| value.cos()),
+        Unary::Tan => aside(|| value.tan()),
+        Unary::Atn => aside(|| value.atan()),
     }
+}
+
+/// Marks a library call as rare, so that the machine's loop keeps its state in registers.
+#[cold]
+#[inline(never)]
+fn aside(call: impl FnOnce() -> f64) -> f64 {
+    call()
 }
 
 #[inline(always)]
@@ -80,8 +100,20 @@ pub fn binary(function: Binary, left: f64, right: f64) -> f64 {
         Binary::Mod => modulo(left, right),
         // These three would absorb a NaN: IEEE 754 has 1^NaN = 1 and NaN^0 = 1.
         Binary::Power | Binary::Min | Binary::Max if left.is_nan() || right.is_nan() => UNDEFINED,
-        Binary::Power => left.powf(right),
-        Binary::Min => if left < right { left } else { right },
-        Binary::Max => if left > right { left } else { right },
+        Binary::Power => aside(|| left.powf(right)),
+        Binary::Min => {
+            if left < right {
+                left
+            } else {
+                right
+            }
+        }
+        Binary::Max => {
+            if left > right {
+                left
+            } else {
+                right
+            }
+        }
     }
 }

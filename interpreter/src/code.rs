@@ -9,6 +9,7 @@
 
 use std::ops::{Add, Range, Sub};
 
+use crate::directory::Directory;
 use crate::error::Reason;
 use crate::store::{ArrayIndex, Register, Symbol};
 use crate::syntax::{Binary, Layout, LineNumber, Order, Unary};
@@ -60,6 +61,7 @@ pub struct Jump {
 
 /// The first register of an instruction that computes is where its result goes.
 #[derive(Clone, Copy)]
+#[repr(align(32))]
 pub enum Instruction {
     Nothing,
     Move(Register, Register),
@@ -68,6 +70,8 @@ pub enum Instruction {
     Multiply(Register, Register, Register),
     Divide(Register, Register, Register),
     Mod(Register, Register, Register),
+    /// `MOD` by a constant power of two; the mask is one less.
+    LowBits(Register, Register, Register, u32),
     Int(Register, Register),
     Unary(Unary, Register, Register),
     Binary(Binary, Register, Register, Register),
@@ -125,11 +129,18 @@ pub enum Service {
     Finish,
     Fail(Reason),
     Type(Layout<Register>),
-    Accept { prompt: Option<String>, symbol: Symbol, subscripts: Vec<Register> },
+    Accept {
+        prompt: Option<String>,
+        symbol: Symbol,
+        subscripts: Vec<Register>,
+    },
     Answer(Register),
     Clear(Vec<Symbol>),
     /// A typed `GO TO` or `CALL`; the program may have yet to be compiled.
-    Enter { line: Register, call: bool },
+    Enter {
+        line: Register,
+        call: bool,
+    },
     Order(Order<Register>),
 }
 
@@ -233,45 +244,6 @@ impl Code {
         match self.instructions[address].ends_stretch() {
             true => Cost::default(),
             false => self.ahead[address + 1],
-        }
-    }
-}
-
-/// Line numbers to addresses. Open addressing keeps a computed jump to a multiply and a load.
-#[derive(Default)]
-pub struct Directory {
-    /// Line 0 marks an empty slot, and at least half are empty.
-    slots: Vec<(LineNumber, Address)>,
-}
-
-impl Directory {
-    pub fn with_room_for(lines: usize) -> Self {
-        Self { slots: vec![(0, 0); (lines * 2).next_power_of_two()] }
-    }
-
-    pub fn insert(&mut self, line: LineNumber, address: Address) {
-        let slot = self.slot(line as usize).expect("there is room for every line");
-        self.slots[slot] = (line, address);
-    }
-
-    #[inline(always)]
-    pub fn find(&self, line: f64) -> Option<Address> {
-        let (found, address) = self.slots[self.slot(crate::arithmetic::index(line))?];
-        (found != 0).then_some(address)
-    }
-
-    /// The slot that holds `line`, or the empty one where it would go.
-    #[inline(always)]
-    fn slot(&self, line: usize) -> Option<usize> {
-        const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
-        let mut slot = ((line as u64).wrapping_mul(GOLDEN_RATIO) >> 40) as usize;
-        loop {
-            slot &= self.slots.len().wrapping_sub(1);
-            let (found, _) = *self.slots.get(slot)?;
-            if found as usize == line || found == 0 {
-                return Some(slot);
-            }
-            slot += 1;
         }
     }
 }

@@ -28,7 +28,9 @@ pub fn diagnose(machine: &Machine, code: &Code, address: Address) -> Fault {
     let bad = |register| subscript(read(register)).is_err();
     Fault::Other(match instruction {
         Get(.., at) | Put(_, at, _) if bad(at) => Reason::BadSubscript,
-        GetFromTable(.., row, column) | PutInTable(_, row, column, _) if bad(row) || bad(column) => {
+        GetFromTable(.., row, column) | PutInTable(_, row, column, _)
+            if bad(row) || bad(column) =>
+        {
             Reason::BadSubscript
         }
         Get(_, array, at) => return Fault::Undefined(Cell::List(array, read(at))),

@@ -15,6 +15,7 @@ mod arithmetic;
 mod code;
 mod compiler;
 mod diagnosis;
+mod directory;
 mod error;
 mod grammar;
 mod help;

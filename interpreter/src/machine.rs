@@ -8,7 +8,7 @@ use std::hint::cold_path;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
-use crate::arithmetic::{binary, floor, index, modulo, unary};
+use crate::arithmetic::{binary, floor, general_modulo, index, low_bits, modulo, unary};
 use crate::code::{Address, Code, Cost, Instruction, Loop};
 use crate::space::Space;
 use crate::store::Store;
@@ -107,7 +107,7 @@ impl Machine {
     fn go<const PREPAID: bool>(
         &mut self,
         code: &Code,
-        mut address: usize,
+        start: usize,
         Cost(mut fuel): Cost,
     ) -> (usize, Exit, Cost) {
         let Self { store: Store { registers, arrays, .. }, space, calls, random } = self;
@@ -115,9 +115,12 @@ impl Machine {
         let registers = &mut registers[..=mask];
         let arrays = &mut arrays[..];
         let instructions = &code.instructions[..];
+        // A slice that shrinks from the front is a cheaper program counter than an index.
+        let mut rest = &instructions[start..];
+        let address = |rest: &[Instruction]| instructions.len() - rest.len();
 
         let exit = 'run: loop {
-            let cost = if PREPAID { 0 } else { code.notes[address].cost.0 };
+            let cost = if PREPAID { 0 } else { code.notes[address(rest)].cost.0 };
             if !PREPAID && cost > fuel {
                 break Exit::OutOfFuel;
             }
@@ -136,7 +139,8 @@ impl Machine {
             macro_rules! set {
                 ($result:expr, $value:expr) => {{
                     let value: f64 = $value;
-                    if !value.is_finite() {
+                    // NaN for an infinity too, and cheaper than `is_finite`.
+                    if (value * 0.0).is_nan() {
                         fault!()
                     }
                     register!($result) = value;
@@ -144,7 +148,7 @@ impl Machine {
             }
             macro_rules! go {
                 ($to:expr, $toll:expr) => {{
-                    address = $to as usize;
+                    rest = &instructions[$to as usize..];
                     fuel -= if PREPAID { $toll.0 } else { cost };
                     if PREPAID && fuel < 0 {
                         cold_path();
@@ -178,7 +182,7 @@ impl Machine {
             }
 
             use Instruction::*;
-            match instructions[address] {
+            match rest[0] {
                 Nothing => {}
                 Move(result, a) => set!(result, register!(a)),
                 Add(result, a, b) => set!(result, register!(a) + register!(b)),
@@ -186,15 +190,19 @@ impl Machine {
                 Multiply(result, a, b) => set!(result, register!(a) * register!(b)),
                 Divide(result, a, b) => set!(result, register!(a) / register!(b)),
                 Mod(result, a, b) => set!(result, modulo(register!(a), register!(b))),
+                LowBits(result, a, b, bits) => match low_bits(register!(a), bits) {
+                    Some(value) => register!(result) = value,
+                    None => set!(result, general_modulo(register!(a), register!(b))),
+                },
                 Int(result, a) => set!(result, floor(register!(a))),
                 Unary(function, result, a) => set!(result, unary(function, register!(a))),
                 Binary(function, result, a, b) => {
                     set!(result, binary(function, register!(a), register!(b)))
                 }
-                Random(result) => {
-                    register!(result) = (random.next_u64() >> 11) as f64 / (1u64 << 53) as f64;
+                Random(result) => register!(result) = fraction(random),
+                AddAdd(result, [a, b, c]) => {
+                    set!(result, register!(a) + register!(b) + register!(c))
                 }
-                AddAdd(result, [a, b, c]) => set!(result, register!(a) + register!(b) + register!(c)),
                 AddSubtract(result, [a, b, c]) => {
                     set!(result, register!(a) + register!(b) - register!(c))
                 }
@@ -227,7 +235,8 @@ impl Machine {
                     set!(result, *or_fault!(row.get(index(register!(column)))))
                 }
                 Put(array, at, value) => {
-                    let (array, at, value) = (&mut arrays[array as usize], register!(at), register!(value));
+                    let (array, at, value) =
+                        (&mut arrays[array as usize], register!(at), register!(value));
                     match array.list.get_mut(index(at)) {
                         _ if value.is_nan() => fault!(),
                         Some(cell) => *cell = value,
@@ -238,9 +247,11 @@ impl Machine {
                     }
                 }
                 PutInTable(array, row, column, value) => {
-                    let (row, column, value) = (register!(row), register!(column), register!(value));
+                    let (row, column, value) =
+                        (register!(row), register!(column), register!(value));
                     let array = &mut arrays[array as usize];
-                    match array.table.get_mut(index(row)).and_then(|row| row.get_mut(index(column))) {
+                    match array.table.get_mut(index(row)).and_then(|row| row.get_mut(index(column)))
+                    {
                         _ if value.is_nan() => fault!(),
                         Some(cell) => *cell = value,
                         None => {
@@ -291,7 +302,7 @@ impl Machine {
                 }
                 GoTo(ref jump) => jump!(jump),
                 Call(ref jump) => {
-                    if !calls.push(address as Address + 1, space) {
+                    if !calls.push(address(rest) as Address + 1, space) {
                         fault!()
                     }
                     jump!(jump)
@@ -302,7 +313,7 @@ impl Machine {
                 }
                 CallComputed(line) => {
                     let to = or_fault!(code.directory.find(register!(line)));
-                    if !calls.push(address as Address + 1, space) {
+                    if !calls.push(address(rest) as Address + 1, space) {
                         fault!()
                     }
                     go!(to, code.ahead[to as usize])
@@ -314,10 +325,16 @@ impl Machine {
                 Service(service) => break Exit::Service(service),
             }
             fuel -= cost;
-            address += 1;
+            rest = &rest[1..];
         };
-        (address, exit, Cost(fuel))
+        (address(rest), exit, Cost(fuel))
     }
+}
+
+#[cold]
+#[inline(never)]
+fn fraction(random: &mut Xoshiro256PlusPlus) -> f64 {
+    (random.next_u64() >> 11) as f64 / (1u64 << 53) as f64
 }
 
 #[inline(always)]

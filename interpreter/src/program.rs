@@ -39,7 +39,12 @@ impl Program {
         self.lines.values().map(|text| words_for(text)).sum()
     }
 
-    pub fn store(&mut self, number: LineNumber, text: &str, space: &mut Space) -> Result<(), Reason> {
+    pub fn store(
+        &mut self,
+        number: LineNumber,
+        text: &str,
+        space: &mut Space,
+    ) -> Result<(), Reason> {
         space.exchange(self.lines.get(&number).map_or(0, |old| words_for(old)), words_for(text))?;
         self.lines.insert(number, text.into());
         Ok(())
@@ -54,7 +59,10 @@ impl Program {
         !numbers.is_empty()
     }
 
-    pub fn lines(&self, span: RangeInclusive<LineNumber>) -> impl Iterator<Item = (LineNumber, &str)> {
+    pub fn lines(
+        &self,
+        span: RangeInclusive<LineNumber>,
+    ) -> impl Iterator<Item = (LineNumber, &str)> {
         let (first, last) = span.into_inner();
         let lines = self.lines.range(first..).map(|(&number, text)| (number, &**text));
         lines.take_while(move |&(number, _)| number <= last)

@@ -186,7 +186,13 @@ impl Arrays {
         Ok(())
     }
 
-    pub fn put_in_table(&mut self, row: f64, column: f64, value: f64, space: &mut Space) -> Result<(), Reason> {
+    pub fn put_in_table(
+        &mut self,
+        row: f64,
+        column: f64,
+        value: f64,
+        space: &mut Space,
+    ) -> Result<(), Reason> {
         let (row, column) = (subscript(row)?, subscript(column)?);
         let rows = growth(self.table.len(), row);
         let cells = growth(self.table.get(row).map_or(0, Vec::len), column);

@@ -9,7 +9,10 @@ pub enum Line<'a> {
     Blank,
     Delete(LineNumber),
     /// `text` is what followed the number and one space.
-    Stored { number: LineNumber, text: &'a str },
+    Stored {
+        number: LineNumber,
+        text: &'a str,
+    },
     Typed(Statement),
 }
 

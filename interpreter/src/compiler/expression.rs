@@ -38,7 +38,10 @@ impl Compiler<'_> {
     }
 
     /// Evaluates from left to right.
-    fn operands<const N: usize>(&mut self, expressions: [&Expression; N]) -> Compiled<[Register; N]> {
+    fn operands<const N: usize>(
+        &mut self,
+        expressions: [&Expression; N],
+    ) -> Compiled<[Register; N]> {
         let mut registers = [0; N];
         for (index, expression) in expressions.iter().enumerate() {
             registers[index] = match expressions[index + 1..].iter().any(|e| e.has_effects()) {
@@ -88,10 +91,12 @@ impl Compiler<'_> {
             Expression::Unary(unary, value) => {
                 Instruction::Unary(*unary, result, self.operand(value)?)
             }
-            Expression::Binary(binary, left, right) => match self.fused(result, *binary, left, right)? {
-                Some(instruction) => instruction,
-                None => self.binary(result, *binary, left, right)?,
-            },
+            Expression::Binary(binary, left, right) => {
+                match self.fused(result, *binary, left, right)? {
+                    Some(instruction) => instruction,
+                    None => self.binary(result, *binary, left, right)?,
+                }
+            }
             Expression::Random => Instruction::Random(result),
             Expression::Defined(inner) => Instruction::Move(result, self.defined(inner)?),
         };
@@ -119,17 +124,24 @@ impl Compiler<'_> {
         left: &Expression,
         right: &Expression,
     ) -> Compiled<Instruction> {
-        if let (Binary::Power, Expression::Number(2.0)) = (binary, right) {
-            let base = self.operand(left)?;
-            return Ok(Instruction::Multiply(result, base, base));
-        }
+        let power_of_two = match *right {
+            Expression::Number(value) => Some(value as u32)
+                .filter(|&whole| f64::from(whole) == value && whole.is_power_of_two()),
+            _ => None,
+        };
         let [left, right] = self.operands([left, right])?;
-        Ok(match binary {
-            Binary::Add => Instruction::Add(result, left, right),
-            Binary::Subtract => Instruction::Subtract(result, left, right),
-            Binary::Multiply => Instruction::Multiply(result, left, right),
-            Binary::Divide => Instruction::Divide(result, left, right),
-            Binary::Mod => Instruction::Mod(result, left, right),
+        Ok(match (binary, power_of_two) {
+            // These three shortcuts give exactly the same result.
+            (Binary::Power, Some(2)) => Instruction::Multiply(result, left, left),
+            (Binary::Mod, Some(divisor)) => Instruction::LowBits(result, left, right, divisor - 1),
+            (Binary::Divide, Some(divisor)) => {
+                Instruction::Multiply(result, left, self.constant(f64::from(divisor).recip()))
+            }
+            (Binary::Add, _) => Instruction::Add(result, left, right),
+            (Binary::Subtract, _) => Instruction::Subtract(result, left, right),
+            (Binary::Multiply, _) => Instruction::Multiply(result, left, right),
+            (Binary::Divide, _) => Instruction::Divide(result, left, right),
+            (Binary::Mod, _) => Instruction::Mod(result, left, right),
             _ => Instruction::Binary(binary, result, left, right),
         })
     }
@@ -144,7 +156,10 @@ impl Compiler<'_> {
         right: &Expression,
     ) -> Compiled<Option<Instruction>> {
         use Binary::{Add, Multiply, Subtract};
-        use Instruction::{AddAdd, AddProducts, AddSubtract, MultiplyAdd, MultiplyMultiply, MultiplySubtract, SubtractAdd, SubtractProduct, SubtractProducts};
+        use Instruction::{
+            AddAdd, AddProducts, AddSubtract, MultiplyAdd, MultiplyMultiply, MultiplySubtract,
+            SubtractAdd, SubtractProduct, SubtractProducts,
+        };
         fn split(expression: &Expression) -> Option<(Binary, &Expression, &Expression)> {
             match expression {
                 Expression::Binary(binary, left, right) => Some((*binary, left, right)),
@@ -206,7 +221,11 @@ impl Compiler<'_> {
                 let decisive = matches!(condition, Condition::Or(..));
                 let early = self.branch(left, decisive)?;
                 let mut jumps = self.branch(right, when)?;
-                if decisive == when { jumps.extend(early) } else { self.aim_here(early) }
+                if decisive == when {
+                    jumps.extend(early)
+                } else {
+                    self.aim_here(early)
+                }
                 Ok(jumps)
             }
         }

@@ -5,7 +5,8 @@ mod statement;
 
 use std::collections::BTreeMap;
 
-use crate::code::{Address, Code, Cost, Directory, Extent, Instruction, Note, Service};
+use crate::code::{Address, Code, Cost, Extent, Instruction, Note, Service};
+use crate::directory::Directory;
 use crate::error::Reason;
 use crate::grammar::parse_stored;
 use crate::number;
@@ -82,9 +83,9 @@ impl<'a> Compiler<'a> {
 
     pub fn program(mut self, program: &Program) -> Compiled<Unit> {
         self.is_program = true;
-        self.code.directory = Directory::with_room_for(program.len());
+        self.code.directory = Directory::default();
         let result = program.lines(EVERY_LINE).try_for_each(|(number, text)| {
-            self.code.directory.insert(number, self.here());
+            self.code.directory.push(number, self.here());
             self.line = Some(number);
             self.line_of_code(parse_stored(text))
         });

@@ -33,7 +33,8 @@ impl Compiler<'_> {
                 targets.iter().try_for_each(|target| self.accept(prompt.clone(), target))?;
             }
             Statement::Clear(names) => {
-                let symbols = names.iter().map(|name| self.symbol(name)).collect::<Compiled<_>>()?;
+                let symbols =
+                    names.iter().map(|name| self.symbol(name)).collect::<Compiled<_>>()?;
                 self.service(Service::Clear(symbols));
             }
             Statement::Order(order) => self.order(order)?,
@@ -78,7 +79,13 @@ impl Compiler<'_> {
         Ok(())
     }
 
-    fn open_loop(&mut self, name: Name, from: &Expression, to: &Expression, by: &Expression) -> Compiled {
+    fn open_loop(
+        &mut self,
+        name: Name,
+        from: &Expression,
+        to: &Expression,
+        by: &Expression,
+    ) -> Compiled {
         let start = self.here();
         let first = self.checked(from)?;
         let limit = self.private_register(UNDEFINED);
@@ -157,7 +164,9 @@ impl Compiler<'_> {
     fn span(&mut self, span: Span<Expression>) -> Compiled<Span<Register>> {
         Ok(match span {
             Span::One(line) => Span::One(self.checked(&line)?),
-            Span::Between(first, last) => Span::Between(self.optional(first)?, self.optional(last)?),
+            Span::Between(first, last) => {
+                Span::Between(self.optional(first)?, self.optional(last)?)
+            }
         })
     }
 

@@ -108,7 +108,10 @@ impl<'a> Scanner<'a> {
     }
 
     /// Reads a part that may be left out at the end of the line.
-    pub fn unless_ended<T>(&mut self, part: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<Option<T>> {
+    pub fn unless_ended<T>(
+        &mut self,
+        part: impl FnOnce(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Option<T>> {
         if self.end().is_err() {
             return part(self).map(Some);
         }
@@ -279,7 +282,9 @@ impl<'a> Scanner<'a> {
         let rest = self.rest();
         let length = rest.find(|next| !belongs_in_file_name(next)).unwrap_or(rest.len());
         if !(1..=LONGEST_FILE_NAME).contains(&length) {
-            self.miss(Expected::Phrase("A FILE NAME OF UP TO 32 LETTERS, DIGITS, DOTS AND HYPHENS"));
+            self.miss(Expected::Phrase(
+                "A FILE NAME OF UP TO 32 LETTERS, DIGITS, DOTS AND HYPHENS",
+            ));
             return Err(Stuck);
         }
         self.take(length);

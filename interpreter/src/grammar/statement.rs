@@ -40,7 +40,9 @@ pub const COMMANDS: [(&str, Rule); 9] = [
     ("LOAD", |scanner| order(Order::Load(scanner.file_name()?))),
     ("HELP", |scanner| order(Order::Help(scanner.topic()))),
     ("GO", |scanner| Ok(scanner.unless_ended(go_to)?.unwrap_or(Statement::Order(Order::Go)))),
-    ("CLEAR", |scanner| Ok(scanner.unless_ended(clear)?.unwrap_or(Statement::Order(Order::ClearAll)))),
+    ("CLEAR", |scanner| {
+        Ok(scanner.unless_ended(clear)?.unwrap_or(Statement::Order(Order::ClearAll)))
+    }),
 ];
 
 pub fn line<'a>(scanner: &mut Scanner<'a>) -> Parsed<Line<'a>> {
@@ -49,7 +51,9 @@ pub fn line<'a>(scanner: &mut Scanner<'a>) -> Parsed<Line<'a>> {
             Some(_) => Line::Stored { number, text },
             None => Line::Delete(number),
         },
-        None => scanner.unless_ended(|rest| whole(rest, &COMMANDS))?.map_or(Line::Blank, Line::Typed),
+        None => {
+            scanner.unless_ended(|rest| whole(rest, &COMMANDS))?.map_or(Line::Blank, Line::Typed)
+        }
     })
 }
 

@@ -170,13 +170,14 @@ impl WorkArea {
     /// Suspends whatever is going on, and returns the message for it. `GO` continues a stored line.
     pub fn interrupt(&mut self) -> Option<String> {
         let question = self.question.take();
-        let (shown, address) = match (std::mem::replace(&mut self.activity, Activity::Idle), &question) {
-            (_, Some(question)) => (question.address, question.address),
-            (Activity::Running(address), _) => (address, address),
-            (Activity::Slept(address), _) => (address, address + 1),
-            (Activity::Idle, _) => return None,
-            _ => return Some("INTERRUPTED".into()),
-        };
+        let (shown, address) =
+            match (std::mem::replace(&mut self.activity, Activity::Idle), &question) {
+                (_, Some(question)) => (question.address, question.address),
+                (Activity::Running(address), _) => (address, address),
+                (Activity::Slept(address), _) => (address, address + 1),
+                (Activity::Idle, _) => return None,
+                _ => return Some("INTERRUPTED".into()),
+            };
         let Some(line) = self.code.note(shown).line else { return Some("INTERRUPTED".into()) };
         self.suspension = Some(Suspension { address, question, depth: self.machine.calls.depth });
         Some(format!("INTERRUPTED AT {line}"))

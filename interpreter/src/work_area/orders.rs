@@ -53,7 +53,8 @@ impl WorkArea {
                 return Ok(Flow::Next);
             }
             Order::Run(line) => {
-                let start = line.map(read).map_or(Ok(PROGRAM_START), |line| self.address_of(line))?;
+                let start =
+                    line.map(read).map_or(Ok(PROGRAM_START), |line| self.address_of(line))?;
                 self.restart()?;
                 return Ok(Flow::Go(start));
             }

@@ -121,7 +121,9 @@ impl WorkArea {
     fn rescue(&self, address: Address, fault: Fault) -> Result<Flow, Reason> {
         match (fault, self.code.note(address).rescue) {
             (Fault::Undefined(_), Some(rescue)) => Ok(Flow::Go(rescue)),
-            (Fault::Undefined(cell), None) => Err(Reason::Undefined(self.machine.store.describe(cell))),
+            (Fault::Undefined(cell), None) => {
+                Err(Reason::Undefined(self.machine.store.describe(cell)))
+            }
             (Fault::Other(reason), _) => Err(reason),
         }
     }
@@ -144,7 +146,12 @@ impl WorkArea {
         }
     }
 
-    fn serve(&mut self, service: usize, address: Address, output: &mut Output) -> Result<Flow, Reason> {
+    fn serve(
+        &mut self,
+        service: usize,
+        address: Address,
+        output: &mut Output,
+    ) -> Result<Flow, Reason> {
         let store = &self.machine.store;
         match &self.code.services[service] {
             Service::Finish => {
@@ -157,7 +164,8 @@ impl WorkArea {
                 None => Err(reason.clone()),
             },
             Service::Type(layout) => {
-                let (text, ending) = compose(layout, self.carriage, |&operand| store.read(operand))?;
+                let (text, ending) =
+                    compose(layout, self.carriage, |&operand| store.read(operand))?;
                 self.print(Print::Text(text, ending), output);
                 Ok(Flow::Next)
             }
@@ -196,12 +204,15 @@ impl WorkArea {
     }
 
     fn take_answer(&mut self, value: f64) -> Flow {
-        let Question { cell, address, .. } = self.question.take().expect("an answer has a question");
+        let Question { cell, address, .. } =
+            self.question.take().expect("an answer has a question");
         self.drop_answer();
         match self.machine.store.assign(cell, value, &mut self.machine.space) {
             Ok(()) => Flow::Go(address + 1),
             // No other answer would fit either, so the fault is the program's.
-            Err(reason) => Flow::Return(self.fail(Error { line: self.code.note(address).line, reason })),
+            Err(reason) => {
+                Flow::Return(self.fail(Error { line: self.code.note(address).line, reason }))
+            }
         }
     }
 }

@@ -41,9 +41,15 @@ fn syntax_errors_name_the_column_and_the_likely_cause() {
     let statement = "EXPECTED A STATEMENT, A NAME TO ASSIGN TO OR THE END OF THE LINE";
     expect(&[
         ("TYPE (1+", "ERROR: COLUMN 9: EXPECTED A NUMBER, A NAME, A FUNCTION OR '('"),
-        ("TYPE ‘é’ 2", "ERROR: COLUMN 10: EXPECTED A COMMA, A SEMICOLON, A COLON OR THE END OF THE LINE"),
+        (
+            "TYPE ‘é’ 2",
+            "ERROR: COLUMN 10: EXPECTED A COMMA, A SEMICOLON, A COLON OR THE END OF THE LINE",
+        ),
         ("10*3", &format!("ERROR: COLUMN 3: {statement}. TO SEE A VALUE, PUT TYPE IN FRONT")),
-        ("10 RUN", &format!("ERROR: COLUMN 4: {statement}. RUN IS A COMMAND, TO BE TYPED ON ITS OWN")),
+        (
+            "10 RUN",
+            &format!("ERROR: COLUMN 4: {statement}. RUN IS A COMMAND, TO BE TYPED ON ITS OWN"),
+        ),
         ("PRINT 1", "ERROR: COLUMN 7: EXPECTED '(' OR '='. ACL SAYS TYPE FOR PRINT"),
         ("100000 X = 1", "ERROR: COLUMN 1: EXPECTED A LINE NUMBER FROM 1 TO 99999"),
         ("ACCEPT TO", "ERROR: COLUMN 8: EXPECTED A PROMPT IN QUOTES OR A NAME. TO IS A KEYWORD"),

@@ -33,7 +33,8 @@ impl std::fmt::Display for Tree {
 const NAMES: &[&str] = &["X", "X", "Y", "Y", "TOTAL", "TOTAL", "E1", "E1", "Q"];
 
 pub fn tree() -> BoxedStrategy<Tree> {
-    let numbers = select(&[0.0, 1.0, 1.0, 2.0, 2.0, 3.0, 0.1, 7.5, 1e308][..]).prop_map(Tree::Number);
+    let numbers =
+        select(&[0.0, 1.0, 1.0, 2.0, 2.0, 3.0, 0.1, 7.5, 1e308][..]).prop_map(Tree::Number);
     let leaves = prop_oneof![numbers, select(NAMES).prop_map(Tree::Name)];
     let functions = &["-", "ABS", "SGN", "INT", "SQR", "EXP", "LOG", "SIN", "ATN", "UND"][..];
     let signs = &["+", "+", "-", "-", "*", "*", "*", "/", "^"][..];
@@ -55,7 +56,8 @@ pub fn tree() -> BoxedStrategy<Tree> {
 /// Fills each `#` of one of the forms with an expression, and each `@` with a line number.
 fn filled(forms: &'static [&'static str]) -> BoxedStrategy<String> {
     let simple = select(&["X", "X + 1", "2", ".5e+1", "-Y**2", "RND()", "2 × X↑-1"][..]);
-    let value = prop_oneof![3 => simple.prop_map(String::from), 1 => tree().prop_map(|t| t.to_string())];
+    let value =
+        prop_oneof![3 => simple.prop_map(String::from), 1 => tree().prop_map(|t| t.to_string())];
     (select(forms), [value.clone(), value.clone(), value], 1..12u32)
         .prop_map(|(form, values, line)| {
             let form = form.replace('@', &line.to_string());
@@ -66,13 +68,39 @@ fn filled(forms: &'static [&'static str]) -> BoxedStrategy<String> {
 
 fn statement() -> BoxedStrategy<String> {
     let plain = filled(&[
-        "X = #", "y ← #", "X = X + 1", "A(INT(ABS(#))) = Y _ #", "B(1, 2)=#", "TYPE", "TYPE #", "type #;",
-        "TYPE * 'it''s?', <3+4>; FIX(#, 2, 8) : “b”,", "TYPE FIX(#,1), #", "GO TO @", "GOTO @+0", "CALL @",
-        "CALL 1*@", "RETURN", "STOP", "END", "PAUSE", "SEED #", "SEED", "SLEEP 1", "CLEAR Q, B",
-        "REM what? 'é", "TRON", "TROFF", "IF # THEN @", "IF #<=# GO TO @", "IF X ≠ 3 GOTO @",
+        "X = #",
+        "y ← #",
+        "X = X + 1",
+        "A(INT(ABS(#))) = Y _ #",
+        "B(1, 2)=#",
+        "TYPE",
+        "TYPE #",
+        "type #;",
+        "TYPE * 'it''s?', <3+4>; FIX(#, 2, 8) : “b”,",
+        "TYPE FIX(#,1), #",
+        "GO TO @",
+        "GOTO @+0",
+        "CALL @",
+        "CALL 1*@",
+        "RETURN",
+        "STOP",
+        "END",
+        "PAUSE",
+        "SEED #",
+        "SEED",
+        "SLEEP 1",
+        "CLEAR Q, B",
+        "REM what? 'é",
+        "TRON",
+        "TROFF",
+        "IF # THEN @",
+        "IF #<=# GO TO @",
+        "IF X ≠ 3 GOTO @",
     ]);
-    let condition = filled(&["# > #", "NOT # = #", "(# < 3) AND (X)*2 <> 1", "X >= 9 OR NOT (# AND #)"]);
-    let guarded = (condition, plain.clone()).prop_map(|(test, then)| format!("IF {test} THEN {then}"));
+    let condition =
+        filled(&["# > #", "NOT # = #", "(# < 3) AND (X)*2 <> 1", "X >= 9 OR NOT (# AND #)"]);
+    let guarded =
+        (condition, plain.clone()).prop_map(|(test, then)| format!("IF {test} THEN {then}"));
     prop_oneof![3 => plain, 1 => guarded].boxed()
 }
 
@@ -83,15 +111,33 @@ fn storable() -> BoxedStrategy<String> {
 
 pub fn line() -> impl Strategy<Value = String> {
     let typed = filled(&[
-        "RUN", "RUN #", "GO", "LIST", "LIST #", "LIST *,#", "LIST #,*", "DELETE #,#", "CLEAR", "SYMBOLS",
-        "SAVE my-1.acl", "LOAD TYPE", "HELP", "help for", "@", "00@ ", "ACCEPT X", "ACCEPT 'N?', X, A(#)",
+        "RUN",
+        "RUN #",
+        "GO",
+        "LIST",
+        "LIST #",
+        "LIST *,#",
+        "LIST #,*",
+        "DELETE #,#",
+        "CLEAR",
+        "SYMBOLS",
+        "SAVE my-1.acl",
+        "LOAD TYPE",
+        "HELP",
+        "help for",
+        "@",
+        "00@ ",
+        "ACCEPT X",
+        "ACCEPT 'N?', X, A(#)",
     ]);
-    let stored = (1..=99_999, " {0,2}", storable()).prop_map(|(n, gap, text)| format!("{n}{gap}{text}"));
+    let stored =
+        (1..=99_999, " {0,2}", storable()).prop_map(|(n, gap, text)| format!("{n}{gap}{text}"));
     prop_oneof![typed, statement(), stored].prop_filter("fits", |line| line.chars().count() <= 255)
 }
 
 pub fn program() -> impl Strategy<Value = String> {
     let numbered = |(index, text)| format!("{} {text}\n", index + 1);
-    let lines = prop::collection::vec(storable().prop_filter("fits", |text| text.len() < 250), 11..16);
+    let lines =
+        prop::collection::vec(storable().prop_filter("fits", |text| text.len() < 250), 11..16);
     lines.prop_map(move |lines| lines.into_iter().enumerate().map(numbered).collect())
 }

@@ -7,7 +7,10 @@ fn arithmetic() {
     expect(&[
         ("TYPE 2^-1^2, --3, 2*-3, -2**2, +4, 1.E2, 1e-2", "0.25 3 -6 -4 4 100 0.01"),
         ("TYPE 6÷3 × 2 − 2↑2, 1E−2", "0 0.01"),
-        ("TYPE INT(-0.5), INT(4503599627370497.0)-4503599627370496, INT(2.5), INT(3.5)", "-1 1 2 3"),
+        (
+            "TYPE INT(-0.5), INT(4503599627370497.0)-4503599627370496, INT(2.5), INT(3.5)",
+            "-1 1 2 3",
+        ),
         ("TYPE MOD(5.5,2), MOD(-5.5,2), MOD(-6,3), MOD(-7,-3), MOD(1E18,7)", "1.5 0.5 0 -1 1"),
         ("TYPE SGN(0), SGN(.1), ABS(-2), EXP(0), LOG(EXP(2)), 0^0, (-2)^3", "0 1 2 1 2 1 -8"),
         ("TYPE SIN(0), COS(0), TAN(ATN(3))", "0 1 3"),
@@ -45,7 +48,11 @@ fn nothing_undefined_or_infinite_is_absorbed() {
     let infinite = "1/(B*B);ATN(B*B);MIN(1,B*B);EXP(-B*B);B*B*0;B*B-B*B;(B*B)^0;B+B-B;1E999;0*1E999;\
                     EXP(1000);10^400;UND(B*B);MOD(1,B*B);B^2";
     for item in infinite.split(';') {
-        assert_eq!(User::new().types(&format!("B = 1E308\nTYPE {item}")), "ERROR: OVERFLOW", "{item}");
+        assert_eq!(
+            User::new().types(&format!("B = 1E308\nTYPE {item}")),
+            "ERROR: OVERFLOW",
+            "{item}"
+        );
     }
     expect(&[
         ("X = 1\nX = Q\nTYPE X", "ERROR: Q IS UNDEFINED\n1"),
@@ -58,7 +65,10 @@ fn nothing_undefined_or_infinite_is_absorbed() {
 #[test]
 fn und_rescues_only_what_is_undefined_inside_it() {
     expect(&[
-        ("A(2) = 1\nTYPE UND(A(2)), UND(A(1)), UND(A(1E15)), UND(1+A(Q)), UND(UND(Q))", "-1 0 0 0 -1"),
+        (
+            "A(2) = 1\nTYPE UND(A(2)), UND(A(1)), UND(A(1E15)), UND(1+A(Q)), UND(UND(Q))",
+            "-1 0 0 0 -1",
+        ),
         ("TYPE UND(UND(Q) + R), UND(Q) + 1", "0 1"),
         ("TYPE Q + UND(R)", "ERROR: Q IS UNDEFINED"),
         ("TYPE UND(R) + Q", "ERROR: Q IS UNDEFINED"),
@@ -95,7 +105,10 @@ fn run_time_errors() {
         ("TYPE FIX(1,1E9)\nTYPE FIX(1,1,-1)", &["ERROR: BAD ARGUMENT TO FIX"; 2].join("\n")),
         ("SLEEP -1", "ERROR: BAD ARGUMENT TO SLEEP"),
         ("10 IF 0 THEN 500\n20 GO TO 500\nRUN", "ERROR AT 20: NO LINE 500"),
-        ("10 CALL 2.5+0\nRUN\nRUN 7\nGO TO 0", "ERROR AT 10: NO LINE 2.5\nERROR: NO LINE 7\nERROR: NO LINE 0"),
+        (
+            "10 CALL 2.5+0\nRUN\nRUN 7\nGO TO 0",
+            "ERROR AT 10: NO LINE 2.5\nERROR: NO LINE 7\nERROR: NO LINE 0",
+        ),
         ("10 RETURN\nRUN", "ERROR AT 10: RETURN WITHOUT CALL"),
         ("10 TYPE 1\n20 NEXT I\nRUN", "1\nERROR AT 20: NEXT WITHOUT FOR"),
         ("10 TYPE 1\n20 FOR I = 1 TO 2\nRUN", "1\nERROR AT 20: FOR WITHOUT NEXT"),

@@ -15,14 +15,19 @@ fn a_huge_subscript_fills_the_area_at_once() {
 
 #[test]
 fn calls_nest_ten_thousand_deep() {
-    expect(&[("N = 0\n10 N = N + 1\n20 CALL 10\nRUN\nTYPE N", "ERROR AT 20: CALLS TOO DEEP\n10001")]);
+    expect(&[(
+        "N = 0\n10 N = N + 1\n20 CALL 10\nRUN\nTYPE N",
+        "ERROR AT 20: CALLS TOO DEEP\n10001",
+    )]);
 }
 
 #[test]
 fn programs_names_arrays_and_calls_all_count_and_all_come_back() {
     let lines: String = (1..99).map(|n| format!("{n} REM\n")).collect();
     let names: String = (1..99).map(|n| format!("N{n} = 1\n")).collect();
-    for typed in [&lines, &names, "1 FOR I = 1 TO 999\n2 A(I) = B(I,I) = 0\n3 NEXT\nRUN", "1 CALL 1\nRUN"] {
+    for typed in
+        [&lines, &names, "1 FOR I = 1 TO 999\n2 A(I) = B(I,I) = 0\n3 NEXT\nRUN", "1 CALL 1\nRUN"]
+    {
         let mut user = User::with_words(200);
         assert!(user.types(typed).ends_with("AREA FULL"));
         assert_eq!(user.types("CLEAR\nA(150) = 1\nCLEAR A"), "");
@@ -34,7 +39,10 @@ fn programs_names_arrays_and_calls_all_count_and_all_come_back() {
 fn names_that_never_get_a_value_cost_nothing() {
     let mut user = User::with_words(50);
     for n in 0..100 {
-        assert_eq!(user.types(&format!("1 X = P{n}\nRUN")), format!("ERROR AT 1: P{n} IS UNDEFINED"));
+        assert_eq!(
+            user.types(&format!("1 X = P{n}\nRUN")),
+            format!("ERROR AT 1: P{n} IS UNDEFINED")
+        );
         assert_eq!(user.types(&format!("TYPE Q{n}")), format!("ERROR: Q{n} IS UNDEFINED"));
     }
 }

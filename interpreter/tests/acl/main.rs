@@ -55,7 +55,9 @@ impl User {
                 *paper += &match print {
                     Print::Text(text, Ending::Open) => text,
                     Print::Text(text, Ending::Overprint) => text + "\r",
-                    Print::Text(text, _) | Print::Message(text) | Print::Listing(text) => text + "\n",
+                    Print::Text(text, _) | Print::Message(text) | Print::Listing(text) => {
+                        text + "\n"
+                    }
                 };
             }
             match stop {

@@ -14,7 +14,8 @@ const GIVEN: &str = "X = 2\nY = -3\nTOTAL = .25\nE1 = 1\nA(0) = A(1) = A(2) = 5\
 
 /// Finds a completion knowing only the checker, by a search that prefers closing things.
 fn complete(prefix: &str, depth: usize, effort: &mut u32) -> bool {
-    const ENDINGS: &str = ")|>| THEN STOP| TO 1|=1| X| 1|,1|,X|(|',X|\",X|'|\"|1|X|E|H|N|O|P|R|D|T|S";
+    const ENDINGS: &str =
+        ")|>| THEN STOP| TO 1|=1| X| 1|,1|,X|(|',X|\",X|'|\"|1|X|E|H|N|O|P|R|D|T|S";
     if Grammar::Line.check(prefix).is_ok() {
         return true;
     }
@@ -23,11 +24,16 @@ fn complete(prefix: &str, depth: usize, effort: &mut u32) -> bool {
     longer().any(|text| Grammar::Line.check(&text).is_ok())
         || depth > 0
             && *effort > 0
-            && longer().any(|text| Grammar::Line.accepts(&text) && complete(&text, depth - 1, effort))
+            && longer()
+                .any(|text| Grammar::Line.accepts(&text) && complete(&text, depth - 1, effort))
 }
 
 /// The manual's rules, with no shortcuts. `Err(true)` is something undefined.
-fn evaluate(tree: &Tree, names: &mut HashMap<&'static str, f64>, references: &mut u64) -> Result<f64, bool> {
+fn evaluate(
+    tree: &Tree,
+    names: &mut HashMap<&'static str, f64>,
+    references: &mut u64,
+) -> Result<f64, bool> {
     let mut of = |tree: &Tree| evaluate(tree, names, references);
     let value = match tree {
         Tree::Number(value) => *value,
@@ -168,7 +174,14 @@ proptest! {
 #[test]
 fn the_deepest_lines_fit_a_small_stack() {
     let deep = || {
-        for (start, piece) in [("TYPE", "("), ("IF", "("), ("TYPE", "A("), ("", "X="), ("IF", " NOT"), ("", "IF 1THEN ")] {
+        for (start, piece) in [
+            ("TYPE", "("),
+            ("IF", "("),
+            ("TYPE", "A("),
+            ("", "X="),
+            ("IF", " NOT"),
+            ("", "IF 1THEN "),
+        ] {
             assert!(Grammar::Line.accepts(&format!("{start} {}", piece.repeat(250 / piece.len()))));
             assert!(!Grammar::Line.accepts(&format!("{start} {}", piece.repeat(100_000))));
         }

@@ -1,0 +1,45 @@
+//! Line numbers to addresses, quickly enough for computed jumps.
+
+use std::cell::Cell;
+
+use crate::code::Address;
+use crate::syntax::LineNumber;
+
+const RECENT: usize = 16;
+
+#[derive(Default)]
+pub struct Directory {
+    /// In order of line number.
+    lines: Vec<(LineNumber, Address)>,
+    /// The last few lines found, by their bits. The processor predicts a scan of these, and so
+    /// runs on while the line number is still being computed; a hash would make it wait.
+    recent: Vec<Cell<(u64, Address)>>,
+    oldest: Cell<usize>,
+}
+
+impl Directory {
+    /// Lines come in rising order.
+    pub fn push(&mut self, line: LineNumber, address: Address) {
+        self.lines.push((line, address));
+        self.recent.resize(RECENT, Cell::new((f64::from(line).to_bits(), address)));
+    }
+
+    #[inline(always)]
+    pub fn find(&self, line: f64) -> Option<Address> {
+        match self.recent.iter().map(Cell::get).find(|&(bits, _)| bits == line.to_bits()) {
+            Some((_, address)) => Some(address),
+            None => self.search(line),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn search(&self, line: f64) -> Option<Address> {
+        let number = LineNumber::try_from(crate::arithmetic::index(line)).ok()?;
+        let (_, address) =
+            self.lines[self.lines.binary_search_by_key(&number, |entry| entry.0).ok()?];
+        self.recent[self.oldest.get()].set((line.to_bits(), address));
+        self.oldest.set((self.oldest.get() + 1) % RECENT);
+        Some(address)
+    }
+}
