@@ -1,0 +1,167 @@
+//! The output buffer, and the carriage that folds what comes out of it.
+//!
+//! Folding and margins are settled as characters go out, as in TOPS-10's scanner, because an
+//! interrupt may drop any amount of what is waiting.
+
+use std::collections::VecDeque;
+
+use crate::tables::{stand_ins, width};
+use crate::types::Style;
+
+const TAB_STOP: usize = 8;
+/// An emptied buffer keeps no more room than this, so an idle station stays small.
+const ROOM_KEPT: usize = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Ink {
+    Output,
+    Listing,
+    /// The distributor's own words, which Ctrl-O does not discard.
+    Prompt,
+    Echo,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Item {
+    /// `\n` is a return and a feed.
+    Character(char, Ink),
+    /// A new line, unless the carriage is at the margin.
+    Margin,
+    /// The terminal has echoed an Enter by itself.
+    Returned,
+    /// The end of a line from `TL`.
+    Terminal,
+}
+
+pub struct Buffer {
+    items: VecDeque<Item>,
+    teletype: bool,
+    columns: usize,
+    column: usize,
+}
+
+impl Buffer {
+    pub fn new(teletype: bool, columns: usize) -> Self {
+        Self { items: VecDeque::new(), teletype, columns, column: 0 }
+    }
+
+    pub fn len(&self) -> usize {
+        self.items.len()
+    }
+
+    pub fn push(&mut self, item: Item) {
+        self.items.push_back(item);
+    }
+
+    /// For the distributor's own control characters.
+    pub fn push_raw(&mut self, text: &str, ink: Ink) {
+        self.items.extend(text.chars().map(|character| Item::Character(character, ink)));
+    }
+
+    /// For text from anywhere else. It can print, but never command the terminal.
+    pub fn push_text(&mut self, text: &str, ink: Ink) {
+        let plain;
+        let text = if self.teletype {
+            plain = stand_ins(text);
+            &plain
+        } else {
+            text
+        };
+        let reorders =
+            |character| matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        let harmless = |character: char| match character {
+            '\t' => character,
+            _ if character.is_control() || reorders(character) => '?',
+            _ => character,
+        };
+        self.items.extend(text.chars().map(|character| Item::Character(harmless(character), ink)));
+    }
+
+    pub fn push_line(&mut self, text: &str, style: Style, ink: Ink) {
+        if matches!(style, Style::Message | Style::Listing) {
+            self.push(Item::Margin);
+        }
+        let mut rest = text;
+        while style == Style::Message
+            && let Some((beyond, _)) = rest.char_indices().nth(self.columns)
+            && let Some(space) =
+                rest[..rest.ceil_char_boundary(beyond + 1)].rfind(' ').filter(|&at| at > 0)
+        {
+            self.push_text(&rest[..space], ink);
+            self.push_raw("\n", ink);
+            rest = &rest[space + 1..];
+        }
+        self.push_text(rest, if style == Style::Listing { Ink::Listing } else { ink });
+        match style {
+            Style::Open => {}
+            Style::Overprint => self.push_raw("\r\r", ink),
+            Style::Line | Style::Message | Style::Listing => self.push_raw("\n", ink),
+        }
+    }
+
+    /// Drops the characters for which `doomed` holds. Each `TL` still gets its `TO`.
+    pub fn drop_characters(&mut self, doomed: impl Fn(Ink) -> bool) {
+        self.items.retain(|item| !matches!(*item, Item::Character(_, ink) if doomed(ink)));
+    }
+
+    pub fn clear(&mut self) {
+        self.items = VecDeque::new();
+    }
+
+    /// What goes out next: a character or `Terminal`.
+    pub fn peek(&mut self) -> Option<Item> {
+        loop {
+            let Some(&item) = self.items.front() else {
+                self.items.shrink_to(ROOM_KEPT);
+                return None;
+            };
+            match item {
+                Item::Margin if self.column > 0 => {
+                    self.items[0] = Item::Character('\n', Ink::Prompt)
+                }
+                Item::Margin | Item::Returned => {
+                    self.column = 0;
+                    self.items.pop_front();
+                }
+                Item::Character(character, ink) if self.overflows(character, ink) => {
+                    self.items.push_front(Item::Character('\n', ink));
+                }
+                // A teletype has no tab stops.
+                Item::Character('\t', ink) if self.teletype => {
+                    if (self.column + 1).is_multiple_of(TAB_STOP) {
+                        self.items.pop_front();
+                    }
+                    self.items.push_front(Item::Character(' ', ink));
+                }
+                _ => return Some(item),
+            }
+        }
+    }
+
+    fn overflows(&self, character: char, ink: Ink) -> bool {
+        // A console's terminal wraps typing by itself, and could not erase back over a fold.
+        let folds = self.teletype || matches!(ink, Ink::Output | Ink::Prompt);
+        self.column + 2 > self.columns
+            && folds
+            && self.column > 0
+            && self.after(character) > self.columns.max(self.column)
+    }
+
+    fn after(&self, character: char) -> usize {
+        match character {
+            ' '..='~' => self.column + 1,
+            '\n' | '\r' | '\x0c' => 0,
+            '\x08' => self.column.saturating_sub(1),
+            '\x07' => self.column,
+            '\t' => (self.column + 1).next_multiple_of(TAB_STOP),
+            _ => self.column + width(character),
+        }
+    }
+
+    /// Takes what `peek` showed.
+    pub fn advance(&mut self) {
+        if let Some(Item::Character(character, _)) = self.items.pop_front() {
+            self.column = self.after(character);
+        }
+    }
+}

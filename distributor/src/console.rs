@@ -1,0 +1,168 @@
+//! A model of the JOSS console: the far end of the wire, with its own idea of its state.
+
+use std::collections::VecDeque;
+
+use serde::Serialize;
+
+use crate::keyboard::Key;
+use crate::tables::{Case, key_for};
+use crate::wire::{Code, Down, Sent, Status, Up};
+
+/// The console's own four toggles.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct Lamps {
+    pub on: bool,
+    pub green: bool,
+    /// The user's HOLD, and not the carriage's.
+    pub hold: bool,
+    pub in_request: bool,
+}
+
+#[derive(Default)]
+pub struct Console {
+    pub lamps: Lamps,
+    /// In a return, tab or page. It is kept apart from the user's HOLD, so neither lifts the other.
+    carriage_moving: bool,
+    keyboard_case: Case,
+    printing_case: Case,
+}
+
+/// Codes on their way up to the distributor.
+pub type Wire = VecDeque<Code>;
+
+impl Console {
+    /// A shift code goes first if the case changes. Returns the key's own code, for noise to spoil.
+    pub fn strike(&mut self, key: Key, wire: &mut Wire) -> Code {
+        let signal = match key {
+            Key::Character(' ') => Up::Space,
+            Key::Character('\t') => Up::Tab,
+            Key::Character(character) => {
+                let Some((number, case)) = key_for(character) else { return Code::Text(character) };
+                if std::mem::replace(&mut self.keyboard_case, case) != case {
+                    wire.push_back(
+                        if case == Case::Upper { Up::Upshift } else { Up::Downshift }.into(),
+                    );
+                }
+                return Code::key(number);
+            }
+            _ => match Up::for_key(key) {
+                Some(signal) => signal,
+                None => return Code::ILLEGAL,
+            },
+        };
+        if matches!(signal, Up::CarriageReturn | Up::Page) {
+            self.lamps.green = false;
+        }
+        signal.into()
+    }
+
+    /// The typewriter drops to lower case at each turn, in step with the register's table.
+    pub fn drop_shift(&mut self) {
+        self.keyboard_case = Case::Lower;
+    }
+
+    pub fn set_hold(&mut self, hold: bool, wire: &mut Wire) {
+        self.lamps.hold = hold;
+        match hold {
+            true => wire.push_back(Up::Hold.into()),
+            false => self.report_ready(wire),
+        }
+    }
+
+    pub fn interrupt(&mut self, wire: &mut Wire) {
+        wire.push_back(if self.carriage_moving { Up::InAndHold } else { Up::In }.into());
+        if self.lamps.hold {
+            self.set_hold(false, wire);
+        }
+    }
+
+    /// The line has been quiet for long enough to finish any long function.
+    pub fn come_to_rest(&mut self, wire: &mut Wire) {
+        if std::mem::take(&mut self.carriage_moving) {
+            self.report_ready(wire);
+        }
+    }
+
+    fn report_ready(&self, wire: &mut Wire) {
+        if self.status().ready {
+            wire.push_back(Up::Ready.into());
+        }
+    }
+
+    pub fn status(&self) -> Status {
+        let Lamps { on, green, hold, in_request } = self.lamps;
+        Status { on, green, in_request, ready: !hold && !self.carriage_moving }
+    }
+
+    /// Obeys a code. A status report is left to the caller, since the wire may lose it.
+    pub fn receive(&mut self, code: Code, wire: &mut Wire) -> Outcome {
+        let order = match code.sent() {
+            Sent::Key(number) => {
+                return Outcome::Prints(self.printing_case.character(number).unwrap_or('#'));
+            }
+            Sent::Text(character) => return Outcome::Prints(character),
+            Sent::Order(order) => order,
+        };
+        self.carriage_moving |= order.is_long_function();
+        match order {
+            Down::Space => return Outcome::Prints(' '),
+            Down::Backspace => return Outcome::Prints('\x08'),
+            Down::Tab => return Outcome::Prints('\t'),
+            Down::Page => return Outcome::Prints('\x0c'),
+            Down::CarriageReturn => return Outcome::Prints('\n'),
+            Down::Return => return Outcome::Prints('\r'),
+            Down::Beep => return Outcome::Prints('\x07'),
+            Down::Upshift | Down::Downshift => {
+                self.printing_case = if order == Down::Upshift { Case::Upper } else { Case::Lower };
+                return Outcome::Nothing;
+            }
+            Down::TurnOff => {
+                *self = Self::default();
+                wire.push_back(Up::Off.into());
+                return Outcome::Nothing;
+            }
+            Down::TurnOn => {
+                // It comes on with its carriage at rest, and says so when the line is next quiet.
+                (self.lamps.on, self.carriage_moving) = (true, true);
+            }
+            Down::NoOperation => {}
+            Down::SwitchRed => self.lamps.green = false,
+            Down::SwitchGreen => (self.lamps.green, self.lamps.in_request) = (true, false),
+            Down::LightIn => self.lamps.in_request = true,
+            Down::ClearIn => self.lamps.in_request = false,
+        }
+        Outcome::Reports
+    }
+}
+
+pub enum Outcome {
+    Nothing,
+    /// `\n` is a return and a feed.
+    Prints(char),
+    Reports,
+}
+
+impl Down {
+    pub fn is_long_function(self) -> bool {
+        matches!(self, Self::Tab | Self::Page | Self::CarriageReturn | Self::Return)
+    }
+}
+
+impl Up {
+    /// The code of a key that edits or ends a line.
+    pub fn for_key(key: Key) -> Option<Self> {
+        Some(match key {
+            Key::Enter => Self::CarriageReturn,
+            Key::Page => Self::Page,
+            Key::Erase => Self::Backspace,
+            Key::EraseWord => Self::EraseWord,
+            Key::EraseLine => Self::EraseLine,
+            Key::Retype => Self::Retype,
+            Key::Earlier => Self::Earlier,
+            Key::Later => Self::Later,
+            Key::Restart => Self::Restart,
+            Key::End => Self::End,
+            _ => return None,
+        })
+    }
+}

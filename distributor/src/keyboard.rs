@@ -1,0 +1,220 @@
+//! Turns a terminal's bytes into keys, however reads have split them.
+
+use std::time::Duration;
+
+use crate::types::Kind;
+
+const ESCAPE: u8 = 0x1b;
+/// After this long, a byte that follows a bare ESC is a key of its own.
+const ESCAPE_PATIENCE: Duration = Duration::from_millis(500);
+const LONGEST_SEQUENCE: u16 = 256;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Key {
+    Character(char),
+    /// Bytes that are not UTF-8. They spoil the line, as bad parity does.
+    Garbled,
+    Enter,
+    Page,
+    Erase,
+    EraseWord,
+    EraseLine,
+    Retype,
+    Earlier,
+    Later,
+    /// Ctrl-G.
+    Restart,
+    /// Ctrl-D.
+    End,
+    // These act at once.
+    Interrupt,
+    Hold,
+    Ready,
+    Discard,
+    Status,
+    Abort,
+}
+
+impl Key {
+    pub(crate) fn can_end_line(self) -> bool {
+        matches!(self, Self::Enter | Self::Page | Self::Restart | Self::End)
+    }
+
+    fn control(byte: u8) -> Option<Self> {
+        Some(match byte ^ 0x40 {
+            b'C' => Self::Interrupt,
+            b'D' => Self::End,
+            b'G' => Self::Restart,
+            b'H' | b'?' => Self::Erase,
+            b'I' => Self::Character('\t'),
+            b'J' | b'M' => Self::Enter,
+            b'L' => Self::Page,
+            b'O' => Self::Discard,
+            b'P' => Self::Abort,
+            b'Q' => Self::Ready,
+            b'R' => Self::Retype,
+            b'S' => Self::Hold,
+            b'T' => Self::Status,
+            b'U' => Self::EraseLine,
+            b'W' => Self::EraseWord,
+            _ => return None,
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+enum State {
+    Ground,
+    /// A line feed now belongs to the Enter just taken.
+    Returned,
+    Utf8 {
+        bytes: [u8; 4],
+        length: u8,
+    },
+    Escape(Duration),
+    /// After `ESC [`, `ESC O` or an intermediate byte, until a final byte.
+    Sequence {
+        length: u16,
+    },
+    /// After `ESC ]` and its like, until BEL or `ESC \`.
+    String {
+        length: u16,
+    },
+}
+
+/// One line's decoder.
+#[derive(Debug)]
+pub struct Keyboard {
+    teletype: bool,
+    state: State,
+}
+
+impl Keyboard {
+    pub fn new(kind: Kind) -> Self {
+        Self { teletype: kind == Kind::Teletype, state: State::Ground }
+    }
+
+    pub fn decode(&mut self, bytes: &[u8], now: Duration, keys: &mut impl Extend<Key>) {
+        for &byte in bytes {
+            let byte = if self.teletype { byte & 0x7f } else { byte };
+            if matches!(self.state, State::Utf8 { .. }) && byte & 0xc0 != 0x80 {
+                self.state = State::Ground;
+                keys.extend([Key::Garbled]);
+            }
+            keys.extend(self.byte(byte, now));
+        }
+    }
+
+    fn byte(&mut self, byte: u8, now: Duration) -> Option<Key> {
+        if byte == 0 {
+            return None;
+        }
+        match (std::mem::replace(&mut self.state, State::Ground), byte) {
+            (State::Returned, b'\n') | (State::String { .. }, 0x07) => {}
+            (_, ESCAPE) if self.teletype => return Some(Key::Interrupt),
+            (_, ESCAPE) => self.state = State::Escape(now),
+            (_, b'\r') => {
+                self.state = State::Returned;
+                return Some(Key::Enter);
+            }
+            // A control key ends any sequence, so a stray ESC cannot swallow an Enter or a Ctrl-C.
+            (_, ..0x20 | 0x7f) => return Key::control(byte),
+            (State::Escape(_), b'[' | b'O') => self.state = State::Sequence { length: 0 },
+            (State::Escape(at), ..0x80) if now.saturating_sub(at) < ESCAPE_PATIENCE => match byte {
+                b']' | b'P' | b'^' | b'_' => self.state = State::String { length: 0 },
+                ..0x30 => self.state = State::Sequence { length: 1 },
+                _ => {}
+            },
+            (State::Sequence { length: 0 }, b'A') => return Some(Key::Earlier),
+            (State::Sequence { length: 0 }, b'B') => return Some(Key::Later),
+            // The Linux console sends `ESC [ [ A` for F1.
+            (State::Sequence { length: length @ 0 }, b'[')
+            | (State::Sequence { length: length @ ..LONGEST_SEQUENCE }, ..0x40) => {
+                self.state = State::Sequence { length: length + 1 };
+            }
+            (State::Sequence { .. }, 0x40..0x80) => {}
+            (State::String { length: length @ ..LONGEST_SEQUENCE }, _) => {
+                self.state = State::String { length: length + 1 };
+            }
+            (State::Utf8 { bytes, length }, _) => return self.utf8(bytes, length, byte),
+            (_, 0x80..) => return self.utf8([0; 4], 0, byte),
+            _ => return Some(Key::Character(byte.into())),
+        }
+        None
+    }
+
+    fn utf8(&mut self, mut bytes: [u8; 4], length: u8, byte: u8) -> Option<Key> {
+        bytes[usize::from(length)] = byte;
+        match str::from_utf8(&bytes[..=usize::from(length)]) {
+            Ok(text) => {
+                let prints = |character: &char| !character.is_control() && *character != '\u{feff}';
+                text.chars().find(prints).map(Key::Character)
+            }
+            Err(error) if error.error_len().is_some() => Some(Key::Garbled),
+            Err(_) => {
+                self.state = State::Utf8 { bytes, length: length + 1 };
+                None
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Key::*;
+    use super::*;
+
+    /// The keys, which must be the same whole and a byte at a time, 50 ms apart.
+    fn keys(kind: Kind, bytes: &[u8]) -> Vec<Key> {
+        let (mut whole, mut split) = (Vec::new(), Vec::new());
+        Keyboard::new(kind).decode(bytes, Duration::ZERO, &mut whole);
+        let mut keyboard = Keyboard::new(kind);
+        for (index, byte) in bytes.iter().enumerate() {
+            keyboard.decode(&[*byte], Duration::from_millis(50 * index as u64), &mut split);
+        }
+        assert_eq!(whole, split);
+        whole
+    }
+
+    #[test]
+    fn each_form_of_enter_is_one_key() {
+        for enter in ["\r\0", "\r\n", "\r\0\n", "\r", "\n"] {
+            assert_eq!(keys(Kind::Console, enter.repeat(2).as_bytes()), [Enter, Enter]);
+        }
+    }
+
+    #[test]
+    fn escape_sequences_are_swallowed_whole() {
+        for sequence in
+            ["[C", "[1;5A", "OP", "[[A", "[200~", "x", "(B", "]0;title\x07", "P1$r\x1b\\"]
+        {
+            assert_eq!(
+                keys(Kind::Console, format!("\x1b{sequence}1").as_bytes()),
+                [Character('1')]
+            );
+        }
+        assert_eq!(
+            keys(Kind::Console, b"\x1b[A\x1bOB\x1b[1\r\x1b]\x03"),
+            [Earlier, Later, Enter, Interrupt]
+        );
+    }
+
+    #[test]
+    fn a_key_long_after_a_bare_escape_is_typed() {
+        let (mut keyboard, mut keys) = (Keyboard::new(Kind::Console), Vec::new());
+        keyboard.decode(b"\x1b", Duration::ZERO, &mut keys);
+        keyboard.decode(b"T", Duration::from_secs(1), &mut keys);
+        assert_eq!(keys, [Character('T')]);
+    }
+
+    #[test]
+    fn utf8_is_one_key_and_anything_else_is_garbled() {
+        assert_eq!(keys(Kind::Console, "é\u{9b}😀".as_bytes()), [Character('é'), Character('😀')]);
+        assert_eq!(keys(Kind::Console, b"\xe9\r\xff\x80"), [Garbled, Enter, Garbled, Garbled]);
+    }
+
+    #[test]
+    fn a_teletype_drops_parity_and_interrupts_on_escape() {
+        assert_eq!(keys(Kind::Teletype, b"\xc1\x8d\x8a\x1b"), [Character('A'), Enter, Interrupt]);
+    }
+}

@@ -1,0 +1,91 @@
+//! One station's part in the monitor's calls.
+
+use super::{Scanner, Station};
+use crate::buffer::{Ink, Item};
+use crate::types::{Mode, Style, Turn};
+use crate::wire::{Code, Down, Up};
+
+impl Station {
+    pub(super) fn is_live(&self) -> bool {
+        self.register.on && !self.register.disabled
+    }
+
+    /// C27. At a GREEN station the line breaks into the typing, which is then retyped.
+    pub fn transmit_line(&mut self, text: &str, style: Style) {
+        if !self.is_live() {
+            return;
+        }
+        if self.register.green {
+            self.remark(text);
+        } else if !self.discarding {
+            self.buffer.push_line(text, style, Ink::Output);
+        }
+        self.buffer.push(Item::Terminal);
+        self.lines_in_transit += 1;
+    }
+
+    /// C28. The prompt comes with the turn, so that it can be retyped.
+    pub fn switch_to_user(&mut self, turn: Turn, scanner: &mut Scanner) {
+        if !self.is_live() {
+            return;
+        }
+        self.select_lower_case();
+        self.register.line = Default::default();
+        (self.register.green, self.register.in_request) = (true, false);
+        (self.discarding, self.mark_owed, self.typing.doubtful) = (false, true, None);
+        self.typing.refusals_running = 0;
+        self.history.rewind();
+        self.buffer.push(Item::Margin);
+        self.buffer.push_text(&turn.prompt, Ink::Prompt);
+        match self.console {
+            Some(_) => self.send(Down::SwitchGreen.into(), scanner),
+            None if matches!(turn.mode, Mode::Dormant) => {}
+            // .10
+            None => self.ring(),
+        }
+        self.turn = turn;
+    }
+
+    /// C30.
+    pub fn beep(&mut self, scanner: &mut Scanner) {
+        if self.is_live() {
+            self.send(
+                if self.console.is_some() { Down::Beep.into() } else { Code::Text('\x07') },
+                scanner,
+            );
+        }
+    }
+
+    /// C31. A console that came on meanwhile is asked for its status, and so is found to be on.
+    pub fn enable(&mut self, scanner: &mut Scanner) {
+        if std::mem::take(&mut self.register.disabled) && std::mem::take(&mut self.register.on) {
+            match self.console {
+                Some(_) => self.special_send(Down::TurnOn.into(), scanner),
+                None => self.wire.push_back(Up::On.into()),
+            }
+        }
+    }
+
+    /// SHUT sends octal 271.
+    pub fn shut(&mut self, scanner: &mut Scanner) {
+        match self.console {
+            Some(_) => self.special_send(Down::TurnOff.into(), scanner),
+            None => self.wire.push_back(Up::Off.into()),
+        }
+    }
+
+    /// C20 sends octal 370. The ON after it reaches a station that is still disabled.
+    pub fn initialise(&mut self, scanner: &mut Scanner) {
+        if self.powered {
+            self.order_now(Down::TurnOn, scanner);
+            self.wire.push_back(Up::On.into());
+        }
+    }
+
+    pub(super) fn toggle_discarding(&mut self) {
+        self.discarding ^= true;
+        if self.discarding {
+            self.buffer.drop_characters(|ink| matches!(ink, Ink::Output | Ink::Listing));
+        }
+    }
+}

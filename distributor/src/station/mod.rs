@@ -1,0 +1,209 @@
+//! One station: its register, its console, and the loop that stands in for the scanner.
+
+mod calls;
+mod editing;
+mod input;
+mod output;
+mod teletype;
+mod typing;
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
+
+use crate::buffer::Buffer;
+use crate::console::{Console, Lamps, Wire};
+use crate::line::History;
+use crate::register::Register;
+use crate::signal::{Signal, SignalList, SignalRecord, remember};
+use crate::types::{Counters, Kind, LineState, Paper, Settings, Snapshot, StationNumber, Turn};
+use crate::wire::Up;
+use typing::Typing;
+
+const TELETYPE_COLUMNS: usize = 72;
+/// With this much paper not yet taken by the line, the last character is not "done".
+const PAPER_LIMIT: usize = 2048;
+const SIGNALS_REMEMBERED: usize = 8;
+
+/// What all stations share.
+pub struct Scanner {
+    pub settings: Settings,
+    pub signals: SignalList,
+    pub now: Duration,
+    pub shut: bool,
+    pub noise: ChaCha8Rng,
+}
+
+impl Scanner {
+    fn is_noisy(&mut self) -> bool {
+        self.settings.noise > 0.0 && self.noise.random::<f64>() < self.settings.noise
+    }
+}
+
+#[derive(Default)]
+pub struct Faults {
+    pub spoil_next: bool,
+    pub lose_next: bool,
+    /// The user has asked for a cure, and no code is lost until it has worked.
+    curing: bool,
+}
+
+pub struct Station {
+    pub number: StationNumber,
+    pub kind: Kind,
+    pub register: Register,
+    /// None at a teletype.
+    pub console: Option<Console>,
+    pub wire: Wire,
+    /// The terminal is switched on, and the host has not ended the call.
+    pub powered: bool,
+    pub line_attached: bool,
+    pub echo: bool,
+    pub faults: Faults,
+    pub paper: Vec<Paper>,
+    pub counters: Counters,
+    pub recent: VecDeque<SignalRecord>,
+    pub typing: Typing,
+    /// Interrupts that the monitor has yet to take. Until it has, keys wait for the new prompt.
+    interrupts_unheard: u32,
+    turn: Turn,
+    history: History,
+    buffer: Buffer,
+    /// Lines from `TL` that have not had their `TO`.
+    lines_in_transit: u32,
+    /// Ctrl-O.
+    discarding: bool,
+    /// When the last character and its long function will be over.
+    line_free_at: Duration,
+    echoing: bool,
+    mark_owed: bool,
+}
+
+impl Station {
+    pub fn new(number: StationNumber, kind: Kind, scanner: &Scanner) -> Self {
+        let teletype = kind == Kind::Teletype;
+        let columns = if teletype { TELETYPE_COLUMNS } else { scanner.settings.columns };
+        Self {
+            number,
+            kind,
+            register: Register::default(),
+            console: (!teletype).then(Console::default),
+            wire: Wire::from([Up::On.into()]),
+            powered: true,
+            line_attached: true,
+            echo: teletype,
+            faults: Faults::default(),
+            paper: Vec::new(),
+            counters: Counters::default(),
+            recent: VecDeque::new(),
+            typing: Typing::default(),
+            interrupts_unheard: 0,
+            turn: Turn::default(),
+            history: History::default(),
+            buffer: Buffer::new(teletype, columns),
+            lines_in_transit: 0,
+            discarding: false,
+            line_free_at: Duration::ZERO,
+            echoing: false,
+            mark_owed: false,
+        }
+    }
+
+    /// Takes every interrupt that is due. Returns false if it had to stop for a full signal list.
+    pub fn scan(&mut self, scanner: &mut Scanner) -> bool {
+        // Each step places one signal at most.
+        while !scanner.signals.is_full() {
+            if let Some(code) = self.wire.pop_front() {
+                self.input_interrupt(code, scanner);
+            } else if self.register.awaiting_done
+                && self.line_free_at <= scanner.now
+                && self.paper.len() < PAPER_LIMIT
+            {
+                self.output_interrupt(scanner);
+            } else if !self.start_output(scanner) && !self.take_key(scanner) {
+                self.mark_turn();
+                return true;
+            }
+        }
+        false
+    }
+
+    pub fn deadline(&self, scanner: &Scanner) -> Option<Duration> {
+        let done = (self.register.awaiting_done && self.line_free_at > scanner.now)
+            .then_some(self.line_free_at);
+        [done, self.typing.deadline(scanner.now)].into_iter().flatten().min()
+    }
+
+    fn signal(&mut self, signal: Signal, scanner: &mut Scanner) {
+        let record = scanner.signals.place(self.number, signal, scanner.now);
+        remember(&mut self.recent, record, SIGNALS_REMEMBERED);
+    }
+
+    fn mark_turn(&mut self) {
+        if self.mark_owed && self.is_awaiting_user() {
+            self.mark_owed = false;
+            self.paper.push(Paper::TurnMark);
+        }
+    }
+
+    fn is_awaiting_user(&self) -> bool {
+        self.line_state() == LineState::Waiting
+            && self.register.look_ahead.is_empty()
+            && !self.typing.receiving
+    }
+
+    /// The line has just asked for turn marks, and should get one if it is the user's turn now.
+    pub fn ask_for_mark(&mut self) {
+        self.mark_owed |= self.register.green && self.register.line.len() == 0;
+    }
+
+    pub fn line_state(&self) -> LineState {
+        let sent = self.buffer.len() == 0 && self.wire.is_empty();
+        if !self.powered {
+            LineState::CutOff
+        } else if self.register.green
+            && sent
+            && self.typing.line_ends == 0
+            && self.interrupts_unheard == 0
+        {
+            LineState::Waiting
+        } else {
+            LineState::Busy
+        }
+    }
+
+    pub fn lamps(&self) -> Option<Lamps> {
+        self.console.as_ref().map(|console| console.lamps)
+    }
+
+    pub fn is_transmitting(&self) -> bool {
+        self.lines_in_transit > 0
+    }
+
+    pub fn power_off(&mut self) {
+        if std::mem::take(&mut self.powered) {
+            self.console.iter_mut().for_each(|console| *console = Console::default());
+            self.wire.push_back(Up::Off.into());
+        }
+    }
+
+    /// Whether both the line and the monitor have let go of it.
+    pub fn is_finished(&self) -> bool {
+        !self.line_attached && self.wire.is_empty() && !self.register.on && !self.register.disabled
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot {
+            station: self.number,
+            kind: Some(self.kind),
+            register: self.register.words(self.number),
+            typed: self.register.line.len(),
+            look_ahead: self.register.look_ahead.len(),
+            console: self.lamps(),
+            counters: self.counters,
+            last_key: self.typing.last_key,
+        }
+    }
+}

@@ -1,0 +1,166 @@
+//! C26, the output interrupt routine, and the two ways to send a code.
+
+use std::time::Duration;
+
+use super::{Scanner, Station};
+use crate::buffer::{Ink, Item};
+use crate::console::Outcome;
+use crate::signal::Signal;
+use crate::tables::{Case, key_for};
+use crate::types::Paper;
+use crate::wire::{Code, Down, Sent};
+
+/// A late timer is made up for, up to this much, so that pacing does not drift.
+const LATENESS_MADE_UP: Duration = Duration::from_millis(20);
+
+impl Station {
+    /// C26: the last code is done.
+    pub(super) fn output_interrupt(&mut self, scanner: &mut Scanner) {
+        self.register.awaiting_done = false;
+        if let Some(console) = &mut self.console {
+            console.come_to_rest(&mut self.wire);
+        }
+        self.start_output(scanner);
+    }
+
+    /// Sends the next code if the station can take one, and returns whether it did anything.
+    /// The memo has this three times: in C26, on READY (C25.14), and in TL (C27).
+    pub(super) fn start_output(&mut self, scanner: &mut Scanner) -> bool {
+        let next = self.buffer.peek();
+        self.register.transmitting = next.is_some();
+        if self.register.awaiting_done {
+            return false;
+        }
+        match (self.register.ready, self.register.stack, next) {
+            // .15: even in HOLD, a line that is all out is over.
+            (false, _, Some(Item::Terminal)) => self.transmission_over(scanner),
+            (false, ..) => return false,
+            (true, Some(code), _) => {
+                self.register.stack = None;
+                self.special_send(code, scanner);
+            }
+            (true, None, Some(Item::Character(character, ink))) => {
+                let code = self.set_up_character(character);
+                self.echoing = ink == Ink::Echo;
+                self.special_send(code, scanner);
+                self.echoing = false;
+            }
+            // .60: a line ends in lower case.
+            _ if self.register.last_output == Case::Upper => {
+                self.register.last_output = Case::Lower;
+                self.special_send(Down::Downshift.into(), scanner);
+            }
+            (.., Some(_)) => self.transmission_over(scanner),
+            (.., None) => return false,
+        }
+        true
+    }
+
+    /// C26.25.
+    fn transmission_over(&mut self, scanner: &mut Scanner) {
+        self.buffer.advance();
+        self.lines_in_transit -= 1;
+        self.signal(Signal::To, scanner);
+    }
+
+    /// C26.50, and TC26 for a teletype. If a shift must go first, the character stays in the buffer.
+    fn set_up_character(&mut self, character: char) -> Code {
+        if self.console.is_none() {
+            self.buffer.advance();
+            return Code::Text(character);
+        }
+        let key = key_for(character);
+        if let Some((_, case)) = key
+            && std::mem::replace(&mut self.register.last_output, case) != case
+        {
+            return if case == Case::Upper { Down::Upshift } else { Down::Downshift }.into();
+        }
+        // .51
+        self.buffer.advance();
+        let function = match (key, character) {
+            (Some((number, _)), _) => return Code::key(number),
+            (_, ' ') => Down::Space,
+            (_, '\n') => Down::CarriageReturn,
+            (_, '\r') => Down::Return,
+            (_, '\t') => Down::Tab,
+            (_, '\x0c') => Down::Page,
+            (_, '\x08') => Down::Backspace,
+            (_, '\x07') => Down::Beep,
+            _ => return Code::Text(character),
+        };
+        self.register.ready &= !function.is_long_function();
+        function.into()
+    }
+
+    /// C25.80: sends now, or leaves the code in the one-character stack.
+    /// A code already there keeps its place, unless the new one is the switch to GREEN.
+    pub(super) fn send(&mut self, code: Code, scanner: &mut Scanner) {
+        let code =
+            self.register.stack.take().filter(|_| code != Down::SwitchGreen.into()).unwrap_or(code);
+        match self.register.ready && !self.register.awaiting_done {
+            true => self.special_send(code, scanner),
+            false => self.register.stack = Some(code),
+        }
+    }
+
+    /// C29: sends whatever the state.
+    pub(super) fn special_send(&mut self, code: Code, scanner: &mut Scanner) {
+        use Down::{ClearIn, LightIn, SwitchGreen, SwitchRed};
+        self.register.awaiting_done = true;
+        let sets_toggle =
+            matches!(code.sent(), Sent::Order(SwitchRed | SwitchGreen | LightIn | ClearIn));
+        if sets_toggle && self.loses_code(scanner) {
+            return;
+        }
+        let outcome = match (&mut self.console, code) {
+            (Some(console), _) => console.receive(code, &mut self.wire),
+            (None, Code::Text(character)) => Outcome::Prints(character),
+            (None, Code::Frame(_)) => Outcome::Nothing,
+        };
+        match outcome {
+            Outcome::Nothing => {}
+            Outcome::Prints(character) => self.print(character, scanner),
+            // Only RED/GREEN and IN-request are at risk, so the answer to "turn on" always comes.
+            Outcome::Reports if code != Down::TurnOn.into() && self.loses_code(scanner) => {}
+            Outcome::Reports => {
+                self.wire.extend(self.console.iter().map(|it| Code::status(it.status())))
+            }
+        }
+    }
+
+    fn loses_code(&mut self, scanner: &mut Scanner) -> bool {
+        let lost = !self.faults.curing
+            && (std::mem::take(&mut self.faults.lose_next) || scanner.is_noisy());
+        self.counters.codes_lost += u64::from(lost);
+        lost
+    }
+
+    fn print(&mut self, character: char, scanner: &Scanner) {
+        let ink = if self.echoing { Paper::Typed } else { Paper::Printed };
+        if character == '\n' {
+            self.paper.push(ink('\r'));
+        }
+        self.paper.push(ink(character));
+        self.counters.printed += 1;
+        if let Some(baud) = scanner.settings.baud {
+            let on_time = scanner.now <= self.line_free_at + LATENESS_MADE_UP;
+            let start = if on_time { self.line_free_at } else { scanner.now };
+            self.line_free_at = start + character_time(baud) * character_times(character);
+        }
+    }
+}
+
+fn character_time(baud: u32) -> Duration {
+    // A start bit, eight more, and a stop bit; at a teletype's speed, two stop bits.
+    Duration::from_secs(if baud <= 110 { 11 } else { 10 }) / baud.max(1)
+}
+
+/// How long each function takes is our choice.
+fn character_times(character: char) -> u32 {
+    match character {
+        '\r' | '\t' => 3,
+        '\n' => 4,
+        '\x0c' => 10,
+        _ => 1,
+    }
+}

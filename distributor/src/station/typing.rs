@@ -1,0 +1,231 @@
+//! Keys as they arrive: those that act at once, the look-ahead buffer, and whether one came alone.
+
+use std::time::Duration;
+
+use super::{Scanner, Station, teletype};
+use crate::keyboard::Key;
+use crate::signal::{Request, Signal};
+use crate::wire::{Down, Up};
+
+/// A key with no other this near came from a person, who can hear the bell.
+pub const ALONE: Duration = Duration::from_millis(15);
+/// How long a full look-ahead stops the line before keys are refused.
+const PATIENCE: Duration = Duration::from_secs(10);
+/// After lost keys, the sender must be quiet for this long.
+const PAUSE: Duration = Duration::from_millis(250);
+/// Keys wait their turn while this much echo is waiting for the line.
+pub const ECHO_LIMIT: usize = 512;
+
+#[derive(Default)]
+pub struct Typing {
+    pub last_key: Option<Duration>,
+    /// The line has more keys in hand, so the user is not waiting for a prompt.
+    pub receiving: bool,
+    /// A key has been turned back, and the line wants to hear when to try again.
+    pub line_stopped: bool,
+    /// Keys in the look-ahead that may end a line.
+    pub line_ends: usize,
+    /// The key being struck had no other just before it.
+    pub lone: bool,
+    /// A bad key, and when it will be known to have come alone.
+    pub doubtful: Option<(char, Duration)>,
+    pub refusals_running: u32,
+    full_since: Option<Duration>,
+    losing_keys: bool,
+    aborting: bool,
+    status_wanted: bool,
+}
+
+impl Typing {
+    pub fn deadline(&self, now: Duration) -> Option<Duration> {
+        let refusal = self.full_since.filter(|_| self.line_stopped).map(|since| since + PATIENCE);
+        [refusal, self.doubtful.map(|(_, at)| at)]
+            .into_iter()
+            .flatten()
+            .filter(|&at| at > now)
+            .min()
+    }
+
+    pub fn take_request(&mut self) -> Request {
+        if std::mem::take(&mut self.aborting) { Request::Abort } else { Request::Interrupt }
+    }
+
+    pub fn forget_keys(&mut self) {
+        (self.line_ends, self.doubtful, self.full_since, self.losing_keys) = (0, None, None, false);
+    }
+
+    /// Whether a stopped line should offer its key again.
+    pub fn may_resume(&self, now: Duration) -> bool {
+        self.line_stopped && self.full_since.is_none_or(|since| now >= since + PATIENCE)
+    }
+}
+
+impl Station {
+    /// Returns false if the line must keep the key and offer it again. The wire must be clear.
+    pub fn key(&mut self, key: Key, scanner: &mut Scanner) -> bool {
+        let offered_before = std::mem::take(&mut self.typing.line_stopped);
+        let last_key = self.typing.last_key.replace(scanner.now);
+        let gap = if offered_before {
+            Duration::ZERO
+        } else {
+            last_key.map_or(Duration::MAX, |at| scanner.now - at)
+        };
+        self.typing.losing_keys &= gap < PAUSE;
+        if self.register.barred || !self.is_live() {
+            self.typing.losing_keys = self.register.barred;
+            self.counters.keys_lost += 1;
+            return true;
+        }
+        if let Some((character, _)) = self.typing.doubtful.take() {
+            self.store(character, character, scanner);
+        }
+        let nothing_ahead = self.register.look_ahead.is_empty() && !self.typing.losing_keys;
+        match key {
+            Key::Character('?') if !self.register.green && nothing_ahead => self.interrupt(false),
+            Key::Interrupt | Key::Abort => self.interrupt(key == Key::Abort),
+            Key::Hold | Key::Ready => self.set_hold(key == Key::Hold),
+            Key::Status => self.typing.status_wanted = true,
+            Key::Discard => self.toggle_discarding(),
+            _ if self.typing.losing_keys => self.counters.keys_lost += 1,
+            _ if nothing_ahead && self.can_strike() => self.strike(key, gap >= ALONE, scanner),
+            _ if self.look_ahead(key, scanner) => {}
+            _ => return false,
+        }
+        self.counters.keys += 1;
+        true
+    }
+
+    pub fn interrupt(&mut self, abort: bool) {
+        self.register.look_ahead = Default::default();
+        self.typing.forget_keys();
+        self.typing.aborting |= abort;
+        self.faults.curing = true;
+        match &mut self.console {
+            Some(console) => console.interrupt(&mut self.wire),
+            None => self.wire.extend([Up::In, Up::Ready].map(crate::wire::Code::from)),
+        }
+    }
+
+    /// The monitor has taken an interrupt. If it prompted meanwhile, that turn is void.
+    pub fn hear_interrupt(&mut self) {
+        self.interrupts_unheard -= 1;
+        (self.register.green, self.mark_owed) = (false, false);
+    }
+
+    pub fn set_barred(&mut self, barred: bool) {
+        let was_barred = std::mem::replace(&mut self.register.barred, barred);
+        if was_barred && !barred && self.typing.losing_keys {
+            self.lose_line();
+        }
+    }
+
+    pub fn set_hold(&mut self, hold: bool) {
+        match &mut self.console {
+            Some(console) => console.set_hold(hold, &mut self.wire),
+            None => self.wire.push_back(if hold { Up::Hold } else { Up::Ready }.into()),
+        }
+    }
+
+    fn look_ahead(&mut self, key: Key, scanner: &mut Scanner) -> bool {
+        let limit = scanner.settings.look_ahead;
+        if self.register.look_ahead.len() < limit {
+            self.register.look_ahead.push_back(key);
+            self.typing.line_ends += usize::from(key.can_end_line());
+            return true;
+        }
+        // A full buffer must not keep out the Enter that would end a stare-down.
+        self.cure_stare_down(scanner);
+        let since = *self.typing.full_since.get_or_insert_with(|| {
+            self.counters.look_ahead_full += 1;
+            scanner.now
+        });
+        if limit > 1 && scanner.now < since + PATIENCE {
+            self.typing.line_stopped = true;
+            return false;
+        }
+        self.counters.keys_lost += 1;
+        self.lose_line();
+        true
+    }
+
+    /// Drops what was kept of the line being lost, so that it cannot join up with a later one.
+    fn lose_line(&mut self) {
+        while self.register.look_ahead.pop_back_if(|key| !key.can_end_line()).is_some() {
+            self.counters.keys_lost += 1;
+        }
+        if self.register.look_ahead.is_empty() {
+            (self.register.line, self.typing.doubtful) = (Default::default(), None);
+        }
+        self.typing.losing_keys = true;
+        if self.buffer.len() < 4 * ECHO_LIMIT {
+            self.ring();
+            self.remark("ERROR: KEYS WERE LOST. TYPE THAT LINE AGAIN AT THE PROMPT.");
+        }
+    }
+
+    fn can_strike(&self) -> bool {
+        self.register.green
+            && self.console.as_ref().is_none_or(|console| console.lamps.green)
+            && self.interrupts_unheard == 0
+            && self.buffer.len() < ECHO_LIMIT
+    }
+
+    fn strike(&mut self, key: Key, lone: bool, scanner: &mut Scanner) {
+        (self.typing.lone, self.mark_owed) = (lone, false);
+        let Some(console) = &mut self.console else {
+            return self.wire.push_back(teletype::code_for(key));
+        };
+        let code = console.strike(key, &mut self.wire);
+        let spoiled = matches!(key, Key::Character(_))
+            && (std::mem::take(&mut self.faults.spoil_next) || scanner.is_noisy());
+        self.wire.push_back(if spoiled { code.spoiled() } else { code });
+    }
+
+    /// Does the next thing that typing has left to do, and returns whether there was one.
+    pub(super) fn take_key(&mut self, scanner: &mut Scanner) -> bool {
+        if std::mem::take(&mut self.typing.status_wanted) && self.is_live() {
+            self.signal(Signal::In(Request::Status), scanner);
+        } else if let Some((character, _)) =
+            self.typing.doubtful.take_if(|(_, at)| *at <= scanner.now)
+        {
+            self.refuse(character);
+        } else if self.register.look_ahead.is_empty() {
+            return false;
+        } else if self.can_strike() {
+            let key = self.register.look_ahead.pop_front().expect("it is not empty");
+            self.typing.line_ends -= usize::from(key.can_end_line());
+            self.typing.full_since = None;
+            if self.register.look_ahead.is_empty() {
+                self.register.look_ahead = Default::default();
+            }
+            self.strike(key, false, scanner);
+        } else {
+            return self.is_green_in_error(scanner)
+                || self.typing.line_ends > 0 && self.cure_stare_down(scanner);
+        }
+        true
+    }
+
+    /// .05 for a key at a console that is GREEN against the register. The key itself is kept.
+    fn is_green_in_error(&mut self, scanner: &mut Scanner) -> bool {
+        let in_error =
+            !self.register.green && self.console.as_ref().is_some_and(|it| it.lamps.green);
+        in_error && self.ask_status(scanner)
+    }
+
+    /// The console is locked though the register is GREEN, so each waits for the other.
+    fn cure_stare_down(&mut self, scanner: &mut Scanner) -> bool {
+        let locked = self.console.as_ref().is_some_and(|console| !console.lamps.green);
+        self.register.green && locked && self.ask_status(scanner)
+    }
+
+    fn ask_status(&mut self, scanner: &mut Scanner) -> bool {
+        // A stacked code will ask for the status anyway, when it goes.
+        let asks = self.register.stack.is_none();
+        if asks {
+            self.faults.curing = true;
+            self.special_send(Down::NoOperation.into(), scanner);
+        }
+        asks
+    }
+}

@@ -1,0 +1,224 @@
+//! The codes between a console and the distributor.
+//!
+//! ```text
+//!   200       100      77
+//! +---------+--------+---------------+
+//! | control | parity | six data bits |     parity makes the count of ones odd
+//! +---------+--------+---------------+
+//! ```
+//!
+//! Only the frame's parts and octal 271 and 370 are known. This layout makes those two good control
+//! codes; every other value is our choice.
+
+const CONTROL: u8 = 0o200;
+const PARITY: u8 = 0o100;
+const DATA: u8 = 0o77;
+const STATUS: u8 = 0o40;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Code {
+    Frame(u8),
+    /// A character that no table has, or any at a teletype. It passes through unframed.
+    Text(char),
+}
+
+/// From the console.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Up {
+    On,
+    Off,
+    Hold,
+    Ready,
+    In,
+    InAndHold,
+    Upshift,
+    Downshift,
+    Backspace,
+    Space,
+    Page,
+    CarriageReturn,
+    // The rest are keys that a JOSS console did not have.
+    Tab,
+    EraseWord,
+    EraseLine,
+    Retype,
+    Earlier,
+    Later,
+    Restart,
+    End,
+}
+
+/// To the console. Each from `TurnOn` on, but for `TurnOff`, also asks for its status.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Down {
+    Upshift,
+    Downshift,
+    Space,
+    Backspace,
+    Tab,
+    Page,
+    /// Returns and feeds.
+    CarriageReturn,
+    /// Returns with no feed.
+    Return,
+    Beep,
+    TurnOn = 0o70,
+    TurnOff,
+    NoOperation,
+    SwitchRed,
+    SwitchGreen,
+    LightIn,
+    ClearIn,
+}
+
+/// The console's four toggles, as it reports them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Status {
+    pub on: bool,
+    pub green: bool,
+    pub ready: bool,
+    pub in_request: bool,
+}
+
+#[derive(Debug, PartialEq)]
+pub enum Received {
+    Key(u8),
+    Text(char),
+    Signal(Up),
+    Status(Status),
+    /// The data bits, if it was a key.
+    BadParity(Option<u8>),
+    Illegal,
+}
+
+pub enum Sent {
+    Key(u8),
+    Text(char),
+    Order(Down),
+}
+
+impl Code {
+    pub const ILLEGAL: Self = Self::framed(CONTROL | DATA);
+
+    const fn framed(bits: u8) -> Self {
+        Self::Frame(if bits.count_ones() % 2 == 1 { bits } else { bits | PARITY })
+    }
+
+    pub fn key(number: u8) -> Self {
+        Self::framed(number)
+    }
+
+    pub fn status(Status { on, green, ready, in_request }: Status) -> Self {
+        let toggles =
+            [green, ready, in_request, on].into_iter().fold(0, |bits, on| bits << 1 | u8::from(on));
+        Self::framed(CONTROL | STATUS | toggles)
+    }
+
+    pub fn spoiled(self) -> Self {
+        match self {
+            Self::Frame(bits) => Self::Frame(bits ^ PARITY),
+            Self::Text(_) => Self::ILLEGAL,
+        }
+    }
+
+    /// As the distributor reads it.
+    pub fn received(self) -> Received {
+        use Up::*;
+        const SIGNALS: [Up; 20] = [
+            On,
+            Off,
+            Hold,
+            Ready,
+            In,
+            InAndHold,
+            Upshift,
+            Downshift,
+            Backspace,
+            Space,
+            Page,
+            CarriageReturn,
+            Tab,
+            EraseWord,
+            EraseLine,
+            Retype,
+            Earlier,
+            Later,
+            Restart,
+            End,
+        ];
+        let bits = match self {
+            Self::Text(character) => return Received::Text(character),
+            Self::Frame(bits) => bits,
+        };
+        let (data, is_key) = (bits & DATA, bits & CONTROL == 0);
+        let toggle = |bit: u8| data >> bit & 1 == 1;
+        match data {
+            _ if bits.count_ones() % 2 == 0 => Received::BadParity(is_key.then_some(data)),
+            _ if is_key => Received::Key(data),
+            STATUS..0o60 => Received::Status(Status {
+                green: toggle(3),
+                ready: toggle(2),
+                in_request: toggle(1),
+                on: toggle(0),
+            }),
+            _ => {
+                SIGNALS.get(usize::from(data)).copied().map_or(Received::Illegal, Received::Signal)
+            }
+        }
+    }
+
+    /// As the console reads it.
+    pub fn sent(self) -> Sent {
+        use Down::*;
+        const FUNCTIONS: [Down; 9] =
+            [Upshift, Downshift, Space, Backspace, Tab, Page, CarriageReturn, Return, Beep];
+        const TOGGLES: [Down; 7] =
+            [TurnOn, TurnOff, NoOperation, SwitchRed, SwitchGreen, LightIn, ClearIn];
+        match self {
+            Self::Text(character) => Sent::Text(character),
+            Self::Frame(bits) if bits & CONTROL == 0 => Sent::Key(bits & DATA),
+            Self::Frame(bits) => Sent::Order(match usize::from(bits & DATA) {
+                data @ 0o70.. => TOGGLES[data - 0o70],
+                data => FUNCTIONS[data],
+            }),
+        }
+    }
+}
+
+impl From<Up> for Code {
+    fn from(signal: Up) -> Self {
+        Self::framed(CONTROL | signal as u8)
+    }
+}
+
+impl From<Down> for Code {
+    fn from(order: Down) -> Self {
+        Self::framed(CONTROL | order as u8)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_two_known_codes_are_as_the_memo_has_them() {
+        assert_eq!(Code::from(Down::TurnOff), Code::Frame(0o271));
+        assert_eq!(Code::from(Down::TurnOn), Code::Frame(0o370));
+    }
+
+    #[test]
+    fn each_frame_reads_back_as_itself_or_as_bad() {
+        let mut bad_parity = 0;
+        for frame in (0..=255).map(Code::Frame) {
+            match frame.received() {
+                Received::Key(number) => assert_eq!(Code::key(number), frame),
+                Received::Signal(signal) => assert_eq!(Code::from(signal), frame),
+                Received::Status(status) => assert_eq!(Code::status(status), frame),
+                Received::BadParity(_) => bad_parity += 1,
+                other => assert_eq!(other, Received::Illegal),
+            }
+        }
+        assert_eq!(bad_parity, 128);
+    }
+}

@@ -1,0 +1,126 @@
+//! The distributor with a scripted monitor, in virtual time.
+
+mod keys;
+mod tables;
+
+use std::time::Duration;
+
+use serde_json::Value;
+use timeshare_distributor::*;
+
+pub struct Desk {
+    pub distributor: Distributor,
+    keyboard: Keyboard,
+    now: Duration,
+}
+
+/// Allows lines of digits.
+pub struct Digits;
+
+impl Checker for Digits {
+    fn accepts(&self, prefix: &str) -> bool {
+        prefix.bytes().all(|byte| byte.is_ascii_digit())
+    }
+
+    fn hint(&self, _: &str) -> String {
+        "A DIGIT".into()
+    }
+}
+
+pub fn line(text: &str) -> Signal {
+    Signal::Cr(Line::Text { text: text.into(), refused: None })
+}
+
+impl Desk {
+    /// Station 1, on and RED, with its `ON` taken.
+    pub fn red(kind: Kind, change: impl FnOnce(&mut Settings)) -> Self {
+        let mut settings = Settings::default();
+        change(&mut settings);
+        let mut distributor = Distributor::new(settings);
+        assert_eq!(distributor.connect(kind), Some(1));
+        distributor.set_echo(1, true);
+        let mut desk = Self { distributor, keyboard: Keyboard::new(kind), now: Duration::ZERO };
+        assert_eq!(desk.signals(), [Signal::On]);
+        desk
+    }
+
+    /// A console at the prompt `> `, which has been taken from the paper.
+    pub fn green() -> Self {
+        Self::red(Kind::Console, |_| ()).prompted(Mode::Plain)
+    }
+
+    pub fn prompted(mut self, mode: Mode) -> Self {
+        self.prompt(mode);
+        self.paper();
+        self
+    }
+
+    pub fn prompt(&mut self, mode: Mode) {
+        self.distributor.switch_to_user(1, Turn { prompt: "> ".into(), mode });
+    }
+
+    pub fn transmit(&mut self, text: &str) -> String {
+        self.distributor.transmit_line(1, text, Style::Line);
+        self.paper()
+    }
+
+    /// Sends keys together, and returns how many were turned back.
+    pub fn offer(&mut self, text: &str) -> usize {
+        let mut keys = Vec::new();
+        self.keyboard.decode(text.as_bytes(), self.now, &mut keys);
+        keys.into_iter().skip_while(|&key| self.distributor.key(1, key)).count()
+    }
+
+    pub fn paste(&mut self, text: &str) -> String {
+        assert_eq!(self.offer(text), 0);
+        self.paper()
+    }
+
+    /// Sends keys one by one, at a person's pace.
+    pub fn strike(&mut self, text: &str) -> String {
+        let one = |key: char| self.wait(100) + &self.paste(&key.to_string()) + &self.wait(100);
+        text.chars().map(one).collect()
+    }
+
+    pub fn wait(&mut self, milliseconds: u64) -> String {
+        let end = self.now + Duration::from_millis(milliseconds);
+        while self.now < end {
+            self.now = self.distributor.deadline().map_or(end, |deadline| deadline.min(end));
+            self.distributor.advance(self.now);
+        }
+        self.paper()
+    }
+
+    /// A turn mark shows as `¶`.
+    pub fn paper(&mut self) -> String {
+        let mut paper = Vec::new();
+        self.distributor.take_paper(1, &mut paper);
+        let show = |paper| match paper {
+            Paper::Printed(character) | Paper::Typed(character) => character,
+            Paper::TurnMark => '¶',
+        };
+        paper.into_iter().map(show).collect()
+    }
+
+    pub fn signals(&mut self) -> Vec<Signal> {
+        std::iter::from_fn(|| self.distributor.next_signal()).map(|(_, signal)| signal).collect()
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        self.distributor.snapshot(1).unwrap()
+    }
+
+    /// Fields of the register by name, as words with spaces between.
+    pub fn shows(&self, names: &str) -> String {
+        let view = serde_json::to_value(self.snapshot()).unwrap();
+        let word = |name| match &view[name] {
+            Value::String(text) => text.clone(),
+            other => other.to_string(),
+        };
+        names.split(' ').map(word).collect::<Vec<_>>().join(" ")
+    }
+
+    pub fn lamps(&self) -> Lamps {
+        self.snapshot().console.unwrap()
+    }
+}
