@@ -197,6 +197,15 @@ impl Distributor {
         self.with(station, |station, scanner| station.switch_to_user(turn, scanner));
     }
 
+    /// Takes the turn back from the user, and drops a half-typed line.
+    pub fn lock_keyboard(&mut self, station: StationNumber) {
+        self.with(station, Station::lock_keyboard);
+    }
+
+    pub fn last_key(&self, station: StationNumber) -> Option<Duration> {
+        self.slot(station)?.station.typing.last_key
+    }
+
     /// `BEEP`.
     pub fn beep(&mut self) {
         self.with_each(Station::beep);
@@ -217,6 +226,10 @@ impl Distributor {
 impl Distributor {
     pub fn settings(&self) -> &Settings {
         &self.scanner.settings
+    }
+
+    pub fn set_noise(&mut self, rate: f64) {
+        self.scanner.settings.noise = rate;
     }
 
     pub fn is_shut(&self) -> bool {
@@ -276,7 +289,6 @@ impl Distributor {
             look_ahead: 0,
             console: None,
             counters: Counters::default(),
-            last_key: None,
         };
         let exists = (1..=self.scanner.settings.stations).contains(&station);
         exists.then(|| self.slot(station).map_or_else(unused, |slot| slot.station.snapshot()))

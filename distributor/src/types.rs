@@ -1,7 +1,5 @@
 //! What the distributor's callers give it and get from it.
 
-use std::time::Duration;
-
 use serde::Serialize;
 
 use crate::console::Lamps;
@@ -168,6 +166,4 @@ pub struct Snapshot {
     pub console: Option<Lamps>,
     #[serde(skip)]
     pub counters: Counters,
-    #[serde(skip)]
-    pub last_key: Option<Duration>,
 }

@@ -46,6 +46,13 @@ impl Station {
         self.turn = turn;
     }
 
+    pub fn lock_keyboard(&mut self, scanner: &mut Scanner) {
+        if std::mem::take(&mut self.register.green) {
+            (self.register.line, self.typing.doubtful) = (Default::default(), None);
+            self.order_now(Down::SwitchRed, scanner);
+        }
+    }
+
     /// C30.
     pub fn beep(&mut self, scanner: &mut Scanner) {
         if self.is_live() {

@@ -87,10 +87,7 @@ impl Station {
     /// .15, and IN1 for a teletype.
     pub(super) fn interrupted(&mut self, scanner: &mut Scanner) {
         // The memo stops at .23, a status request. We also let the user give up a half-typed line.
-        if std::mem::take(&mut self.register.green) {
-            self.register.line = Default::default();
-            self.order_now(Down::SwitchRed, scanner);
-        }
+        self.lock_keyboard(scanner);
         self.buffer.drop_characters(|_| true);
         (self.discarding, self.mark_owed) = (false, false);
         let request = self.typing.take_request();

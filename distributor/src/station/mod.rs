@@ -203,7 +203,6 @@ impl Station {
             look_ahead: self.register.look_ahead.len(),
             console: self.lamps(),
             counters: self.counters,
-            last_key: self.typing.last_key,
         }
     }
 }

@@ -1,0 +1,164 @@
+//! The commands at `$ `.
+
+use std::fmt::Write;
+
+use timeshare_interpreter::is_file_name;
+
+use crate::disc::{DiscReply, DiscRequest, DiscResult};
+use crate::job::{Draft, Errand, Job, STATE_NAMES, Stage};
+use crate::monitor::Monitor;
+
+const MOST_USERS_SHOWN: usize = 100;
+
+/// Each command's form, and what it does.
+const COMMANDS: [(&str, &str); 11] = [
+    ("ACL", "CALCULATE AND PROGRAM. CTRL-G DOES THE SAME"),
+    ("FILES", "LIST YOUR FILES"),
+    ("TYPE F", "PRINT FILE F"),
+    ("CREATE F", "TYPE IN FILE F, UP TO A LINE HOLDING ONLY A DOT"),
+    ("COPY F G", "COPY FILE F TO G"),
+    ("ERASE F", "REMOVE FILE F"),
+    ("PASSWORD", "SET YOUR PASSWORD"),
+    ("WHO", "LIST THE USERS"),
+    ("USAGE", "SHOW WHAT YOU HAVE USED"),
+    ("HELP", "PRINT THIS LIST"),
+    ("BYE", "LOG OFF. SO DOES AN EMPTY LINE"),
+];
+
+impl Monitor {
+    pub(crate) fn command(&mut self, job: &mut Job, line: &str) {
+        if line.trim().is_empty() {
+            return self.end_session(job);
+        }
+        let line = line.trim_start();
+        let line = line.strip_prefix('$').unwrap_or(line).to_ascii_uppercase();
+        let words: Vec<&str> = line.split_whitespace().collect();
+        let user = job.user();
+        let (done, request) = match words[..] {
+            [] => return,
+            ["ACL"] => return self.enter_acl(job),
+            ["BYE"] => return self.end_session(job),
+            ["WHO"] => return self.who(job),
+            ["HELP", ..] => {
+                return COMMANDS
+                    .iter()
+                    .for_each(|(form, use_)| job.output.say(format!("{form:<12}{use_}")));
+            }
+            ["PASSWORD"] => {
+                return self.ask_disc(job, Errand::HasPassword, DiscRequest::HasPassword { user });
+            }
+            ["TYPE" | "CREATE" | "ERASE", name] | ["COPY", name, _] | ["COPY", _, name]
+                if !is_file_name(name) =>
+            {
+                return job
+                    .output
+                    .error("A FILE NAME IS UP TO 32 LETTERS, DIGITS, DOTS AND HYPHENS");
+            }
+            ["CREATE", name] => {
+                job.draft = Some(Box::new(Draft { name: name.into(), text: Some(String::new()) }));
+                job.stage = Stage::Create;
+                return job.output.say("TYPE THE TEXT, THEN A LINE HOLDING ONLY A DOT.");
+            }
+            ["CREATE"] if job.draft.is_some() => return self.file_draft(job),
+            ["FILES"] => ("", DiscRequest::Files { user }),
+            ["USAGE"] => ("", DiscRequest::Usage { user }),
+            ["TYPE", name] => ("", DiscRequest::Load { user: Some(user), name: name.into() }),
+            ["ERASE", name] => ("ERASED", DiscRequest::Erase { user, name: name.into() }),
+            ["COPY", from, to] => {
+                ("SAVED", DiscRequest::Copy { user, from: from.into(), to: to.into() })
+            }
+            [verb, ..] => {
+                let known = COMMANDS.iter().find(|(form, _)| form.split(' ').next() == Some(verb));
+                return job.output.error(&match known {
+                    Some((form, _)) => format!("THE FORM IS: {form}"),
+                    None => "NO SUCH COMMAND. TYPE HELP FOR THE LIST, OR ACL TO CALCULATE".into(),
+                });
+            }
+        };
+        self.ask_disc(job, Errand::Command(done), request);
+    }
+
+    pub(crate) fn command_answer(&mut self, job: &mut Job, done: &str, result: DiscResult) {
+        match result {
+            Err(reason) => job.output.error(&reason),
+            Ok(DiscReply::Text(text)) if text.is_empty() => {}
+            Ok(DiscReply::Text(text)) => job.output.list(text),
+            Ok(DiscReply::Files { files, used, quota }) => {
+                let mut list = String::new();
+                for file in &files {
+                    let _ = writeln!(list, "{:<32} {:>9}", file.name, file.bytes);
+                }
+                job.output
+                    .list(list + &format!("{} FILES, USING {used} OF {quota} BYTES", files.len()));
+            }
+            Ok(DiscReply::Usage(mut total)) => {
+                let session = self.session_usage(job);
+                total += session;
+                for (title, usage) in [("THIS SESSION", session), ("ALL SESSIONS", total)] {
+                    let (summary, lines, characters) =
+                        (usage.summary(), usage.lines, usage.characters);
+                    job.output.say(format!("{title}: {summary}"));
+                    job.output.say(format!("{:14}{lines} LINES, {characters} CHARACTERS", ""));
+                }
+            }
+            Ok(_) => job.output.say(done),
+        }
+    }
+
+    fn who(&mut self, job: &mut Job) {
+        let others = self.jobs.iter().flatten().map(|other| &**other).take(MOST_USERS_SHOWN - 1);
+        let mut shown: Vec<&Job> = others.chain([&*job]).collect();
+        shown.sort_by_key(|job| job.station);
+        let mut list = format!("STATION  {:<16}  STATE", "USER");
+        for other in &shown {
+            let nobody = if other.is_logging_on() { "(LOGGING ON)" } else { "(GUEST)" };
+            let state = if other.station == job.station {
+                "running"
+            } else {
+                STATE_NAMES[other.state.index()]
+            };
+            let name = other.user.as_deref().unwrap_or(nobody);
+            let _ =
+                write!(list, "\n{:>7}  {name:<16}  {}", other.station, state.to_ascii_uppercase());
+        }
+        let more = self.statistics.states.iter().sum::<usize>() + 1 - shown.len();
+        if more > 0 {
+            let _ = write!(list, "\nAND {more} MORE");
+        }
+        job.output.list(list);
+    }
+
+    pub(crate) fn draft_line(&mut self, job: &mut Job, line: &str) {
+        if line == "." {
+            return self.file_draft(job);
+        }
+        let Some(draft) = &mut job.draft else { return };
+        // Past the quota the lines are still read, or the rest of a paste would be taken as commands.
+        draft.text.take_if(|text| text.len() + line.len() >= self.settings.quota);
+        draft.text.iter_mut().for_each(|text| text.extend([line, "\n"]));
+    }
+
+    pub(crate) fn file_draft(&mut self, job: &mut Job) {
+        job.stage = Stage::Command;
+        let Some(Draft { name, text: Some(text) }) = job.draft.as_deref() else {
+            job.draft = None;
+            return job.output.error("THAT IS MORE THAN YOUR WHOLE QUOTA");
+        };
+        let request =
+            DiscRequest::Save { user: job.user(), name: name.clone(), text: text.clone() };
+        self.ask_disc(job, Errand::Create, request);
+    }
+
+    pub(crate) fn draft_answer(&mut self, job: &mut Job, result: DiscResult) {
+        match result {
+            Ok(_) => {
+                job.draft = None;
+                job.output.say("SAVED");
+            }
+            Err(reason) => {
+                job.output.error(&reason);
+                job.output.say("THE TEXT IS KEPT. CREATE, WITH NO NAME, TRIES AGAIN.");
+            }
+        }
+    }
+}

@@ -1,0 +1,31 @@
+//! The monitor: jobs, schedulers, the log-on dialogue, `$` commands and accounting.
+//!
+//! There is no I/O here and no clock. Give a [`Monitor`] the time and what has happened; then carry
+//! out its [`Effect`]s, take the paper from its distributor, and come back by its deadline.
+
+mod accounting;
+mod acl;
+mod callers;
+mod commands;
+mod disc;
+mod job;
+mod log_on;
+mod monitor;
+mod operator;
+mod output;
+mod processors;
+mod scheduler;
+mod settings;
+mod signals;
+mod slice;
+mod time_outs;
+
+pub use accounting::{HostTime, Spread, Statistics, Usage};
+pub use callers::{Caller, News};
+pub use disc::{DiscReply, DiscRequest, DiscResult, FileEntry, Password, is_account_name};
+pub use job::STATE_NAMES;
+pub use monitor::{Effect, Intake, Monitor};
+pub use operator::{JobView, QueueView};
+pub use scheduler::Scheduler;
+pub use settings::Settings;
+pub use slice::Slice;

@@ -1,0 +1,203 @@
+//! The monitor's main loop: events in, effects out.
+
+use std::collections::{BTreeSet, VecDeque};
+use std::time::Duration;
+
+use timeshare_distributor::{Distributor, Key, StationNumber};
+use timeshare_interpreter::Core;
+
+use crate::accounting::Statistics;
+use crate::callers::{Caller, News, Waiting};
+use crate::disc::DiscRequest;
+use crate::job::{Errand, Job, State};
+use crate::processors::Processors;
+use crate::scheduler::Queues;
+use crate::settings::Settings;
+use crate::slice::Slice;
+
+/// How much the monitor does before it lets typing in: a signal counts 1, and so do 32 steps.
+const EFFORT_AT_ONCE: u64 = 256;
+
+/// Something for the monitor's host to do.
+pub enum Effect {
+    /// Run it, off the machine's thread, and bring it back to [`Monitor::slice_done`].
+    Compute(Slice),
+    /// Bring the result to [`Monitor::disc_done`].
+    Disc(StationNumber, DiscRequest),
+    Caller(Caller, News),
+}
+
+/// How far [`Monitor::keys`] got.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Intake {
+    All,
+    /// Let other lines have a turn, then offer the rest.
+    Some,
+    /// Offer the rest when the station has changed.
+    Stopped,
+}
+
+pub struct Monitor {
+    pub(crate) settings: Settings,
+    pub(crate) distributor: Distributor,
+    pub(crate) now: Duration,
+    /// Station 1's is first. A job is out of its place while it is being dealt with.
+    pub(crate) jobs: Vec<Option<Box<Job>>>,
+    pub(crate) queues: Queues,
+    pub(crate) processors: Processors,
+    pub(crate) waiting: Waiting,
+    pub(crate) core: Core,
+    pub(crate) statistics: Statistics,
+    pub(crate) effects: VecDeque<Effect>,
+    pub(crate) effort: u64,
+    pub(crate) closing: bool,
+    timers: BTreeSet<(Duration, StationNumber)>,
+    awake: bool,
+    unsettled: bool,
+}
+
+impl Monitor {
+    pub fn new(settings: Settings) -> Self {
+        Self {
+            distributor: Distributor::new(settings.distributor.clone()),
+            now: Duration::ZERO,
+            jobs: Vec::new(),
+            queues: Queues::default(),
+            processors: Processors::default(),
+            waiting: Waiting::default(),
+            core: Core::new(settings.core),
+            statistics: Statistics::default(),
+            effects: VecDeque::new(),
+            effort: 0,
+            closing: false,
+            timers: BTreeSet::new(),
+            awake: false,
+            unsettled: false,
+            settings,
+        }
+    }
+
+    pub fn distributor(&mut self) -> &mut Distributor {
+        &mut self.distributor
+    }
+
+    /// Begins a turn of the machine at `now`, the time since the host started.
+    pub fn wake(&mut self, now: Duration) {
+        self.count_time(now);
+        (self.awake, self.effort) = (true, 0);
+        self.distributor.advance(self.now);
+    }
+
+    /// Ends a turn. The time since [`wake`](Self::wake) was overhead.
+    pub fn rest(&mut self, now: Duration) {
+        self.count_time(now);
+        self.awake = false;
+    }
+
+    /// Does what signals, timers and queues call for, up to a limit for each turn. If some is
+    /// left, it returns false and the deadline is now.
+    pub fn settle(&mut self) -> bool {
+        self.unsettled = loop {
+            if self.effort >= EFFORT_AT_ONCE {
+                break true;
+            }
+            // One of each in rotation, so that a flood of one kind cannot starve the others.
+            let signalled =
+                self.distributor.next_signal().map(|(station, it)| self.signal(station, it));
+            if !(self.fire_timer() | self.dispatch() | self.seat_caller()) && signalled.is_none() {
+                break false;
+            }
+            self.effort += 1;
+        };
+        !self.unsettled
+    }
+
+    /// Takes keys from the front of `keys`. Each whole line is dealt with before the next key is
+    /// looked at, so the outcome does not depend on how many arrive at once.
+    pub fn keys(&mut self, station: StationNumber, keys: &mut VecDeque<Key>) -> Intake {
+        while let Some(&key) = keys.front() {
+            if !self.distributor.key(station, key) {
+                return Intake::Stopped;
+            }
+            keys.pop_front();
+            if !keys.is_empty() && self.distributor.has_signals() && !self.settle() {
+                return Intake::Some;
+            }
+        }
+        Intake::All
+    }
+
+    pub fn next_effect(&mut self) -> Option<Effect> {
+        self.effects.pop_front()
+    }
+
+    /// When the monitor next has something to do, if nothing else happens.
+    pub fn deadline(&self) -> Option<Duration> {
+        if self.unsettled || self.distributor.has_signals() {
+            return Some(self.now);
+        }
+        [self.timers.first().map(|&(at, _)| at), self.distributor.deadline()]
+            .into_iter()
+            .flatten()
+            .min()
+    }
+
+    fn count_time(&mut self, now: Duration) {
+        let time = &mut self.statistics.time;
+        let account = match (self.processors.is_idle(), self.awake) {
+            (false, _) => &mut time.user,
+            (true, true) => &mut time.overhead,
+            (true, false) => &mut time.idle,
+        };
+        *account += now.saturating_sub(self.now);
+        self.now = self.now.max(now);
+    }
+
+    /// Lends out a job, then sends its output on and sets its timer.
+    pub(crate) fn with_job(
+        &mut self,
+        station: StationNumber,
+        act: impl FnOnce(&mut Self, &mut Job),
+    ) {
+        let index = (station as usize).wrapping_sub(1);
+        let Some(mut job) = self.jobs.get_mut(index).and_then(Option::take) else { return };
+        self.statistics.states[job.state.index()] -= 1;
+        act(self, &mut job);
+        if self.is_over(&job) {
+            job.timer.map(|at| self.timers.remove(&(at, station)));
+            return self.distributor.enable(station);
+        }
+        self.send_output(&mut job);
+        // A timer that is too early stays, to save moving it at every line.
+        if let Some(at) = self.job_deadline(&job).filter(|&at| job.timer.is_none_or(|set| at < set))
+        {
+            job.timer.replace(at).map(|old| self.timers.remove(&(old, station)));
+            self.timers.insert((at, station));
+        }
+        self.statistics.states[job.state.index()] += 1;
+        self.jobs[index] = Some(job);
+    }
+
+    pub(crate) fn job(&self, station: StationNumber) -> Option<&Job> {
+        self.jobs.get((station as usize).wrapping_sub(1))?.as_deref()
+    }
+
+    fn fire_timer(&mut self) -> bool {
+        let Some(&(at, station)) = self.timers.first().filter(|(at, _)| *at <= self.now) else {
+            return false;
+        };
+        self.timers.remove(&(at, station));
+        self.with_job(station, |monitor, job| {
+            job.timer = None;
+            if let Some(due) = monitor.job_deadline(job).filter(|&due| due <= monitor.now) {
+                monitor.time_is_up(job, due);
+            }
+        });
+        true
+    }
+
+    pub(crate) fn ask_disc(&mut self, job: &mut Job, errand: Errand, request: DiscRequest) {
+        job.state = State::Disc(errand);
+        self.effects.push_back(Effect::Disc(job.station, request));
+    }
+}

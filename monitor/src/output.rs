@@ -1,0 +1,166 @@
+//! A job's waiting output, and the prompt that follows it.
+
+use std::collections::VecDeque;
+
+use timeshare_distributor::{Checker, Mode, Style, Turn};
+use timeshare_interpreter::{Ending, Grammar, Print};
+
+use crate::job::{Job, Stage, State, Then};
+use crate::monitor::Monitor;
+use crate::scheduler::Arrival;
+
+/// A job is choked above the first of these, and runs again below the second.
+const CHOKE_BYTES: usize = 4096;
+const UNCHOKE_BYTES: usize = 1024;
+const BYTES_FOR_A_LINE: usize = 8;
+const MOST_NOTICES: usize = 16;
+
+#[derive(Default)]
+pub struct Output {
+    /// An entry may hold many lines, as a whole file does.
+    entries: VecDeque<(String, Style)>,
+    /// How much of the first entry has gone.
+    sent: usize,
+    bytes: usize,
+    /// From the operator and the monitor. They go first, and an interrupt does not drop them.
+    notices: VecDeque<String>,
+}
+
+impl Output {
+    fn push(&mut self, text: String, style: Style) {
+        self.bytes += text.len() + BYTES_FOR_A_LINE;
+        self.entries.push_back((text, style));
+    }
+
+    pub fn say(&mut self, text: impl Into<String>) {
+        self.push(text.into(), Style::Message);
+    }
+
+    pub fn list(&mut self, text: String) {
+        self.push(text, Style::Listing);
+    }
+
+    pub fn error(&mut self, reason: &str) {
+        self.say(format!("ERROR: {reason}"));
+    }
+
+    pub fn print(&mut self, print: Print) {
+        match print {
+            Print::Text(text, Ending::Open) => self.push(text, Style::Open),
+            Print::Text(text, Ending::Line) => self.push(text, Style::Line),
+            Print::Text(text, Ending::Overprint) => self.push(text, Style::Overprint),
+            Print::Message(text) => self.say(text),
+            Print::Listing(text) => self.list(text),
+        }
+    }
+
+    pub fn is_choking(&self) -> bool {
+        self.bytes > CHOKE_BYTES
+    }
+
+    pub fn drop_waiting(&mut self) {
+        (self.entries, self.sent, self.bytes) = (VecDeque::new(), 0, 0);
+    }
+
+    /// Sets aside a short answer, such as `SAVED`, that an interrupt must not drop.
+    pub fn take_if_short(&mut self) -> VecDeque<(String, Style)> {
+        let entries = if self.bytes < UNCHOKE_BYTES {
+            std::mem::take(&mut self.entries)
+        } else {
+            VecDeque::new()
+        };
+        self.drop_waiting();
+        entries
+    }
+
+    pub fn put_back(&mut self, entries: VecDeque<(String, Style)>) {
+        for (text, style) in entries.into_iter().rev() {
+            self.bytes += text.len() + BYTES_FOR_A_LINE;
+            self.entries.push_front((text, style));
+        }
+    }
+
+    /// Passes the next line to `transmit`. Returns false if there is none.
+    fn next_line(&mut self, transmit: impl FnOnce(&str, Style)) -> bool {
+        if let Some(notice) = self.notices.pop_front() {
+            transmit(&notice, Style::Message);
+            return true;
+        }
+        let Some((text, style)) = self.entries.front() else {
+            self.entries.shrink_to(4);
+            return false;
+        };
+        let line = text[self.sent..].split('\n').next().unwrap_or_default();
+        transmit(line, *style);
+        self.sent += line.len() + 1;
+        if self.sent >= text.len() {
+            self.bytes -= text.len() + BYTES_FOR_A_LINE;
+            self.entries.pop_front();
+            self.sent = 0;
+        }
+        true
+    }
+}
+
+/// How a keystroke meets ACL's grammar.
+struct AclChecker(Grammar);
+
+impl Checker for AclChecker {
+    fn accepts(&self, prefix: &str) -> bool {
+        self.0.accepts(prefix)
+    }
+
+    fn hint(&self, prefix: &str) -> String {
+        self.0.hint(prefix)
+    }
+}
+
+impl Monitor {
+    /// Prints a line ahead of the job's own output. If too many wait, the oldest is dropped.
+    pub(crate) fn notify(&mut self, job: &mut Job, text: String) {
+        if job.output.notices.len() == MOST_NOTICES {
+            job.output.notices.pop_front();
+            self.statistics.notices_dropped += 1;
+        }
+        job.output.notices.push_back(text);
+    }
+
+    /// Gives the distributor the next line if it wants one, and moves a choked job on.
+    pub(crate) fn send_output(&mut self, job: &mut Job) {
+        let (station, distributor) = (job.station, &mut self.distributor);
+        let drained = !distributor.is_transmitting(station)
+            && !job.output.next_line(|text, style| distributor.transmit_line(station, text, style));
+        match job.state {
+            State::Choked(Then::Run) if job.output.bytes < UNCHOKE_BYTES => {
+                self.make_ready(job, Arrival::Woken, self.now);
+            }
+            State::Choked(Then::Prompt) if drained => self.prompt(job),
+            State::Choked(Then::HangUp(_)) if drained => self.distributor.cut_off(station),
+            _ => {}
+        }
+    }
+
+    fn prompt(&mut self, job: &mut Job) {
+        let (prompt, mode) = match job.stage {
+            Stage::Quiet => ("", Mode::Dormant),
+            Stage::Name => ("ID: ", Mode::Plain),
+            Stage::Command => ("$ ", Mode::Plain),
+            Stage::Create => ("", Mode::Plain),
+            Stage::Acl => match job.area().question() {
+                Some(question) => (question, Mode::Checked(&AclChecker(Grammar::Answer))),
+                None => ("> ", Mode::Checked(&AclChecker(Grammar::Line))),
+            },
+            Stage::Password(_)
+            | Stage::OldPassword
+            | Stage::NewPassword { .. }
+            | Stage::NewPasswordAgain { .. } => ("PASSWORD: ", Mode::Secret),
+        };
+        let turn = Turn { prompt: prompt.into(), mode };
+        self.distributor.switch_to_user(job.station, turn);
+        (job.state, job.prompted_at) = (State::Typing, self.now);
+        if let Some(asked_at) = job.asked_at.take() {
+            self.statistics.response_microseconds.record((self.now - asked_at).as_micros() as u64);
+            self.statistics.steps_per_request.record(job.request_steps);
+        }
+    }
+}

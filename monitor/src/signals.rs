@@ -1,0 +1,181 @@
+//! What each signal does to a job in each state.
+//!
+//! Logging off, logging on and interrupts take no steps, so they never queue for a processor.
+
+use std::time::Duration;
+
+use timeshare_distributor::{Line, Request, Signal, StationNumber};
+
+use crate::disc::{DiscRequest, DiscResult};
+use crate::job::{Deferred, Errand, Job, Leaving, STATE_NAMES, Stage, State, Then};
+use crate::monitor::Monitor;
+
+/// How long the last words of a session may take to go out.
+const FAREWELL: Duration = Duration::from_secs(10);
+const FAREWELL_AT_SHUTDOWN: Duration = Duration::from_secs(1);
+
+impl Monitor {
+    pub(crate) fn signal(&mut self, station: StationNumber, signal: Signal) {
+        if signal == Signal::On {
+            self.new_job(station);
+        }
+        self.with_job(station, |monitor, job| match (signal, &job.state) {
+            (Signal::On, _) => monitor.greet(job),
+            // `with_job` sends the next line, and unchokes.
+            (Signal::To, _) => {}
+            (Signal::Cr(line), State::Typing) => monitor.take_line(job, line),
+            // It crossed with the monitor's decision to end the session.
+            (Signal::Cr(_), _) => {}
+            (Signal::In(Request::Status), _) => monitor.report_status(job),
+            (Signal::In(Request::Interrupt), _) => monitor.break_in(job, Deferred::Interrupt),
+            (Signal::In(Request::Abort), _) => monitor.break_in(job, Deferred::Abort),
+            (Signal::Off, _) => monitor.break_in(job, Deferred::Off),
+        });
+    }
+
+    fn new_job(&mut self, station: StationNumber) {
+        let (index, job) = (station as usize - 1, Job::new(station, self.now));
+        self.jobs.resize_with(self.jobs.len().max(index + 1), || None);
+        self.statistics.states[job.state.index()] += 1;
+        self.statistics.sessions += 1;
+        let earlier = self.jobs[index].replace(Box::new(job));
+        assert!(earlier.is_none(), "a station is disabled until its last job is gone");
+    }
+
+    fn take_line(&mut self, job: &mut Job, line: Line) {
+        self.statistics.think_microseconds.record((self.now - job.prompted_at).as_micros() as u64);
+        (job.asked_at, job.request_steps) = (Some(self.now), 0);
+        job.usage.lines += 1;
+        job.state = State::Choked(Then::Prompt);
+        match line {
+            Line::TooLong => job.output.error("LINE TOO LONG"),
+            Line::Spoiled(shown) => {
+                job.output.list(shown);
+                job.output.say("SORRY. SAY AGAIN:");
+            }
+            Line::Restart => self.restart_acl(job),
+            Line::End if matches!(job.stage, Stage::Acl) => self.leave_acl(job, Leaving::End),
+            Line::End if matches!(job.stage, Stage::Create) => self.file_draft(job),
+            Line::End => self.end_session(job),
+            Line::Text { text, refused } => match job.stage {
+                Stage::Acl => self.acl_line(job, &text, refused),
+                Stage::Command => self.command(job, &text),
+                Stage::Create => self.draft_line(job, &text),
+                _ => self.log_on_line(job, text),
+            },
+        }
+    }
+
+    /// Stops whatever the job is doing, now or as soon as it is back in the monitor's hands.
+    pub(crate) fn break_in(&mut self, job: &mut Job, cause: Deferred) {
+        let leaving = matches!(job.state, State::Choked(Then::HangUp(_)));
+        if cause != Deferred::Dismissal && (!leaving || cause == Deferred::Off) {
+            job.output.drop_waiting();
+        }
+        job.deferred = job.deferred.max(Some(cause));
+        let was_working = match job.state {
+            State::Disc(_) => return,
+            // Nothing but a hang-up shortens the wait, or guessing could be hurried.
+            State::Delayed(_) if cause < Deferred::Dismissal => return,
+            State::Choked(Then::HangUp(_)) if cause != Deferred::Off => return,
+            State::Running => match self.take_off_processor(job) {
+                true => true,
+                false => return,
+            },
+            State::Ready(place) => {
+                self.queues.remove(place);
+                true
+            }
+            State::Sleeping(_) | State::Choked(Then::Run) => true,
+            State::Typing | State::Choked(_) | State::Delayed(_) => false,
+        };
+        self.act_on_deferred(job, was_working);
+    }
+
+    pub(crate) fn act_on_deferred(&mut self, job: &mut Job, was_working: bool) {
+        let Some(cause) = job.deferred else { return };
+        // The work was done and is charged; only its output and its waiting time are dropped.
+        if job.unpaid.take().is_some() {
+            self.charge(job);
+        }
+        job.state = State::Choked(Then::Prompt);
+        job.deferred = job.deferred.filter(|&cause| cause == Deferred::Off);
+        let suspended = job.area.as_mut().and_then(|area| area.interrupt());
+        match cause {
+            Deferred::Interrupt => match suspended {
+                Some(message) => job.output.say(message),
+                None if was_working => job.output.say("INTERRUPTED"),
+                None => {}
+            },
+            Deferred::Abort => self.leave_acl(job, Leaving::Abort),
+            Deferred::Dismissal => self.end_session(job),
+            Deferred::Off => self.log_off(job),
+        }
+    }
+
+    /// Gives the disc's answer to the job that asked.
+    pub fn disc_done(&mut self, station: StationNumber, result: DiscResult) {
+        self.statistics.disc_errors += u64::from(result.is_err());
+        self.with_job(station, |monitor, job| {
+            if !matches!(job.state, State::Disc(_)) {
+                return;
+            }
+            let State::Disc(errand) =
+                std::mem::replace(&mut job.state, State::Choked(Then::Prompt))
+            else {
+                return;
+            };
+            // The answer is taken first, so that a SAVE which was committed is known to be.
+            let deferred = job.deferred.take();
+            match errand {
+                Errand::LogOn(name) => monitor.log_on_answer(job, name, result),
+                Errand::HasPassword | Errand::SetPassword => {
+                    monitor.password_answer(job, errand, result)
+                }
+                Errand::Save | Errand::Load => monitor.program_answer(job, result),
+                Errand::Recover(leaving) => monitor.recovery_answer(job, leaving, result),
+                Errand::Command(done) => monitor.command_answer(job, done, result),
+                Errand::Create => monitor.draft_answer(job, result),
+                Errand::LogOff => {}
+            }
+            if let Some(cause) = deferred {
+                let answer = job.output.take_if_short();
+                monitor.break_in(job, cause);
+                job.output.put_back(answer);
+            }
+        });
+    }
+
+    /// Prints the charges, and hangs up once they are out.
+    pub(crate) fn end_session(&mut self, job: &mut Job) {
+        if !job.is_logging_on() {
+            job.output.say(self.session_usage(job).summary());
+        }
+        job.output.say("END-SESSION");
+        let grace = if self.closing { FAREWELL_AT_SHUTDOWN } else { FAREWELL };
+        job.state = State::Choked(Then::HangUp(self.now + grace));
+        self.distributor.lock_keyboard(job.station);
+    }
+
+    /// The cleaning up after `OFF`. `ENB` follows when the disc has answered.
+    fn log_off(&mut self, job: &mut Job) {
+        let unsaved =
+            job.area.take().filter(|area| area.is_unsaved()).map(|area| area.program_text());
+        let usage = self.session_usage(job);
+        if let Some(user) = job.user.take() {
+            self.ask_disc(job, Errand::LogOff, DiscRequest::LogOff { user, usage, unsaved });
+        }
+    }
+
+    pub(crate) fn is_over(&self, job: &Job) -> bool {
+        job.deferred == Some(Deferred::Off) && !matches!(job.state, State::Disc(_) | State::Running)
+    }
+
+    /// Ctrl-T.
+    fn report_status(&mut self, job: &mut Job) {
+        let state = STATE_NAMES[job.state.index()].to_ascii_uppercase();
+        let line = job.current_line().map_or(String::new(), |line| format!(" AT {line}"));
+        let (steps, references) = (job.usage.steps, job.usage.references);
+        self.notify(job, format!("{state}{line}, {steps} STEPS, {references} REFERENCES"));
+    }
+}

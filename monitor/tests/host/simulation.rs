@@ -1,0 +1,254 @@
+//! A seeded simulation: random users and faults, invariants at each step, then a demand for progress.
+//!
+//! `SEEDS=0..1000000 cargo test --release -p timeshare-monitor simulation` runs a million.
+
+use std::time::Duration;
+
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use timeshare_distributor::{Fault, Kind};
+use timeshare_monitor::Scheduler;
+
+use crate::room::Room;
+
+const STEPS: usize = 150;
+const COUNT: u64 = 150;
+
+/// What the simulation knows about a line that the host does not.
+#[derive(Default)]
+struct Witness {
+    /// It may have lost keys or output by its own doing, so its paper proves less.
+    unruly: bool,
+    counts_asked: usize,
+}
+
+struct Simulation {
+    room: Room,
+    random: ChaCha8Rng,
+    witnesses: Vec<Witness>,
+}
+
+impl Simulation {
+    fn new(seed: u64) -> Self {
+        let mut random = ChaCha8Rng::seed_from_u64(seed);
+        let mut room = Room::new(|settings| {
+            let schedulers =
+                [Scheduler::Joss, Scheduler::RoundRobin, Scheduler::Fcfs, Scheduler::Ctss];
+            settings.scheduler = *schedulers.choose(&mut random).unwrap();
+            settings.speed = *[None, Some(5000)].choose(&mut random).unwrap();
+            settings.quantum = Some(random.random_range(1..300));
+            settings.processors = Some(random.random_range(1..3));
+            let distributor = &mut settings.distributor;
+            distributor.stations = random.random_range(2..12);
+            distributor.signal_list = *[1, 2, 1024].choose(&mut random).unwrap();
+            distributor.look_ahead = *[0, 1, 40, 65_536, 65_536].choose(&mut random).unwrap();
+            distributor.baud = *[None, None, Some(9600)].choose(&mut random).unwrap();
+            distributor.noise = *[0.0, 0.0, 0.02, 0.2].choose(&mut random).unwrap();
+            distributor.seed = seed;
+        });
+        room.manual = true;
+        Self { room, random, witnesses: Vec::new() }
+    }
+
+    fn call(&mut self) {
+        let kind = if self.random.random_ratio(1, 4) { Kind::Teletype } else { Kind::Console };
+        let line = self.room.call_as(kind);
+        let settings = &self.room.monitor.settings().distributor;
+        let unruly = settings.look_ahead < 100 || settings.noise > 0.0 || self.random.random();
+        self.witnesses.push(Witness { unruly, ..Witness::default() });
+        if self.random.random() {
+            self.room.send(line, &format!("U{line}\r"));
+        }
+        self.room.send(line, &format!("\x071 FOR I = 1 TO {COUNT}\r2 TYPE '=';I\r3 NEXT\r"));
+    }
+
+    fn step(&mut self) {
+        let open: Vec<_> =
+            (0..self.room.lines.len()).filter(|&line| !self.room.lines[line].closed).collect();
+        let Some(&line) = open.choose(&mut self.random) else { return self.call() };
+        match self.random.random_range(0..20) {
+            0 | 1 => self.call(),
+            2..=4 => drop(self.room.finish_slice()),
+            5..=6 => drop(self.room.finish_errand()),
+            7..=8 => {
+                self.room.now +=
+                    Duration::from_millis(*[1, 20, 300, 11_000].choose(&mut self.random).unwrap())
+            }
+            9 => self.room.lines[line].reading ^= true,
+            10 => self.room.send(line, ["\x13", "\x11"].choose(&mut self.random).unwrap()),
+            // The caller's number marks its text, and the sum shows any character lost or changed.
+            11..=12 => self.room.send(line, &format!("TYPE '@{line}@', 1234+4321\r")),
+            13 => {
+                self.witnesses[line].counts_asked += 1;
+                self.room.send(line, "RUN\r");
+            }
+            _ if self.witnesses[line].unruly => self.misbehave(line),
+            _ => {}
+        }
+        if self.random.random_ratio(3, 4) {
+            self.room.turn();
+        }
+    }
+
+    fn misbehave(&mut self, line: usize) {
+        let station = self.room.lines[line].station.unwrap_or(0);
+        let texts = [
+            "\x03",
+            "\x03",
+            "\x10",
+            "\x07",
+            "\x14",
+            "\x0f",
+            "\x12",
+            "\x04",
+            "\x1b[A\x15",
+            "?\x15",
+            "$é\r",
+            "SAVE F\r",
+            "LOAD F\r",
+            "END\r",
+            "9 GO TO 9\rRUN 9\r",
+            "SLEEP 5\r",
+            "ACCEPT X\r",
+            "LIST\r",
+            "PASSWORD\r",
+            "CREATE G\r",
+        ];
+        let faults = [Fault::Parity, Fault::Lose, Fault::Flip];
+        match self.random.random_range(0..14) {
+            0 => self.room.hang_up(line),
+            1..=3 => drop(
+                self.room
+                    .monitor
+                    .distributor()
+                    .inject(station, *faults.choose(&mut self.random).unwrap()),
+            ),
+            4 => self.room.monitor.distributor().interrupt(station),
+            5 => self.room.monitor.send(station..=station, "NOTICE"),
+            6 if self.random.random_ratio(1, 4) => self.room.monitor.dismiss(station, "DISMISSED"),
+            7 if self.random.random_ratio(1, 20) => {
+                self.witnesses.iter_mut().for_each(|witness| witness.unruly = true);
+                self.room.monitor.distributor().initialise();
+            }
+            _ => self.room.send(line, texts.choose(&mut self.random).unwrap()),
+        }
+    }
+
+    fn check_invariants(&mut self) {
+        let monitor = &mut self.room.monitor;
+        let settings = monitor.settings().clone();
+        let queues = monitor.queue_views();
+        assert!(queues[0].length <= settings.processors());
+        let mut jobs = 0;
+        for station in 1..=settings.distributor.stations {
+            let snapshot = monitor.distributor().snapshot(station).unwrap();
+            assert!(snapshot.look_ahead <= settings.distributor.look_ahead);
+            let state = monitor.job_view(station).map(|job| job.state);
+            jobs += usize::from(state.is_some());
+            let places: Vec<_> =
+                queues.iter().filter(|queue| queue.stations.contains(&station)).collect();
+            let queued_as = places
+                .first()
+                .map(|queue| if queue.queue == "running" { "running" } else { "ready" });
+            assert!(places.len() <= 1);
+            assert_eq!(queued_as, state.filter(|state| ["running", "ready"].contains(state)));
+            if snapshot.register.bit("light") == Some(true) {
+                assert_eq!(state, Some("typing"), "station {station} is GREEN");
+            }
+        }
+        let statistics = monitor.statistics();
+        assert_eq!(statistics.states.iter().sum::<usize>(), jobs);
+    }
+
+    fn check_paper(&self, line: usize) {
+        let paper = &self.room.lines[line].paper;
+        for mark in paper.split('\n').filter(|text| text.starts_with('@')) {
+            // An interrupt may cut the answer short, but nothing may change it.
+            let whole = format!("@{line}@ 5555");
+            assert!(
+                whole.starts_with(mark.trim_matches('\x07')),
+                "line {line} got {mark:?}:\n{paper}"
+            );
+        }
+        let quoted = paper
+            .split("'@")
+            .skip(1)
+            .filter_map(|rest| rest.split_once('@')?.0.parse::<usize>().ok());
+        assert!(
+            quoted.into_iter().all(|owner| owner == line),
+            "line {line} saw another's text:\n{paper}"
+        );
+        if !self.witnesses[line].unruly && self.room.lines[line].station.is_some() {
+            let counted: Vec<u64> =
+                paper.split('\n').filter_map(|text| text.strip_prefix('=')?.parse().ok()).collect();
+            let asked: Vec<u64> =
+                (0..self.witnesses[line].counts_asked).flat_map(|_| 1..=COUNT).collect();
+            assert!(counted == asked, "line {line} lost or reordered output:\n{paper}");
+        }
+    }
+
+    /// With the faults stopped, every station must answer; then all must come free.
+    fn demand_progress(&mut self) {
+        let room = &mut self.room;
+        room.manual = false;
+        room.monitor.distributor().set_noise(0.0);
+        let lines = 0..room.lines.len();
+        for line in lines.clone() {
+            room.lines[line].reading = true;
+            match room.lines[line].station {
+                None => room.hang_up(line),
+                Some(station) if self.witnesses[line].unruly => {
+                    room.lines[line].keys.clear();
+                    room.monitor.distributor().set_receiving(station, false);
+                    room.monitor.distributor().interrupt(station);
+                }
+                Some(_) => room.send(line, "\x11"),
+            }
+        }
+        (0..30).for_each(|_| room.wait(500));
+        for line in lines.clone() {
+            if self.room.lines[line].station.is_some() {
+                assert_eq!(
+                    self.room.state(line),
+                    "typing",
+                    "line {line}:\n{}",
+                    self.room.lines[line].paper
+                );
+            }
+            self.check_paper(line);
+        }
+        let room = &mut self.room;
+        for line in lines.clone().filter(|&line| !room.lines[line].closed).collect::<Vec<_>>() {
+            // A fault that was armed may still strike once, which one more Enter must cure.
+            let answered = (0..2).any(|_| {
+                room.paper(line);
+                room.send(line, "\r");
+                room.wait(2500);
+                room.lines[line].paper.ends_with('¶') || room.lines[line].closed
+            });
+            assert!(answered, "line {line} does not answer: {:?}", room.lines[line].paper);
+        }
+        lines.for_each(|line| room.hang_up(line));
+        room.wait(0);
+        assert!(!room.monitor.has_jobs() && room.monitor.distributor().stations_in_use() == 0);
+        assert_eq!((room.monitor.core_words_used(), room.monitor.deadline()), (0, None));
+    }
+}
+
+#[test]
+fn simulation() {
+    let range = std::env::var("SEEDS").unwrap_or("0..400".into());
+    let (first, end) = range.split_once("..").expect("SEEDS is FIRST..END");
+    for seed in first.parse::<u64>().unwrap()..end.parse().unwrap() {
+        let run = move || {
+            let mut simulation = Simulation::new(seed);
+            for _ in 0..STEPS {
+                simulation.step();
+                simulation.check_invariants();
+            }
+            simulation.demand_progress();
+        };
+        assert!(std::panic::catch_unwind(run).is_ok(), "repeat with SEEDS={seed}..{}", seed + 1);
+    }
+}
