@@ -1,15 +1,37 @@
 //! The `timeshare` command line.
 
+mod configuration;
+mod connect;
+mod disc;
+#[cfg(test)]
+mod fuzzing;
+mod host;
 mod library;
+mod operator;
 mod run;
+mod simulate;
+mod telnet;
+mod terminal;
 mod text_file;
 
+use std::io;
 use std::process::ExitCode;
+use std::task::Poll;
 
+use anyhow::Result;
 use clap::{Parser, Subcommand};
+use tokio::runtime::Runtime;
+use tokio::signal::unix::{Signal, SignalKind, signal};
+
+use configuration::{Configuration, Scheduling};
+use simulate::tools;
 
 #[derive(Parser)]
-#[command(version, about)]
+#[command(
+    version,
+    about,
+    after_help = "With no command, it serves.\n\nExample:\n  timeshare\n  telnet 127.0.0.1 2323"
+)]
 struct Program {
     #[command(subcommand)]
     command: Command,
@@ -17,16 +39,107 @@ struct Program {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run the host
+    Serve(Configuration),
+    /// Be a console, on a machine with no telnet
+    Connect(connect::Arguments),
     /// Run an ACL program with no host
     Run(run::Arguments),
+    /// Send one command to the operator port
+    Op(operator::client::Arguments),
+    /// Maintain the disc while the host is stopped
+    Disc(disc::maintenance::Arguments),
+    /// Report the mistakes in simulator scripts
+    Check(tools::Check),
+    /// Drive a host with simulated users
+    Simulate(simulate::Arguments),
+    /// Print one simulated user's conversation
+    List(tools::List),
+    /// Set two simulations side by side
+    Compare(tools::Compare),
+    /// What simulate and control start for themselves
+    #[command(hide = true)]
+    Throwaway {
+        stations: u32,
+        #[command(flatten)]
+        scheduling: Scheduling,
+    },
 }
 
 fn main() -> ExitCode {
-    let result = match Program::parse().command {
+    let mut words: Vec<_> = std::env::args_os().collect();
+    let is_flag_of_serve =
+        |word: &str| word.starts_with('-') && !["-h", "--help", "-V", "--version"].contains(&word);
+    if words.get(1).is_none_or(|word| is_flag_of_serve(&word.to_string_lossy())) {
+        words.insert(1, "serve".into());
+    }
+    let result = match Program::parse_from(&words).command {
+        Command::Serve(flags) => {
+            flags.with_file(words.into_iter().skip(2)).and_then(host::serve::main)
+        }
+        Command::Connect(arguments) => connect::main(arguments),
         Command::Run(arguments) => run::main(arguments),
+        Command::Op(arguments) => Ok(operator::client::main(arguments)),
+        Command::Disc(arguments) => disc::maintenance::main(arguments),
+        Command::Check(arguments) => tools::check(arguments),
+        Command::Simulate(arguments) => simulate::main(arguments),
+        Command::List(arguments) => tools::list(arguments),
+        Command::Compare(arguments) => tools::compare(arguments),
+        Command::Throwaway { stations, scheduling } => host::serve::throwaway(scheduling, stations),
     };
     result.unwrap_or_else(|error| {
+        // As with `| head`: whoever was reading has all that they wanted.
+        if error
+            .downcast_ref::<io::Error>()
+            .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+        {
+            return ExitCode::SUCCESS;
+        }
         eprintln!("timeshare: {error:#}");
         ExitCode::from(2)
     })
+}
+
+/// One thread runs every task, so one thread owns the machine.
+fn runtime() -> io::Result<Runtime> {
+    tokio::runtime::Builder::new_current_thread().enable_all().build()
+}
+
+/// Runs `work`, and does not then wait for the tasks that it leaves.
+fn run_to_end<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
+    let runtime = runtime()?;
+    let result = runtime.block_on(work);
+    std::mem::forget(runtime);
+    result
+}
+
+/// The signals that ask a program to stop.
+struct StopSignals(Vec<Signal>);
+
+impl StopSignals {
+    /// A program with a terminal to put right catches more of them. Any other is left for `nohup`.
+    fn new(at_terminal: bool) -> io::Result<Self> {
+        let kinds = [
+            SignalKind::interrupt(),
+            SignalKind::terminate(),
+            SignalKind::hangup(),
+            SignalKind::quit(),
+        ];
+        kinds
+            .into_iter()
+            .take(if at_terminal { 4 } else { 2 })
+            .map(signal)
+            .collect::<io::Result<_>>()
+            .map(Self)
+    }
+
+    async fn next(&mut self) {
+        std::future::poll_fn(|context| {
+            match self.0.iter_mut().any(|signal| signal.poll_recv(context).is_ready()) {
+                true => Poll::Ready(()),
+                false => Poll::Pending,
+            }
+        })
+        .await;
+    }
 }

@@ -7,22 +7,25 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-const LARGEST_FILE_BYTES: u64 = 256 << 20;
+/// For a pipe or a device, which might never end. A plain file may be any size.
+const LONGEST_STREAM: u64 = 256 << 20;
 
 /// The file's text, with LF ending its lines.
 pub fn read(path: &Path) -> Result<String> {
-    let mut bytes = Vec::new();
-    let read =
-        File::open(path).and_then(|file| file.take(LARGEST_FILE_BYTES + 1).read_to_end(&mut bytes));
-    read.map_err(Into::into)
-        .and_then(|_| decode(&bytes))
-        .with_context(|| format!("cannot read {}", path.display()))
+    let text = read_bytes(path).and_then(|bytes| decode(&bytes));
+    text.with_context(|| format!("cannot read {}", path.display()))
+}
+
+fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    let (file, mut bytes) = (File::open(path)?, Vec::new());
+    let limit = file.metadata()?.len().max(LONGEST_STREAM);
+    if file.take(limit + 1).read_to_end(&mut bytes)? as u64 > limit {
+        bail!("it goes on past {} MiB", limit >> 20);
+    }
+    Ok(bytes)
 }
 
 fn decode(bytes: &[u8]) -> Result<String> {
-    if bytes.len() as u64 > LARGEST_FILE_BYTES {
-        bail!("it is larger than {} MiB", LARGEST_FILE_BYTES >> 20);
-    }
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
     let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])
     else {
@@ -31,9 +34,9 @@ fn decode(bytes: &[u8]) -> Result<String> {
     if text.contains('\0') {
         bail!("it holds a NUL, so it is not text in UTF-8, UTF-16 or Windows-1252");
     }
-    // DOS editors end a file with Ctrl-Z, and joining files leaves their marks in the middle.
-    let text = text.trim_end_matches('\x1a').replace('\u{feff}', "");
-    Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+    // DOS editors end a file with Ctrl-Z, and joining files leaves marks at the starts of lines.
+    let text = text.trim_end_matches('\x1a').replace("\r\r\n", "\n").replace("\r\n", "\n");
+    Ok(text.replace('\r', "\n").replace("\n\u{feff}", "\n"))
 }
 
 fn guess(bytes: &[u8]) -> &'static Encoding {

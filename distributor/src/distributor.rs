@@ -111,9 +111,17 @@ impl Distributor {
         taken.unwrap_or(true)
     }
 
+    /// Whether a key that was turned back should be offered again now.
+    pub fn may_resume(&self, station: StationNumber) -> bool {
+        self.slot(station)
+            .is_some_and(|slot| !slot.stalled && slot.station.typing.may_resume(self.scanner.now))
+    }
+
     /// Says whether the line has more keys in hand. While it has, no turn mark is sent.
     pub fn set_receiving(&mut self, station: StationNumber, receiving: bool) {
-        self.with(station, |station, _| station.typing.receiving = receiving);
+        if self.slot(station).is_some_and(|slot| slot.station.typing.receiving != receiving) {
+            self.with(station, |station, _| station.typing.receiving = receiving);
+        }
     }
 
     pub fn set_echo(&mut self, station: StationNumber, echo: bool) {
@@ -135,11 +143,15 @@ impl Distributor {
     }
 
     /// Moves the station's paper to the end of `paper`. Output stops while it is not taken.
-    pub fn take_paper(&mut self, station: StationNumber, paper: &mut Vec<Paper>) {
-        self.with(station, |station, _| {
-            paper.append(&mut station.paper);
-            station.paper.shrink_to(32);
-        });
+    /// Returns whether taking it has let the station go on, so that it should be looked at again.
+    pub fn take_paper(&mut self, station: StationNumber, paper: &mut Vec<Paper>) -> bool {
+        let Some(Some(slot)) = self.slots.get_mut((station as usize).wrapping_sub(1)) else {
+            return false;
+        };
+        let was_full = slot.station.is_out_of_paper();
+        paper.append(&mut slot.station.paper);
+        slot.station.paper.shrink_to(32);
+        was_full && self.with(station, |_, _| ()).is_some()
     }
 
     pub fn line_state(&self, station: StationNumber) -> LineState {

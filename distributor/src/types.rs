@@ -99,6 +99,15 @@ pub enum Paper {
     TurnMark,
 }
 
+impl Paper {
+    pub fn character(self) -> Option<char> {
+        match self {
+            Self::Printed(character) | Self::Typed(character) => Some(character),
+            Self::TurnMark => None,
+        }
+    }
+}
+
 /// What a line needs to know of its station.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LineState {

@@ -162,15 +162,15 @@ impl Machine {
                     go!($jump.to, { $jump.toll })
                 };
             }
-            // With a NaN on either side neither `$taken` nor `$passed` holds.
             macro_rules! branch {
-                ($taken:expr, $passed:expr, $jump:expr) => {
-                    if $taken {
-                        jump!($jump)
-                    } else if !$passed {
+                ($a:expr, $relation:tt, $b:expr, $jump:expr) => {{
+                    let (a, b) = (register!($a), register!($b));
+                    if a.is_nan() || b.is_nan() {
                         fault!()
+                    } else if a $relation b {
+                        jump!($jump)
                     }
-                };
+                }};
             }
             macro_rules! or_fault {
                 ($option:expr) => {
@@ -260,20 +260,10 @@ impl Machine {
                         }
                     }
                 }
-                IfLess(a, b, ref jump) => {
-                    branch!(register!(a) < register!(b), register!(a) >= register!(b), jump)
-                }
-                IfLessOrEqual(a, b, ref jump) => {
-                    branch!(register!(a) <= register!(b), register!(a) > register!(b), jump)
-                }
-                IfEqual(a, b, ref jump) => {
-                    let (a, b) = (register!(a), register!(b));
-                    branch!(a == b, a.partial_cmp(&b).is_some(), jump)
-                }
-                IfUnequal(a, b, ref jump) => {
-                    let (a, b) = (register!(a), register!(b));
-                    branch!(a.partial_cmp(&b).is_some_and(|order| order.is_ne()), a == b, jump)
-                }
+                IfLess(a, b, ref jump) => branch!(a, <, b, jump),
+                IfLessOrEqual(a, b, ref jump) => branch!(a, <=, b, jump),
+                IfEqual(a, b, ref jump) => branch!(a, ==, b, jump),
+                IfUnequal(a, b, ref jump) => branch!(a, !=, b, jump),
                 For(Loop { variable, limit, step }, ref jump) => {
                     if !within(register!(variable), register!(limit), register!(step)) {
                         jump!(jump)

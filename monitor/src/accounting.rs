@@ -1,7 +1,7 @@
 //! What users are charged, where the host's time goes, and the statistics of requests.
 //!
-//! Charges are in steps and references and are never turned into seconds: the KL10's meters were
-//! consistent until they were, and then a fifth of the machine went missing.
+//! Charges are in steps and references, and are never turned into seconds. A KL10 site that did
+//! turn its meters into time could not account for a fifth of its machine.
 
 use std::time::Duration;
 

@@ -112,19 +112,32 @@ impl Monitor {
         !self.unsettled
     }
 
-    /// Takes keys from the front of `keys`. Each whole line is dealt with before the next key is
-    /// looked at, so the outcome does not depend on how many arrive at once.
-    pub fn keys(&mut self, station: StationNumber, keys: &mut VecDeque<Key>) -> Intake {
+    /// Takes keys from the front of `keys`, and settles. Each whole line is dealt with before the next
+    /// key is looked at, so the outcome does not depend on how many arrive at once. `more` says that
+    /// the line has yet others in hand.
+    pub fn keys(&mut self, station: StationNumber, keys: &mut VecDeque<Key>, more: bool) -> Intake {
+        let mut intake = Intake::All;
+        if keys.len() > 1 || more {
+            self.distributor.set_receiving(station, true);
+        }
         while let Some(&key) = keys.front() {
             if !self.distributor.key(station, key) {
-                return Intake::Stopped;
+                intake = Intake::Stopped;
+                break;
             }
             keys.pop_front();
             if !keys.is_empty() && self.distributor.has_signals() && !self.settle() {
-                return Intake::Some;
+                intake = Intake::Some;
+                break;
             }
         }
-        Intake::All
+        self.distributor.set_receiving(station, more || !keys.is_empty());
+        self.settle();
+        if intake == Intake::Stopped && self.distributor.may_resume(station) {
+            Intake::Some
+        } else {
+            intake
+        }
     }
 
     pub fn next_effect(&mut self) -> Option<Effect> {

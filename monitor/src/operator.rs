@@ -1,12 +1,10 @@
 //! What the operator can see of the monitor, and do to it.
 
-use std::ops::RangeInclusive;
-
 use serde::Serialize;
 use timeshare_distributor::StationNumber;
 
 use crate::accounting::{Statistics, Usage};
-use crate::job::{Deferred, Job, STATE_NAMES, Stage, State};
+use crate::job::{Deferred, STATE_NAMES, Stage, State};
 use crate::monitor::Monitor;
 use crate::scheduler::{Arrival, Scheduler};
 use crate::settings::Settings;
@@ -82,17 +80,16 @@ impl Monitor {
         views
     }
 
-    /// What the sessions in progress have used, which the disc has yet to hear of.
-    pub fn open_usage(&self) -> Vec<(String, Usage)> {
-        let usage = |job: &Job| Some((job.user.clone()?, self.session_usage(job)));
-        self.jobs.iter().flatten().filter_map(|job| usage(job)).collect()
+    /// What a session in progress has used, which the disc has yet to hear of.
+    pub fn open_usage(&self, station: StationNumber) -> Option<(String, Usage)> {
+        let job = self.job(station)?;
+        Some((job.user.clone()?, self.session_usage(job)))
     }
 
-    /// Prints a line at each of these stations. A half-typed line is retyped after it.
-    pub fn send(&mut self, stations: RangeInclusive<StationNumber>, text: &str) {
-        for station in *stations.start()..=self.last_job().min(*stations.end()) {
-            self.with_job(station, |monitor, job| monitor.notify(job, text.into()));
-        }
+    /// Prints a line, and retypes a half-typed one after it. Returns whether there is a job there.
+    pub fn send(&mut self, station: StationNumber, text: &str) -> bool {
+        self.with_job(station, |monitor, job| monitor.notify(job, text.into()));
+        self.job(station).is_some()
     }
 
     /// Tells the user why, and logs them off.
@@ -139,9 +136,5 @@ impl Monitor {
                 }
             });
         }
-    }
-
-    fn last_job(&self) -> StationNumber {
-        self.jobs.len() as StationNumber
     }
 }

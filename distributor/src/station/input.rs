@@ -136,10 +136,11 @@ impl Station {
         // It is no error that a console is waiting to be turned on, or for a code in the stack.
         self.counters.status_errors += u64::from(on && self.register.stack.is_none());
         match () {
+            // The memo tests this second, but a lost answer to .76 would then leave the station off.
+            () if status.on != on => self.turned_on(scanner),
             // .76 and .77
             () if status.green && !green => self.special_send(Down::SwitchRed.into(), scanner),
             () if green && !status.green => self.send(Down::SwitchGreen.into(), scanner),
-            () if status.on != on => self.turned_on(scanner),
             () if in_request => self.send(Down::LightIn.into(), scanner),
             // .71A
             () => self.send(Down::ClearIn.into(), scanner),

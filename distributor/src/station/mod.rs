@@ -119,7 +119,7 @@ impl Station {
                 self.input_interrupt(code, scanner);
             } else if self.register.awaiting_done
                 && self.line_free_at <= scanner.now
-                && self.paper.len() < PAPER_LIMIT
+                && !self.is_out_of_paper()
             {
                 self.output_interrupt(scanner);
             } else if !self.start_output(scanner) && !self.take_key(scanner) {
@@ -156,6 +156,7 @@ impl Station {
 
     /// The line has just asked for turn marks, and should get one if it is the user's turn now.
     pub fn ask_for_mark(&mut self) {
+        self.paper.retain(|paper| *paper != Paper::TurnMark);
         self.mark_owed |= self.register.green && self.register.line.len() == 0;
     }
 
@@ -172,6 +173,10 @@ impl Station {
         } else {
             LineState::Busy
         }
+    }
+
+    pub fn is_out_of_paper(&self) -> bool {
+        self.paper.len() >= PAPER_LIMIT
     }
 
     pub fn lamps(&self) -> Option<Lamps> {

@@ -98,6 +98,8 @@ impl Station {
     pub fn interrupt(&mut self, abort: bool) {
         self.register.look_ahead = Default::default();
         self.typing.forget_keys();
+        // The operator's interrupt may come in the middle of a paste, whose rest must not be typed.
+        self.typing.losing_keys = self.typing.line_stopped;
         self.typing.aborting |= abort;
         self.faults.curing = true;
         match &mut self.console {

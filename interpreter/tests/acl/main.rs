@@ -10,24 +10,24 @@ mod suspending;
 use timeshare_interpreter::{Core, Ending, Meters, Print, Stop, WorkArea};
 
 /// A user at a work area, with the paper that they get.
-pub struct User {
-    pub area: WorkArea,
-    pub slice: u64,
+struct User {
+    area: WorkArea,
+    slice: u64,
     /// A run is interrupted after this many steps.
-    pub patience: u64,
+    patience: u64,
 }
 
 impl User {
-    pub fn new() -> Self {
+    fn new() -> Self {
         Self::with_words(262_144)
     }
 
-    pub fn with_words(words: usize) -> Self {
+    fn with_words(words: usize) -> Self {
         Self { area: WorkArea::new(words, Core::unbounded()), slice: 1000, patience: 1_000_000 }
     }
 
     /// Types each line, and returns all that was printed.
-    pub fn types(&mut self, lines: &str) -> String {
+    fn types(&mut self, lines: &str) -> String {
         let mut paper = String::new();
         for line in lines.lines() {
             self.area.return_carriage();
@@ -40,7 +40,7 @@ impl User {
         paper.trim_end_matches('\n').into()
     }
 
-    pub fn wait(&mut self, paper: &mut String) {
+    fn wait(&mut self, paper: &mut String) {
         let last_step = self.area.meters().steps + self.patience;
         while self.area.is_busy() {
             let (before, mut prints) = (self.area.meters().steps, Vec::new());
@@ -71,13 +71,13 @@ impl User {
 
 /// Each case is what a new user types, and what is printed.
 #[track_caller]
-pub fn expect(cases: &[(&str, &str)]) {
+fn expect(cases: &[(&str, &str)]) {
     for (typed, printed) in cases {
         assert_eq!(User::new().types(typed), *printed, "after typing:\n{typed}");
     }
 }
 
-pub fn meters(typed: &str) -> (u64, u64) {
+fn meters(typed: &str) -> (u64, u64) {
     let mut user = User::new();
     user.types(typed);
     let Meters { steps, references } = user.area.meters();

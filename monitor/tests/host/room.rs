@@ -164,9 +164,7 @@ impl Room {
         let mut moved = !self.manual && (self.finish_slice() | self.finish_errand());
         for line in self.lines.iter_mut().filter(|line| !line.keys.is_empty()) {
             let (Some(station), before) = (line.station, line.keys.len()) else { continue };
-            self.monitor.distributor().set_receiving(station, true);
-            self.monitor.keys(station, &mut line.keys);
-            self.monitor.distributor().set_receiving(station, !line.keys.is_empty());
+            self.monitor.keys(station, &mut line.keys, false);
             moved |= line.keys.len() < before;
         }
         moved |= !self.monitor.settle();

@@ -125,7 +125,7 @@ impl Simulation {
                     .inject(station, *faults.choose(&mut self.random).unwrap()),
             ),
             4 => self.room.monitor.distributor().interrupt(station),
-            5 => self.room.monitor.send(station..=station, "NOTICE"),
+            5 => _ = self.room.monitor.send(station, "NOTICE"),
             6 if self.random.random_ratio(1, 4) => self.room.monitor.dismiss(station, "DISMISSED"),
             7 if self.random.random_ratio(1, 20) => {
                 self.witnesses.iter_mut().for_each(|witness| witness.unruly = true);

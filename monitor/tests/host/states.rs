@@ -75,7 +75,7 @@ fn in_by_control_t_reports_and_to_changes_nothing() {
         let before = room.monitor.distributor().signal_counts()[1];
         room.send(ada, if state == "choked" { "\x14\x11" } else { "\x14" });
         room.turn();
-        assert!(room.paper(ada).contains(&format!("{}", state.to_uppercase())), "{state}");
+        assert!(room.paper(ada).contains(&state.to_uppercase()), "{state}");
         assert!(room.monitor.distributor().signal_counts()[1] > before);
         assert!(room.state(ada) == state || state == "choked", "{state}");
     }
@@ -105,7 +105,9 @@ fn cr_comes_only_to_a_typing_job_and_waits_for_any_other() {
 fn cr_that_crosses_a_dismissal_is_not_run() {
     let (mut room, ada) = job_that_is("typing");
     room.send(ada, "TYPE 6*7\r");
-    room.monitor.keys(1, &mut room.lines[ada].keys);
+    while let Some(key) = room.lines[ada].keys.pop_front() {
+        room.monitor.distributor().key(1, key);
+    }
     room.monitor.dismiss(1, "GOODBYE");
     let paper = release(&mut room, ada);
     assert!(paper.ends_with("END-SESSION\n") && !paper.contains("42"), "{paper}");

@@ -1,0 +1,156 @@
+//! The host under many lines, beside a bare echo server: `echo_floor.c`, timed by `typists.c`.
+
+use std::io::Write;
+use std::net::{TcpListener, TcpStream};
+use std::process::{Child, Command, Stdio};
+use std::thread::sleep;
+use std::time::Duration;
+
+use serde_json::Value;
+
+use crate::measure::{median, processor_seconds, resident_kibibytes};
+use crate::support::{Folder, Host, Line, Process, eventually, project};
+
+const ROUNDS: usize = 5;
+
+pub struct Bench {
+    folder: Folder,
+    floor_port: u16,
+    _floor: Process,
+}
+
+impl Bench {
+    pub fn new() -> Self {
+        let folder = Folder::new();
+        for name in ["echo_floor", "typists"] {
+            let source = project(&format!("benches/{name}.c"));
+            assert!(
+                Command::new("cc")
+                    .args(["-O2", &source, "-o"])
+                    .arg(folder.path(name))
+                    .status()
+                    .unwrap()
+                    .success()
+            );
+        }
+        let floor_port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+        let floor = Process(
+            Command::new(folder.path("echo_floor")).arg(floor_port.to_string()).spawn().unwrap(),
+        );
+        eventually("the floor listens", || TcpStream::connect(("127.0.0.1", floor_port)).is_ok());
+        Self { folder, floor_port, _floor: floor }
+    }
+
+    /// `load` is the mode, the lines, the rate and the seconds. With no host, it times the floor.
+    pub fn typists(
+        &self,
+        host: Option<&Host>,
+        (mode, lines, rate, seconds): (&str, u32, u32, u32),
+    ) -> Child {
+        let (kind, port) = host
+            .map_or(("floor", self.floor_port), |host| ("host", host.address("consoles").port()));
+        let numbers = [port.into(), lines, rate, seconds].map(|number| number.to_string());
+        Command::new(self.folder.path("typists"))
+            .args([kind, mode])
+            .args(numbers)
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap()
+    }
+}
+
+pub fn result(typists: Child) -> Value {
+    let figures: Value =
+        serde_json::from_slice(&typists.wait_with_output().unwrap().stdout).unwrap();
+    assert_eq!(figures["stuck"], 0);
+    figures
+}
+
+/// Prints the medians of a figure for host and floor, and of their ratio in each round.
+pub fn report(name: &str, rounds: &[[Value; 2]]) {
+    let figure = |round: &[Value; 2], side: usize| round[side][name].as_f64().unwrap();
+    let [host, floor] = [0, 1].map(|side| median(rounds.iter().map(|round| figure(round, side))));
+    let ratios: Vec<f64> = rounds.iter().map(|round| figure(round, 0) / figure(round, 1)).collect();
+    println!(
+        "{name}: host {host}, floor {floor}, ratio {:.2} (rounds {ratios:.2?})",
+        median(ratios.clone())
+    );
+}
+
+pub fn guests(host: &Host, count: usize) -> Vec<Line> {
+    (0..count).map(|_| host.guest()).collect()
+}
+
+pub fn echo() {
+    let (bench, host) = (Bench::new(), Host::start(""));
+    let mut spinners = guests(&host, 100);
+    spinners.iter_mut().for_each(|line| line.send("10 GO TO 10\rRUN\r"));
+    let rounds = [(); ROUNDS].map(|()| {
+        eventually("the last round has gone", || host.json("stats")["stations"]["in_use"] == 100);
+        [Some(&host), None].map(|side| bench.typists(side, ("keys", 9900, 1000, 10))).map(result)
+    });
+    report("p50_us", &rounds);
+    report("p99_us", &rounds);
+}
+
+pub fn commands() {
+    let (bench, host) = (Bench::new(), Host::start(""));
+    let rounds = [(); 2 * ROUNDS - 1].map(|()| {
+        [Some(&host), None].map(|side| result(bench.typists(side, ("commands", 100, 0, 2))))
+    });
+    report("per_second", &rounds);
+}
+
+pub fn idle() {
+    let host = Host::start("");
+    let before = resident_kibibytes(&host.process.0);
+    let mut lines = guests(&host, 10_000);
+    let each = || (resident_kibibytes(&host.process.0) - before) / 10_000.0;
+    println!("{:.2} KiB for each station idle in ACL", each());
+    lines.iter_mut().for_each(|line| drop(line.ask("TYPE 2+2", "> ")));
+    println!("{:.2} KiB after each has had an answer", each());
+    let start = processor_seconds(&host.process.0);
+    sleep(Duration::from_secs(10));
+    println!(
+        "{:.3}% of a core for 10,000 idle stations",
+        (processor_seconds(&host.process.0) - start) * 10.0
+    );
+}
+
+/// Microseconds of the host's processor for each of `count`.
+fn cost(host: &Host, count: usize, work: impl FnOnce()) -> f64 {
+    let start = processor_seconds(&host.process.0);
+    work();
+    (processor_seconds(&host.process.0) - start) * 1e6 / count as f64
+}
+
+fn costs(stations: usize, program_lines: usize) -> [f64; 3] {
+    let (host, mut lines) = (Host::start(""), Vec::new());
+    let call = cost(&host, stations, || lines = guests(&host, stations));
+    let command = cost(&host, 20_000, || {
+        (0..20_000).for_each(|turn| drop(lines[turn % stations].ask("TYPE 2+2", "> ")))
+    });
+    let program: String = (1..=program_lines).map(|line| format!("{line} X = {line}\n")).collect();
+    let mut writer = lines[0].stream.try_clone().unwrap();
+    let paste = cost(&host, program_lines, || {
+        std::thread::spawn(move || writer.write_all((program + "RUN\nTYPE -X\n").as_bytes()));
+        lines[0].until(format!("-{program_lines}"));
+    });
+    [call, command, paste]
+}
+
+pub fn growth() {
+    let rounds = [(); ROUNDS].map(|()| [costs(1000, 2000), costs(10_000, 20_000)]);
+    let names = [
+        "a call, among 1,000 and 10,000",
+        "a command, among 1,000 and 10,000",
+        "a line, pasted and run, of 2,000 and 20,000",
+    ];
+    for (index, name) in names.into_iter().enumerate() {
+        let [few, many] = [0, 1].map(|size| median(rounds.map(|round| round[size][index])));
+        println!(
+            "{name}: {few:.1} and {many:.1} µs, ratio {:.2}",
+            median(rounds.map(|it| it[1][index] / it[0][index]))
+        );
+    }
+}

@@ -1,0 +1,36 @@
+//! Every figure in `docs/performance.md`. `cargo bench` measures them all, and `cargo bench -- acl`
+//! only those named. It needs Linux, a C compiler, `lua5.4`, and 20,000 descriptors.
+
+mod acl;
+mod lines;
+mod measure;
+mod simulation;
+#[allow(dead_code, unused_imports)]
+#[path = "../../tests/timeshare/support/mod.rs"]
+mod support;
+
+const FIGURES: &[(&str, fn())] = &[
+    ("acl", acl::against_lua),
+    ("echo", lines::echo),
+    ("commands", lines::commands),
+    ("idle", lines::idle),
+    ("growth", lines::growth),
+    ("speed", simulation::set_speed),
+    ("virtual", simulation::virtual_hour),
+    ("twin", simulation::twin),
+    ("lines", simulation::ten_thousand_lines),
+];
+
+fn main() {
+    measure::raise_descriptor_limit();
+    let wanted: Vec<String> =
+        std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let names: Vec<&str> = FIGURES.iter().map(|(name, _)| *name).collect();
+    assert!(wanted.iter().all(|word| names.contains(&word.as_str())), "the figures are {names:?}");
+    for (name, measure) in
+        FIGURES.iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|it| it == name))
+    {
+        println!("\n== {name}");
+        measure();
+    }
+}

@@ -1,0 +1,64 @@
+//! Emulated speed, virtual time, and the simulator's own capacity.
+
+use std::time::Instant;
+
+use serde_json::Value;
+
+use crate::measure::median;
+use crate::support::Folder;
+
+fn simulate(folder: &Folder, words: &str) -> Value {
+    folder.run(&format!("simulate {words} --seed 1 --json")).json()["runs"][0].take()
+}
+
+fn mean(run: &Value) -> f64 {
+    run["response_ms"]["mean"].as_f64().unwrap()
+}
+
+pub fn set_speed() {
+    for speed in [180, 10_000, 10_000_000] {
+        let script = format!(
+            ":T\n0\n{{control-g}}\n0\n1 FOR I = 1 TO {}\n0\n2 NEXT\n0\n3 TYPE 'END'\n1\nRUN\n:V\n1\nEND",
+            5 * speed - 3
+        );
+        let run = simulate(Folder::new().write("s", script), &format!("s --speed {speed}"));
+        println!("--speed {speed}: 5 s of steps took {:.4} of 5 s", mean(&run) / 5000.0);
+    }
+}
+
+pub fn virtual_hour() {
+    let seconds = [(); 5].map(|()| {
+        let start = Instant::now();
+        let run = simulate(
+            &Folder::new(),
+            "@/examples/scripts/joss-1966.script --virtual --users 1000 --duration 1h",
+        );
+        assert!(run["interactions"].as_u64() > Some(100_000));
+        start.elapsed().as_secs_f64()
+    });
+    println!("a virtual hour of 1,000 users took {:.2} s", median(seconds));
+}
+
+pub fn twin() {
+    let words = "@/examples/scripts/scherr.script --scheduler round-robin --speed 20000 --quantum 20 \
+                 --users 30 --think-scale .05 --warm-up 2s --duration 20s";
+    let [real, twin] =
+        ["", "--virtual"].map(|flag| mean(&simulate(&Folder::new(), &format!("{words} {flag}"))));
+    println!(
+        "mean response over sockets {real:.1} ms, in virtual time {twin:.1} ms: {:.3}",
+        real / twin
+    );
+}
+
+pub fn ten_thousand_lines() {
+    let words = "@/examples/scripts/joss-1966.script --users 10000 --think-scale .1 --ramp 5s --warm-up 5s --duration 20s";
+    let run = simulate(&Folder::new(), words);
+    println!(
+        "{} lines completed and {} failed; {} interactions a second; response p99 {} ms; lateness p99 {} ms",
+        run["completed"],
+        run["failed"],
+        run["per_second"],
+        run["response_ms"]["p99"],
+        run["lateness_ms"]["p99"],
+    );
+}

@@ -1,0 +1,19 @@
+//! The user simulator of H. J. Greenbaum's thesis (MIT Project MAC, MAC-TR-58).
+//!
+//! It gives each simulated user a [`Line`] of its own, and never looks inside the [`Target`].
+
+mod clock;
+mod inbox;
+mod line;
+mod results;
+mod run;
+mod script;
+mod session;
+mod statistics;
+mod user;
+
+pub use clock::Clock;
+pub use line::{Line, Received, Sent, Target};
+pub use results::{Folder, Requirement, RunSummary, Summary, compare, list};
+pub use run::{Behaviour, Length, Plan, Progress, Run};
+pub use script::{Mistake, Recording, Script};

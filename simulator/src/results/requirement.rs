@@ -1,0 +1,64 @@
+//! Thresholds, such as `p99<50ms`.
+
+use std::str::FromStr;
+
+use super::summary::{Summary, Times, in_units};
+
+#[derive(Clone, Debug)]
+pub struct Requirement {
+    text: String,
+    /// An index into [`Times::NAMES`]; None is `per_second`.
+    figure: Option<usize>,
+    below: bool,
+    or_equal: bool,
+    bound: f64,
+}
+
+impl FromStr for Requirement {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        const FORM: &str = "expected mean, p50, p90, p99 or max with < and a time, as in p99<50ms; or per_second>100";
+        let (name, bound) = text.split_once(['<', '>']).ok_or(FORM)?;
+        let (bound, or_equal) =
+            bound.strip_prefix('=').map_or((bound, false), |bound| (bound, true));
+        let figure = Times::NAMES.iter().position(|known| *known == name.trim());
+        let bound = match (figure, name.trim()) {
+            (Some(_), _) => humantime::parse_duration(bound.trim())
+                .ok()
+                .map(|time| time.as_nanos() as f64 / 1e6),
+            (None, "per_second") => bound.trim().parse().ok().filter(|rate: &f64| rate.is_finite()),
+            _ => None,
+        };
+        Ok(Self {
+            text: text.into(),
+            figure,
+            below: text.contains('<'),
+            or_equal,
+            bound: bound.ok_or(FORM)?,
+        })
+    }
+}
+
+impl Requirement {
+    /// A line for each run that misses it. A run that measured nothing meets nothing.
+    pub fn misses(&self, summary: &Summary) -> Vec<String> {
+        let missed = summary.runs.iter().filter_map(|run| {
+            let value =
+                self.figure.map_or(run.per_second, |figure| run.response_ms.figures()[figure]);
+            let met = if value == self.bound {
+                self.or_equal
+            } else {
+                (value < self.bound) == self.below
+            };
+            let found = match self.figure {
+                _ if run.interactions == 0 => "no step was timed".into(),
+                _ if met => return None,
+                Some(_) => format!("it was {}", in_units(value)),
+                None => format!("it was {value}"),
+            };
+            Some(format!("{} is missed with {} users: {found}", self.text, run.users))
+        });
+        missed.collect()
+    }
+}

@@ -1,0 +1,191 @@
+//! The summary, as JSON and as text.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::model::Model;
+use crate::session::printable;
+
+pub const FORMAT: u32 = 1;
+const FAILURES_SHOWN: usize = 10;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Summary {
+    pub(crate) format: u32,
+    pub(crate) seed: u64,
+    pub(crate) runs: Vec<RunSummary>,
+    /// For a sweep.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) model: Option<Model>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) interrupted: bool,
+}
+
+/// Steps sent during the warm-up are left out of all but the timeline.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct RunSummary {
+    pub(crate) users: u32,
+    pub(crate) completed: u32,
+    pub(crate) failed: u32,
+    pub(crate) interactions: u64,
+    pub(crate) seconds: f64,
+    pub(crate) per_second: f64,
+    pub(crate) response_ms: Times,
+    pub(crate) steps: Vec<StepSummary>,
+    /// The mean, for each interaction.
+    pub(crate) think_ms: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) echo_ms: Option<Times>,
+    /// How far behind its own timetable the simulator fell.
+    pub(crate) lateness_ms: Times,
+    /// The first hundred.
+    pub(crate) failures: Vec<Failure>,
+    #[serde(skip)]
+    pub(crate) timeline: Vec<Moment>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct StepSummary {
+    pub name: String,
+    pub count: u64,
+    pub response_ms: Times,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Times {
+    pub mean: f64,
+    pub p50: f64,
+    pub p90: f64,
+    pub p99: f64,
+    pub max: f64,
+    /// Of the mean.
+    pub standard_error: f64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Failure {
+    pub user: u32,
+    pub seconds: f64,
+    pub message: String,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Moment {
+    pub seconds: f64,
+    pub p50: f64,
+    pub p90: f64,
+}
+
+/// To about three figures, in a unit that suits.
+pub fn in_units(milliseconds: f64) -> String {
+    let (value, unit) =
+        if milliseconds.abs() >= 999.5 { (milliseconds / 1e3, "s") } else { (milliseconds, "ms") };
+    let places = [99.95, 9.995, 0.9995].iter().filter(|&&bound| value.abs() < bound).count();
+    format!("{value:.places$} {unit}")
+}
+
+/// A step's name, cut to fit a column.
+pub fn label(name: &str) -> String {
+    const WIDTH: usize = 22;
+    let name = printable(name);
+    if name.chars().count() <= WIDTH {
+        format!("{name:<WIDTH$}")
+    } else {
+        format!("{:.19}...", name)
+    }
+}
+
+impl Times {
+    pub const NAMES: [&str; 5] = ["mean", "p50", "p90", "p99", "max"];
+
+    pub fn figures(&self) -> [f64; 5] {
+        [self.mean, self.p50, self.p90, self.p99, self.max]
+    }
+}
+
+impl Summary {
+    pub fn new(seed: u64, runs: Vec<RunSummary>, interrupted: bool) -> Self {
+        Self { format: FORMAT, seed, model: Model::fit(&runs), runs, interrupted }
+    }
+
+    pub fn any_failed(&self) -> bool {
+        self.runs.iter().any(|run| run.failed > 0)
+    }
+}
+
+impl RunSummary {
+    /// A line for each of the first few users that failed.
+    pub fn failures(&self) -> Vec<String> {
+        let shown = self.failures.iter().take(FAILURES_SHOWN);
+        let mut lines: Vec<_> =
+            shown.map(|it| format!("user {} failed: {}", it.user, it.message)).collect();
+        lines.extend(
+            (self.failed as usize > lines.len())
+                .then(|| format!("and {} more failed", self.failed as usize - FAILURES_SHOWN)),
+        );
+        lines
+    }
+
+    /// Whether the simulator fell so far behind that the figures say more of it than of the target.
+    pub fn ran_late(&self) -> bool {
+        self.lateness_ms.p99 > 20.0 && self.lateness_ms.p99 > self.response_ms.p99 / 10.0
+    }
+}
+
+impl fmt::Display for RunSummary {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let Self { users, completed, failed, interactions, seconds, per_second, .. } = self;
+        writeln!(out, "{users} users: {completed} completed, {failed} failed")?;
+        writeln!(out, "{interactions} interactions in {seconds:.1} s, {per_second:.2} a second")?;
+        let row = |out: &mut fmt::Formatter, name: &str, count: &str, cells: [String; 5]| {
+            writeln!(
+                out,
+                "  {} {count:>8}{}",
+                label(name),
+                cells.map(|cell| format!("{cell:>9}")).concat()
+            )
+        };
+        row(out, "response time", "count", Times::NAMES.map(String::from))?;
+        for step in &self.steps {
+            row(
+                out,
+                &step.name,
+                &step.count.to_string(),
+                step.response_ms.figures().map(in_units),
+            )?;
+        }
+        row(
+            out,
+            "(all steps)",
+            &interactions.to_string(),
+            self.response_ms.figures().map(in_units),
+        )?;
+        self.echo_ms
+            .iter()
+            .try_for_each(|echo| row(out, "(echo of a key)", "", echo.figures().map(in_units)))?;
+        row(out, "(simulator's lateness)", "", self.lateness_ms.figures().map(in_units))
+    }
+}
+
+/// The comparison with the model, for a sweep. The runs display by themselves.
+impl fmt::Display for Summary {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let Some(model) = &self.model else { return Ok(()) };
+        writeln!(
+            out,
+            "{:>6} {:>14} {:>10} {:>12} {:>10}",
+            "users", "mean response", "model", "per second", "model"
+        )?;
+        for run in &self.runs {
+            let (response, per_second) = model.predict(run.users);
+            let (measured, predicted) = (in_units(run.response_ms.mean), in_units(response));
+            writeln!(
+                out,
+                "{:>6} {measured:>14} {predicted:>10} {:>12.3} {per_second:>10.3}",
+                run.users, run.per_second
+            )?;
+        }
+        writeln!(out, "{model}")
+    }
+}

@@ -1,0 +1,218 @@
+//! One user's end of a line: typing, listening, timing, and the transcript.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+use std::time::Duration;
+
+use crate::line::{Line, Received, Sent, Target};
+use crate::results::Direction;
+use crate::run::Shared;
+
+const TIME_TO_CONNECT: Duration = Duration::from_secs(30);
+const TIME_TO_SEND: Duration = Duration::from_secs(60);
+/// How much of the last text received a failure shows.
+const TAIL_BYTES: usize = 240;
+const LONGEST_LOGGED_LINE: usize = 1 << 16;
+const MOST_KEYS_UNECHOED: usize = 1024;
+/// Kept output beyond this is left with the target, which must then wait.
+pub const MOST_KEPT_BYTES: usize = 1 << 20;
+
+/// Why a user cannot go on, in words.
+pub type Trouble = String;
+
+pub enum Heard {
+    /// Without CR or NUL.
+    Text(String),
+    TurnMark,
+}
+
+pub struct Session<L> {
+    pub line: L,
+    pub shared: Rc<Shared>,
+    user: u32,
+    decoder: encoding_rs::Decoder,
+    tail: String,
+    unlogged: String,
+    keys_unechoed: VecDeque<Duration>,
+    closed: Option<Trouble>,
+    reads: u32,
+}
+
+/// Control characters as escapes, so that a target's text cannot command our terminal.
+pub fn printable(text: &str) -> String {
+    let show = |character: char| {
+        if character.is_control() {
+            character.escape_default().to_string()
+        } else {
+            character.into()
+        }
+    };
+    text.chars().map(show).collect()
+}
+
+impl<L: Line> Session<L> {
+    pub async fn dial(
+        target: &impl Target<Line = L>,
+        shared: Rc<Shared>,
+        user: u32,
+    ) -> Result<Self, Trouble> {
+        let line = {
+            let _turn = shared.dialling.acquire().await;
+            shared.clock.within(shared.clock.now() + TIME_TO_CONNECT, target.dial()).await
+        };
+        Ok(Self {
+            line: line
+                .ok_or("cannot connect: no answer")?
+                .map_err(|error| format!("cannot connect: {error}"))?,
+            shared,
+            user,
+            decoder: encoding_rs::UTF_8.new_decoder_without_bom_handling(),
+            tail: String::new(),
+            unlogged: String::new(),
+            keys_unechoed: VecDeque::new(),
+            closed: None,
+            reads: 0,
+        })
+    }
+
+    pub fn now(&self) -> Duration {
+        self.shared.clock.now()
+    }
+
+    /// `trouble`, and the last text received.
+    pub fn explain(&self, trouble: &str) -> Trouble {
+        match self.tail.is_empty() {
+            true => format!("{trouble}; nothing was received"),
+            false => format!("{trouble}; last received \"{}\"", printable(&self.tail)),
+        }
+    }
+
+    /// None if `deadline` comes first.
+    pub async fn hear(&mut self, deadline: Duration) -> Result<Option<Heard>, Trouble> {
+        if let Some(trouble) = &self.closed {
+            return Err(trouble.clone());
+        }
+        self.reads += 1;
+        if self.reads.is_multiple_of(64) {
+            // A target that floods must not keep the other users, or the clock, from their turns.
+            tokio::task::yield_now().await;
+            if self.now() > deadline {
+                return Ok(None);
+            }
+        }
+        let clock = self.shared.clock;
+        let trouble = match clock.within(deadline, self.line.receive()).await {
+            None => return Ok(None),
+            Some(Ok(Received::Text(bytes))) => {
+                return Ok(Some(Heard::Text(self.take_text(&bytes))));
+            }
+            Some(Ok(Received::TurnMark)) => return Ok(Some(Heard::TurnMark)),
+            Some(Ok(Received::Closed)) => "the line dropped".into(),
+            Some(Err(error)) => format!("the line dropped ({error})"),
+        };
+        Err(self.closed.insert(trouble).clone())
+    }
+
+    fn take_text(&mut self, bytes: &[u8]) -> String {
+        let mut text =
+            String::with_capacity(self.decoder.max_utf8_buffer_length(bytes.len()).unwrap_or(0));
+        let _ = self.decoder.decode_to_string(bytes, &mut text, false);
+        text.retain(|character| !matches!(character, '\r' | '\0'));
+        self.tail += &text[text.floor_char_boundary(text.len().saturating_sub(TAIL_BYTES))..];
+        self.tail
+            .drain(..self.tail.floor_char_boundary(self.tail.len().saturating_sub(TAIL_BYTES)));
+        for _ in text.chars() {
+            let Some(sent_at) = self.keys_unechoed.pop_front() else { break };
+            self.shared.record_echo(sent_at);
+        }
+        if self.shared.keeps_transcript() {
+            for piece in text.split_inclusive('\n') {
+                self.unlogged += piece.trim_end_matches('\n');
+                if piece.ends_with('\n') || self.unlogged.len() > LONGEST_LOGGED_LINE {
+                    self.shared.log(
+                        self.user,
+                        Direction::Received,
+                        &std::mem::take(&mut self.unlogged),
+                    );
+                }
+            }
+        }
+        text
+    }
+
+    /// Waits until `until`, passing what comes to `keep` for as long as that says it has room.
+    pub async fn pause(
+        &mut self,
+        until: Duration,
+        mut keep: impl FnMut(Heard) -> bool,
+    ) -> Result<(), Trouble> {
+        if self.now() >= until {
+            return Ok(());
+        }
+        while let Some(heard) = self.hear(until).await? {
+            if !keep(heard) {
+                self.shared.clock.sleep_until(until).await;
+                break;
+            }
+        }
+        self.shared.record_lateness(until);
+        Ok(())
+    }
+
+    /// Types `text` and Enter, and returns when the last byte went. `shown` is for the transcript.
+    pub async fn type_line(
+        &mut self,
+        text: &str,
+        shown: &str,
+        mut keep: impl FnMut(Heard) -> bool,
+    ) -> Result<Duration, Trouble> {
+        self.log_prompt();
+        let Some(gap) = self.shared.key_gap else {
+            return self.send(Sent::Text(&format!("{text}\r\n")), shown).await;
+        };
+        let mut due = self.now();
+        for key in text.chars() {
+            let sent_at = self.put(Sent::Text(key.encode_utf8(&mut [0; 4]))).await?;
+            if self.line.echoes() && self.keys_unechoed.len() < MOST_KEYS_UNECHOED {
+                self.keys_unechoed.push_back(sent_at);
+            }
+            due += gap;
+            self.pause(due, &mut keep).await?;
+        }
+        // Keys with no echo by now may be a password's, which would never get one.
+        self.keys_unechoed.clear();
+        self.shared.log(self.user, Direction::Sent, shown);
+        self.put(Sent::Text("\r\n")).await
+    }
+
+    /// Returns when it went.
+    pub async fn send(&mut self, sent: Sent<'_>, shown: &str) -> Result<Duration, Trouble> {
+        self.log_prompt();
+        self.shared.log(self.user, Direction::Sent, shown);
+        self.put(sent).await
+    }
+
+    async fn put(&mut self, sent: Sent<'_>) -> Result<Duration, Trouble> {
+        let (clock, before) = (self.shared.clock, self.now());
+        match clock.within(before + TIME_TO_SEND, self.line.send(sent)).await {
+            // On a real line the answer may be on its way before the call returns.
+            Some(Ok(())) => Ok(if clock.is_virtual() { self.now() } else { before }),
+            Some(Err(error)) => Err(format!("the line dropped ({error})")),
+            None => Err("the target takes no more input".into()),
+        }
+    }
+}
+
+impl<L> Session<L> {
+    fn log_prompt(&mut self) {
+        if !self.unlogged.is_empty() {
+            self.shared.log(self.user, Direction::Received, &std::mem::take(&mut self.unlogged));
+        }
+    }
+}
+
+impl<L> Drop for Session<L> {
+    fn drop(&mut self) {
+        self.log_prompt();
+    }
+}

@@ -1,0 +1,275 @@
+//! The host's flags. Each is also a key of the TOML file, which is read through this same definition.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::net::{Ipv4Addr, SocketAddr, ToSocketAddrs};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Result, anyhow, bail};
+use clap::builder::{
+    BoolishValueParser, PossibleValuesParser, RangedU64ValueParser, TypedValueParser,
+};
+use clap::{ArgAction, CommandFactory, Parser, ValueEnum};
+use timeshare_monitor::{Scheduler, Settings};
+use toml::{Spanned, Value};
+
+use crate::text_file;
+
+pub const FASTEST_SPEED: u64 = 1_000_000_000;
+pub const LARGEST_QUANTUM: u64 = 1 << 40;
+/// Keeps sums of times far from overflow.
+const LONGEST_TIME: Duration = Duration::from_secs(366 * 24 * 3600);
+
+#[derive(Clone, Parser)]
+#[command(
+    args_override_self = true,
+    after_help = "A listener takes an address, a bare port (on loopback) or off.\n\n\
+                  Example:\n  timeshare serve --speed 180 --baud 150 --teletype 2322"
+)]
+pub struct Configuration {
+    /// A TOML file with any of these flags as keys; a flag wins over the file
+    #[arg(long, value_name = "FILE")]
+    pub config: Option<PathBuf>,
+    /// The folder for accounts and files
+    #[arg(long, value_name = "DIR", default_value = "./timeshare-data")]
+    pub data: PathBuf,
+    #[arg(long, value_enum, default_value = "text")]
+    pub log_format: LogFormat,
+
+    /// Consoles, by telnet
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:2323", value_parser = listener, help_heading = "Listeners")]
+    pub listen: Listener,
+    /// Teletypes, by telnet
+    #[arg(long, value_name = "ADDR", default_value = "off", value_parser = listener, help_heading = "Listeners")]
+    pub teletype: Listener,
+    /// The operator port
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:2324", value_parser = listener, help_heading = "Listeners")]
+    pub operator: Listener,
+    /// The browser console, dashboard and metrics
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:2380", value_parser = listener, help_heading = "Listeners")]
+    pub web: Listener,
+
+    /// Whether any new name makes an account [default: open, while all consoles are on loopback]
+    #[arg(long, value_enum, help_heading = "Access")]
+    pub accounts: Option<Accounts>,
+    /// Holds the token that the operator port, dashboard, API and metrics then demand
+    #[arg(long, value_name = "FILE", help_heading = "Access")]
+    pub operator_token_file: Option<PathBuf>,
+    /// The most lines from one address that is not loopback
+    #[arg(long, value_name = "N", default_value = "64", value_parser = between(1, 1 << 20), help_heading = "Access")]
+    pub per_address: usize,
+    /// Drop a line that has been idle this long, such as 30m
+    #[arg(long, value_name = "TIME", value_parser = time_limit, help_heading = "Access")]
+    pub idle_timeout: Option<Duration>,
+    /// Bytes of files for each user
+    #[arg(long, value_name = "BYTES", default_value = "4194304", value_parser = between(0, 1 << 26), help_heading = "Access")]
+    pub quota: usize,
+
+    /// How many there are; further callers queue
+    #[arg(long, value_name = "N", default_value = "10000", value_parser = between(1, 262_143), help_heading = "Stations")]
+    pub stations: usize,
+    /// The width of a console's paper
+    #[arg(long, value_name = "N", default_value = "80", value_parser = between(10, 65_535), help_heading = "Stations")]
+    pub columns: usize,
+    /// The most characters in a typed line
+    #[arg(long, value_name = "N", default_value = "255", value_parser = between(1, 65_535), help_heading = "Stations")]
+    pub line_limit: usize,
+    /// Keys kept while a station is RED; 0 is JOSS's way, and 1 DATERCOM's
+    #[arg(long, value_name = "N", default_value = "65536", value_parser = between(0, 1 << 24), help_heading = "Stations")]
+    pub look_ahead: usize,
+    /// Whether ACL refuses a lone key that cannot continue the line
+    #[arg(long, value_name = "on|off", default_value = "on", action = ArgAction::Set, value_parser = BoolishValueParser::new(), hide_possible_values = true, help_heading = "Stations")]
+    pub key_check: bool,
+    /// Pace each station's output; 0 is no limit
+    #[arg(long, value_name = "N", default_value = "0", value_parser = between(0, 100_000_000), help_heading = "Stations")]
+    pub baud: usize,
+    /// The chance, from 0 to 1, of spoiling a typed character or losing a control code
+    #[arg(long, value_name = "RATE", default_value = "0", value_parser = chance, help_heading = "Stations")]
+    pub noise: f64,
+    /// Seeds the noise
+    #[arg(long, value_name = "S", default_value = "1", help_heading = "Stations")]
+    pub seed: u64,
+    /// Print nothing until Ctrl-G, a space or $, as DATERCOM did
+    #[arg(long, value_name = "on|off", default_value = "off", default_missing_value = "on", num_args = 0..=1, action = ArgAction::Set, value_parser = BoolishValueParser::new(), hide_possible_values = true, help_heading = "Stations")]
+    pub quiet_start: bool,
+
+    #[command(flatten, next_help_heading = "Computing")]
+    pub scheduling: Scheduling,
+    /// Jobs that compute at once [default: the cores less one, or one at a set speed]
+    #[arg(long, value_name = "N", value_parser = between(1, 256), help_heading = "Computing")]
+    pub processors: Option<usize>,
+    /// Words of 8 bytes for each user's program and variables
+    #[arg(long, value_name = "WORDS", default_value = "262144", value_parser = between(1, 1 << 28), help_heading = "Computing")]
+    pub work_area: usize,
+    /// Words for all users together
+    #[arg(long, value_name = "WORDS", default_value = "134217728", value_parser = between(1, 1 << 40), help_heading = "Computing")]
+    pub core: usize,
+}
+
+/// Shared with `simulate`, which sets up hosts of its own.
+#[derive(Clone, Default, clap::Args)]
+pub struct Scheduling {
+    /// [default: joss]
+    #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(Scheduler::NAMES).try_map(|name| name.parse::<Scheduler>()))]
+    pub scheduler: Option<Scheduler>,
+    /// [default: 1000000, or 200 ms worth at a set speed]
+    #[arg(long, value_name = "STEPS", value_parser = clap::value_parser!(u64).range(1..=LARGEST_QUANTUM))]
+    pub quantum: Option<u64>,
+    /// Emulate a machine that does this many steps a second; JOSS did about 180
+    #[arg(long, value_name = "STEPS", value_parser = clap::value_parser!(u64).range(1..=FASTEST_SPEED))]
+    pub speed: Option<u64>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum LogFormat {
+    Text,
+    Json,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Accounts {
+    Open,
+    Closed,
+}
+
+/// None is `off`.
+#[derive(Clone, Copy)]
+pub struct Listener(pub Option<SocketAddr>);
+
+impl Listener {
+    pub fn is_public(self) -> bool {
+        self.0.is_some_and(|address| !address.ip().to_canonical().is_loopback())
+    }
+}
+
+fn listener(text: &str) -> Result<Listener> {
+    if text.eq_ignore_ascii_case("off") {
+        return Ok(Listener(None));
+    }
+    address(text).map(|address| Listener(Some(address))).map_err(|error| anyhow!("{error}, or off"))
+}
+
+/// `HOST:PORT`, or a bare port on loopback. IPv4 is preferred, as it is what the host listens on.
+pub fn address(text: &str) -> Result<SocketAddr> {
+    if let Ok(port) = text.parse() {
+        return Ok((Ipv4Addr::LOCALHOST, port).into());
+    }
+    let found = text.to_socket_addrs().map(|found| found.min_by_key(SocketAddr::is_ipv6));
+    found
+        .ok()
+        .flatten()
+        .ok_or_else(|| anyhow!("expected an address such as 127.0.0.1:2323, or a port"))
+}
+
+/// With units, as in `250ms` or `1h 30m`; a bare number is seconds.
+pub fn time(text: &str) -> Result<Duration> {
+    let bare = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    match bare.or_else(|| humantime::parse_duration(text).ok()) {
+        Some(time) if time <= LONGEST_TIME => Ok(time),
+        _ => bail!("expected a time such as 250ms, 30s or 1h, of at most a year"),
+    }
+}
+
+pub fn time_limit(text: &str) -> Result<Duration> {
+    Some(time(text)?)
+        .filter(|time| !time.is_zero())
+        .ok_or_else(|| anyhow!("it must be more than zero"))
+}
+
+fn chance(text: &str) -> Result<f64> {
+    text.parse()
+        .ok()
+        .filter(|rate| (0.0..=1.0).contains(rate))
+        .ok_or_else(|| anyhow!("expected 0 to 1"))
+}
+
+pub fn between(least: u64, most: u64) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(least..=most)
+}
+
+impl Scheduling {
+    pub fn apply(&self, settings: &mut Settings) {
+        settings.scheduler = self.scheduler.unwrap_or(settings.scheduler);
+        (settings.quantum, settings.speed) = (self.quantum, self.speed);
+    }
+}
+
+impl Configuration {
+    /// Reads the file, if there is one, and lays `flags` over it.
+    pub fn with_file(self, flags: impl Iterator<Item = OsString>) -> Result<Self> {
+        let Some(path) = &self.config else { return Ok(self) };
+        let from_file = flags_in(path, &text_file::read(path)?)?.into_iter().map(OsString::from);
+        Ok(Self::try_parse_from(["serve".into()].into_iter().chain(from_file).chain(flags))?)
+    }
+
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        let stations = &mut settings.distributor;
+        stations.stations = self.stations as u32;
+        stations.columns = self.columns;
+        stations.line_limit = self.line_limit;
+        stations.look_ahead = self.look_ahead;
+        stations.key_check = self.key_check;
+        stations.baud = (self.baud > 0).then_some(self.baud as u32);
+        stations.noise = self.noise;
+        stations.seed = self.seed;
+        self.scheduling.apply(&mut settings);
+        settings.processors = self.processors;
+        settings.cores = std::thread::available_parallelism().map_or(1, usize::from);
+        settings.work_area = self.work_area;
+        settings.core = self.core;
+        settings.quota = self.quota;
+        let private = ![self.listen, self.teletype, self.web].into_iter().any(Listener::is_public);
+        settings.open_accounts =
+            self.accounts.map_or(private, |accounts| accounts == Accounts::Open);
+        settings.quiet_start = self.quiet_start;
+        settings.idle_timeout = self.idle_timeout;
+        settings.epoch = std::time::UNIX_EPOCH.elapsed().unwrap_or_default();
+        settings
+    }
+}
+
+/// The file's keys as flags, each checked alone so that a mistake can be given its line.
+fn flags_in(path: &Path, text: &str) -> Result<Vec<String>> {
+    let place =
+        |at: usize| format!("{}, line {}", path.display(), text[..at].matches('\n').count() + 1);
+    let keys: BTreeMap<Spanned<String>, Value> = toml::from_str(text).map_err(|error| {
+        let at = error.span().map_or(0, |span| text.floor_char_boundary(span.start));
+        let line = text.lines().nth(text[..at].matches('\n').count()).unwrap_or_default();
+        anyhow!("{}: {}: {line}", place(at), error.message().trim_end())
+    })?;
+    let definition = Configuration::command();
+    let mut flags = Vec::new();
+    for (key, value) in keys {
+        let (place, name) = (place(key.span().start), key.get_ref().replace('_', "-"));
+        if name == "config"
+            || !definition.get_arguments().any(|flag| flag.get_long() == Some(&name))
+        {
+            bail!(
+                "{place}: unknown key `{key}`; the keys are the flags of `timeshare serve --help`"
+            );
+        }
+        for value in value.as_array().cloned().unwrap_or_else(|| vec![value]) {
+            let text = match value {
+                Value::String(text) => text,
+                Value::Integer(number) => number.to_string(),
+                Value::Float(number) => number.to_string(),
+                Value::Boolean(on) => if on { "on" } else { "off" }.into(),
+                _ => bail!("{place}: `{key}` needs a number, a string, or true or false"),
+            };
+            let flag = format!("--{name}={text}");
+            if let Err(error) = Configuration::try_parse_from(["serve", &flag]) {
+                let error = error.to_string();
+                let reason =
+                    error.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+                bail!(
+                    "{place}: bad value for `{key}`: {}",
+                    reason.split_whitespace().collect::<Vec<_>>().join(" ")
+                );
+            }
+            flags.push(flag);
+        }
+    }
+    Ok(flags)
+}

@@ -1,0 +1,155 @@
+//! `timeshare connect`: a small terminal client, for machines with no telnet.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use timeshare_simulator::{Clock, Line, Received, Recording, Target};
+
+use crate::configuration::address;
+use crate::simulate::socket_line::{SocketLine, SocketTarget};
+use crate::terminal::{self, Modes};
+
+/// Ctrl-], as in telnet.
+pub const ESCAPE: u8 = 0x1d;
+/// Keys wait this long for the host's first words, so that its offer to echo is answered first.
+const TIME_FOR_GREETING: Duration = Duration::from_millis(300);
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Ctrl-] hangs up.\n\nExample:\n  timeshare connect\n  timeshare connect 127.0.0.1:2323 --record session.script"
+)]
+pub struct Arguments {
+    #[arg(value_name = "ADDR", default_value = "127.0.0.1:2323", value_parser = address)]
+    address: SocketAddr,
+    /// Write the conversation as a script that simulate can replay
+    #[arg(long, value_name = "FILE")]
+    record: Option<PathBuf>,
+}
+
+struct Client {
+    line: SocketLine,
+    clock: Clock,
+    modes: Modes,
+    recording: Option<(Recording, File)>,
+    decoder: encoding_rs::Decoder,
+}
+
+pub fn main(Arguments { address, record }: Arguments) -> Result<ExitCode> {
+    crate::run_to_end(async {
+        let line = match (SocketTarget { address, raw: false }).dial().await {
+            Ok(line) => line,
+            Err(error) => {
+                eprintln!("timeshare: cannot connect to {error}; is the host running?");
+                return Ok(ExitCode::FAILURE);
+            }
+        };
+        let create = |path: PathBuf| {
+            File::create(&path).with_context(|| format!("cannot write {}", path.display()))
+        };
+        let recording = record.map(create).transpose()?.map(|file| (Recording::default(), file));
+        let (modes, mut signals) = (Modes::save(), crate::StopSignals::new(true)?);
+        if modes.is_terminal() {
+            eprintln!("Connected to {address}. Ctrl-] hangs up.");
+        }
+        modes.make_raw();
+        let decoder = encoding_rs::UTF_8.new_decoder_without_bom_handling();
+        let mut client = Client { line, clock: Clock::real(), modes, recording, decoder };
+        let outcome = tokio::select! {
+            outcome = client.converse() => outcome,
+            () = signals.next() => Ok(()),
+        };
+        let Client { modes, recording, .. } = client;
+        let at_terminal = modes.is_terminal();
+        drop(modes);
+        if let Some((recording, mut file)) = recording {
+            file.write_all(recording.finish().as_bytes()).context("cannot write the recording")?;
+        }
+        match outcome {
+            Ok(()) if at_terminal => eprintln!("\nThe line is closed."),
+            Ok(()) => {}
+            Err(error) => {
+                eprintln!("\ntimeshare: the line failed: {error}");
+                return Ok(ExitCode::FAILURE);
+            }
+        }
+        Ok(ExitCode::SUCCESS)
+    })
+}
+
+impl Client {
+    async fn converse(&mut self) -> io::Result<()> {
+        let (mut keys, mut typing) = (terminal::keys(), true);
+        if let Some(greeting) = self.clock.within(TIME_FOR_GREETING, self.line.receive()).await
+            && !self.show(greeting?)?
+        {
+            return Ok(());
+        }
+        loop {
+            // Keys are only queued here. Receiving sends them, so a long paste cannot stop our reading.
+            let takes_keys = typing && !self.line.is_backed_up();
+            tokio::select! {
+                received = self.line.receive_or_drain() => if let Some(received) = received? && !self.show(received)? {
+                    return Ok(());
+                },
+                bytes = keys.recv(), if takes_keys => match bytes {
+                    Some(bytes) if self.modes.is_terminal() && bytes.contains(&ESCAPE) => return Ok(()),
+                    Some(bytes) => self.type_keys(&bytes)?,
+                    None => {
+                        typing = false;
+                        self.line.half_close().await?;
+                    }
+                },
+            }
+        }
+    }
+
+    fn type_keys(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let bytes = with_telnet_line_ends(bytes, self.modes.is_terminal());
+        self.line.queue(&bytes);
+        if let Some((recording, _)) = &mut self.recording {
+            recording.typed(
+                &String::from_utf8_lossy(&bytes).replace("\r\n", "\r"),
+                self.line.echoes(),
+                self.clock.now(),
+            );
+        }
+        if self.modes.is_terminal() && !self.line.echoes() {
+            print_now(&bytes)?;
+        }
+        Ok(())
+    }
+
+    /// Returns whether the line is still open.
+    fn show(&mut self, received: Received) -> io::Result<bool> {
+        let Received::Text(mut bytes) = received else { return Ok(received != Received::Closed) };
+        bytes.retain(|&byte| byte != 0);
+        print_now(&bytes)?;
+        if let Some((recording, file)) = &mut self.recording {
+            let mut text = String::with_capacity(bytes.len() * 3 + 4);
+            let _ = self.decoder.decode_to_string(&bytes, &mut text, false);
+            recording.heard(&text, self.clock.now());
+            file.write_all(recording.take_script().as_bytes())?;
+        }
+        Ok(true)
+    }
+}
+
+/// Each line end as CR LF. A terminal ends a line with CR, and a file with LF or CR LF.
+pub fn with_telnet_line_ends(bytes: &[u8], from_terminal: bool) -> Vec<u8> {
+    let each = |&byte: &u8| match byte {
+        b'\r' if !from_terminal => vec![],
+        b'\r' | b'\n' => vec![b'\r', b'\n'],
+        _ => vec![byte],
+    };
+    bytes.iter().flat_map(each).collect()
+}
+
+pub fn print_now(bytes: &[u8]) -> io::Result<()> {
+    let mut output = io::stdout().lock();
+    output.write_all(bytes).and_then(|()| output.flush())
+}

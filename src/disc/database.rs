@@ -1,0 +1,114 @@
+//! Opens the database: one user at a time, checked before it is touched, and brought up to date.
+
+use std::fs::{DirBuilder, File, TryLockError};
+use std::os::unix::fs::DirBuilderExt;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use rusqlite::Connection;
+
+const FILE_NAME: &str = "timeshare.db";
+/// "TSHR", in SQLite's header.
+const APPLICATION: i64 = 0x5453_4852;
+
+/// Each entry takes the schema to the next version. A released entry is never changed.
+const MIGRATIONS: [&str; 1] = ["
+    CREATE TABLE accounts (
+        name            TEXT PRIMARY KEY,
+        password        TEXT,
+        locked          INTEGER NOT NULL DEFAULT 0,
+        recovery_untold INTEGER NOT NULL DEFAULT 0,
+        sessions        INTEGER NOT NULL DEFAULT 0,
+        steps           INTEGER NOT NULL DEFAULT 0,
+        references_made INTEGER NOT NULL DEFAULT 0,
+        connect_seconds INTEGER NOT NULL DEFAULT 0,
+        lines           INTEGER NOT NULL DEFAULT 0,
+        characters      INTEGER NOT NULL DEFAULT 0
+    ) STRICT;
+    CREATE TABLE files (
+        user TEXT NOT NULL REFERENCES accounts ON DELETE CASCADE,
+        name TEXT NOT NULL,
+        text TEXT NOT NULL,
+        PRIMARY KEY (user, name)
+    ) STRICT;
+"];
+
+pub struct Database {
+    pub connection: Connection,
+    /// The folder itself is locked, so a refusal leaves nothing behind in it.
+    _lock: Option<File>,
+}
+
+impl Database {
+    pub fn open(folder: &Path, create: bool) -> Result<Self> {
+        let path = folder.join(FILE_NAME);
+        if !create && !path.exists() {
+            bail!("there is no disc at {}; see --data", path.display());
+        }
+        let lock = DirBuilder::new()
+            .recursive(true)
+            .mode(0o700)
+            .create(folder)
+            .and_then(|()| File::open(folder));
+        let lock = lock.with_context(|| format!("cannot use the folder {}", folder.display()))?;
+        match lock.try_lock() {
+            Ok(()) => {}
+            Err(TryLockError::WouldBlock) => {
+                bail!(
+                    "{} is in use by another host; stop that one, or give another --data",
+                    folder.display()
+                )
+            }
+            Err(TryLockError::Error(error)) => bail!("cannot lock {}: {error}", folder.display()),
+        }
+        let connection = Connection::open(&path).map_err(Into::into).and_then(prepare);
+        let connection = connection
+            .with_context(|| format!("{} is refused, and left as it is", path.display()))?;
+        Ok(Self { connection, _lock: Some(lock) })
+    }
+
+    pub fn in_memory() -> Result<Self> {
+        Ok(Self { connection: prepare(Connection::open_in_memory()?)?, _lock: None })
+    }
+}
+
+fn prepare(mut connection: Connection) -> Result<Connection> {
+    let number = |query| {
+        connection.query_row(query, [], |row| row.get::<_, i64>(0)).context("it is damaged")
+    };
+    let (application, version) = (number("PRAGMA application_id")?, number("PRAGMA user_version")?);
+    let empty = number("SELECT count(*) FROM sqlite_schema")? == 0;
+    if version > MIGRATIONS.len() as i64 {
+        bail!(
+            "it is from a newer Timeshare: its schema is version {version}, and this one's is {}",
+            MIGRATIONS.len()
+        );
+    }
+    if (application != APPLICATION || version < 1) && !(empty && version == 0) {
+        bail!("it is not a Timeshare disc");
+    }
+    check(&connection)?;
+    // A rollback journal keeps the disc in one file, which a plain copy backs up.
+    connection.execute_batch(
+        "PRAGMA synchronous = EXTRA; PRAGMA foreign_keys = ON; PRAGMA secure_delete = FAST",
+    )?;
+    connection.set_prepared_statement_cache_capacity(64);
+    let transaction = connection.transaction()?;
+    for (index, migration) in MIGRATIONS.iter().enumerate().skip(version as usize) {
+        transaction.execute_batch(migration)?;
+        transaction.pragma_update(None, "application_id", APPLICATION)?;
+        transaction.pragma_update(None, "user_version", index as i64 + 1)?;
+    }
+    transaction.commit()?;
+    Ok(connection)
+}
+
+fn check(connection: &Connection) -> Result<()> {
+    let verdict: String = connection
+        .query_row("PRAGMA integrity_check(1)", [], |row| row.get(0))
+        .context("it is damaged")?;
+    if verdict != "ok" {
+        bail!("it is damaged: {}", verdict.replace('\n', " "));
+    }
+    Ok(())
+}

@@ -1,0 +1,124 @@
+//! The dump: the whole disc as text, one JSON value to a line.
+//!
+//! ```text
+//! {"timeshare_dump":1}
+//! {"account":{"name":"ADA","password":null,"locked":false,"recovery_untold":false,"usage":{...}}}
+//! {"file":{"user":"ADA","name":"HELLO","text":"10 TYPE 'HELLO'\n"}}
+//! {"end":2}                          the number of records, which shows that none is missing
+//! ```
+
+use std::io::Write;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use rusqlite::Connection;
+use serde::{Deserialize, Serialize};
+
+use super::{Account, accounts, files, passwords};
+
+const VERSION: u64 = 1;
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+enum Record {
+    TimeshareDump(u64),
+    Account(Account),
+    File { user: String, name: String, text: String },
+    End(u64),
+}
+
+/// Returns the number of records.
+pub fn write(connection: &Connection, output: &mut impl Write) -> Result<u64> {
+    let mut lines = 0;
+    let mut put = |record: Record| -> Result<u64> {
+        serde_json::to_writer(&mut *output, &record)?;
+        output.write_all(b"\n")?;
+        lines += 1;
+        Ok(lines - 1)
+    };
+    let mut records = put(Record::TimeshareDump(VERSION))?;
+    for account in accounts::all(connection)? {
+        let user = account.name.clone();
+        records = put(Record::Account(account))?;
+        for file in files::list(connection, &user)? {
+            let text = files::find(connection, &user, &file.name)?.unwrap_or_default();
+            records = put(Record::File { user: user.clone(), name: file.name, text })?;
+        }
+    }
+    put(Record::End(records))?;
+    Ok(records)
+}
+
+/// Adds the dump's records, and returns how many. The caller's transaction makes it all or nothing.
+pub fn read(connection: &Connection, text: &str) -> Result<u64> {
+    let mut lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty());
+    match lines.next().and_then(|(_, line)| serde_json::from_str(line).ok()) {
+        Some(Record::TimeshareDump(1..=VERSION)) => {}
+        Some(Record::TimeshareDump(version)) => {
+            bail!("it is version {version}, from a newer Timeshare")
+        }
+        _ => bail!("it is not a Timeshare dump"),
+    }
+    let mut records = 0;
+    while let Some((number, line)) = lines.next() {
+        match restore(connection, line).with_context(|| format!("line {number}"))? {
+            None => records += 1,
+            Some(count) if count != records => {
+                bail!("it should have {count} records, and has {records}")
+            }
+            Some(_) => {
+                return lines.next().map_or(Ok(records), |(number, _)| {
+                    Err(anyhow!("line {number} is past its end"))
+                });
+            }
+        }
+    }
+    bail!("it is cut short")
+}
+
+/// Returns the count, if the line is the last.
+fn restore(connection: &Connection, line: &str) -> Result<Option<u64>> {
+    match serde_json::from_str(line)? {
+        Record::TimeshareDump(_) => bail!("a second dump begins"),
+        Record::Account(account) => {
+            ensure!(
+                account.password.as_deref().is_none_or(passwords::is_hash),
+                "the password is not a hash"
+            );
+            ensure!(
+                accounts::find(connection, &account.name)?.is_none(),
+                "the account comes twice"
+            );
+            accounts::put(connection, &account)?;
+        }
+        Record::File { user, name, text } => {
+            ensure!(files::find(connection, &user, &name)?.is_none(), "the file comes twice");
+            files::put(connection, &user, &name, &text)?;
+        }
+        Record::End(count) => return Ok(Some(count)),
+    }
+    Ok(None)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::disc::database::Database;
+
+    proptest! {
+        #![proptest_config(crate::fuzzing::configuration())]
+
+        #[test]
+        fn fuzz_a_dump_is_refused_or_can_be_dumped_again(
+            text in crate::fuzzing::mutations_of(include_str!("../../tests/fixtures/version-1.dump")),
+        ) {
+            let (first, second) = (Database::in_memory().unwrap(), Database::in_memory().unwrap());
+            if let Ok(records) = read(&first.connection, &text) {
+                let mut dump = Vec::new();
+                prop_assert_eq!(write(&first.connection, &mut dump).unwrap(), records);
+                prop_assert_eq!(read(&second.connection, str::from_utf8(&dump).unwrap()).unwrap(), records);
+            }
+        }
+    }
+}

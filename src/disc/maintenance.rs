@@ -1,0 +1,161 @@
+//! `timeshare disc`: JOSS's off-line maintenance program.
+
+use std::collections::BTreeSet;
+use std::fs::{self, OpenOptions};
+use std::io::{self, BufWriter, Write};
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, bail, ensure};
+use rusqlite::Connection;
+
+use super::database::Database;
+use super::{accounts, dump, files};
+use crate::text_file;
+
+#[derive(clap::Args)]
+#[command(after_help = "Stop the host first.\n\nExample:\n  timeshare disc dump backup.dump")]
+pub struct Arguments {
+    /// The host's folder
+    #[arg(long, value_name = "DIR", default_value = "./timeshare-data", global = true)]
+    data: PathBuf,
+    #[command(subcommand)]
+    job: Job,
+}
+
+#[derive(clap::Subcommand)]
+enum Job {
+    /// Write everything as text, to a file or standard output
+    #[command(after_help = "Example:\n  timeshare disc dump backup.dump")]
+    Dump { file: Option<PathBuf> },
+    /// Fill an empty disc from a dump, in a file or on standard input
+    #[command(after_help = "Example:\n  timeshare disc restore backup.dump --data new-folder")]
+    Restore {
+        file: Option<PathBuf>,
+        /// Discard what is on the disc now
+        #[arg(long)]
+        replace: bool,
+    },
+    /// Read the whole disc, and say whether it is sound
+    #[command(after_help = "Example:\n  timeshare disc check")]
+    Check,
+    /// Add text files to an account, which is made if need be
+    #[command(after_help = "Example:\n  timeshare disc import ada primes.acl notes.txt")]
+    Import {
+        user: String,
+        #[arg(required = true)]
+        files: Vec<PathBuf>,
+    },
+    /// Write each of an account's files into a folder
+    #[command(after_help = "Example:\n  timeshare disc export ada ./ada")]
+    Export { user: String, dir: PathBuf },
+}
+
+pub fn main(Arguments { data, job }: Arguments) -> Result<ExitCode> {
+    let mut database =
+        Database::open(&data, matches!(job, Job::Restore { .. } | Job::Import { .. }))?;
+    let transaction = database.connection.transaction()?;
+    let is_standard = |file: &PathBuf| file.as_os_str() == "-";
+    let report = match job {
+        Job::Dump { file } => write_dump(&transaction, file.filter(|file| !is_standard(file)))?,
+        Job::Restore { file, replace } => restore(
+            &transaction,
+            &file.filter(|file| !is_standard(file)).unwrap_or("/dev/stdin".into()),
+            replace,
+        )?,
+        Job::Check => check(&transaction)
+            .with_context(|| format!("the disc in {} is damaged", data.display()))?,
+        Job::Import { user, files } => import(&transaction, &user.to_ascii_uppercase(), &files)?,
+        Job::Export { user, dir } => export(&transaction, &user.to_ascii_uppercase(), &dir)?,
+    };
+    transaction.commit()?;
+    print!("{report}");
+    Ok(ExitCode::SUCCESS)
+}
+
+fn write_dump(connection: &Connection, path: Option<PathBuf>) -> Result<String> {
+    let Some(path) = path else {
+        let mut output = BufWriter::new(io::stdout().lock());
+        dump::write(connection, &mut output)?;
+        output.flush()?;
+        return Ok(String::new());
+    };
+    // It goes beside the last dump until it is whole, and holds password hashes, so it is private.
+    let partial = path.with_added_extension("partial");
+    let write = || -> Result<u64> {
+        let file = OpenOptions::new()
+            .write(true)
+            .create(true)
+            .truncate(true)
+            .mode(0o600)
+            .open(&partial)?;
+        let mut output = BufWriter::new(file);
+        let records = dump::write(connection, &mut output)?;
+        output.into_inner()?.sync_all()?;
+        fs::rename(&partial, &path)?;
+        Ok(records)
+    };
+    ensure!(!path.exists() || path.is_file(), "{} is not a plain file", path.display());
+    let records = write().inspect_err(|_| drop(fs::remove_file(&partial)));
+    Ok(format!(
+        "Dumped {} records.\n",
+        records.with_context(|| format!("cannot write {}", path.display()))?
+    ))
+}
+
+fn restore(connection: &Connection, path: &Path, replace: bool) -> Result<String> {
+    if connection.execute("DELETE FROM accounts", [])? > 0 && !replace {
+        bail!("the disc has accounts on it; give another --data, or --replace to discard them");
+    }
+    let records = dump::read(connection, &text_file::read(path)?);
+    Ok(format!(
+        "Restored {} records.\n",
+        records.with_context(|| format!("nothing is restored from {}", path.display()))?
+    ))
+}
+
+/// Opening has checked SQLite's structures. This reads every record too.
+fn check(connection: &Connection) -> Result<String> {
+    ensure!(
+        !connection.prepare("PRAGMA foreign_key_check")?.exists([])?,
+        "something on it has no account"
+    );
+    Ok(format!("The disc is sound: {} records.\n", dump::write(connection, &mut io::sink())?))
+}
+
+fn import(connection: &Connection, user: &str, paths: &[PathBuf]) -> Result<String> {
+    let mut report = String::new();
+    if accounts::find(connection, user)?.is_none() {
+        accounts::find_or_create(connection, user, true)?;
+        report += &format!("Made the account {user}, with no password.\n");
+    }
+    let mut names = BTreeSet::new();
+    for path in paths {
+        let name = path.file_name().unwrap_or_default().to_string_lossy().to_ascii_uppercase();
+        let context = || format!("nothing is imported, because of {}", path.display());
+        let verb =
+            if files::find(connection, user, &name)?.is_some() { "Replaced" } else { "Imported" };
+        files::put(connection, user, &name, &text_file::read(path)?).with_context(context)?;
+        report += &format!("{verb} {name}.\n");
+        ensure!(names.insert(name), "{}: an earlier file has the same name", context());
+    }
+    Ok(report)
+}
+
+fn export(connection: &Connection, user: &str, folder: &Path) -> Result<String> {
+    accounts::require(connection, user)?;
+    fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
+    let entries = files::list(connection, user)?;
+    for entry in &entries {
+        // These two are good names on the disc, but mean folders outside it.
+        let path = folder.join(if [".", ".."].contains(&&*entry.name) {
+            format!("_{}", entry.name)
+        } else {
+            entry.name.clone()
+        });
+        let text = files::find(connection, user, &entry.name)?.unwrap_or_default();
+        fs::write(&path, text).with_context(|| format!("cannot write {}", path.display()))?;
+    }
+    Ok(format!("Exported {} files to {}.\n", entries.len(), folder.display()))
+}

@@ -1,0 +1,179 @@
+//! A line's hold on its station, whatever carries the line: telnet, a browser or memory.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use timeshare_distributor::{Distributor, Key, Kind, LineState, Paper, StationNumber};
+use timeshare_monitor::{Caller, Intake, News};
+use tokio::sync::{Notify, mpsc};
+
+use super::{Host, Machine, Waiting};
+
+/// News of the queue that a slow line has not read is dropped, oldest first.
+const MOST_NEWS: usize = 8;
+const MOST_WATCHERS: usize = 8;
+const PAPER_KEPT_FOR_A_WATCHER: usize = 64;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Seat {
+    Queued(Caller),
+    At(StationNumber),
+    Refused,
+}
+
+/// Dropping it hangs up.
+pub struct Attachment {
+    pub host: Host,
+    pub seat: Seat,
+    /// Keys that the station has yet to take.
+    pub keys: VecDeque<Key>,
+    pub echo: bool,
+    bell: Arc<Notify>,
+}
+
+impl Attachment {
+    pub fn call(host: &Host, kind: Kind, echo: bool) -> Self {
+        let bell = Arc::new(Notify::new());
+        let caller = host.turn(|machine| {
+            machine.last_caller += 1;
+            machine
+                .callers
+                .insert(machine.last_caller, Waiting { bell: bell.clone(), news: VecDeque::new() });
+            machine.monitor.call(machine.last_caller, kind);
+            machine.last_caller
+        });
+        Self { host: host.clone(), seat: Seat::Queued(caller), keys: VecDeque::new(), echo, bell }
+    }
+
+    /// Returns when another [`exchange`](Self::exchange) may have something to do.
+    pub async fn changed(&self) {
+        self.bell.notified().await;
+    }
+
+    /// Does something at the station, if there is one yet.
+    pub fn with_station<T>(
+        &self,
+        act: impl FnOnce(&mut Distributor, StationNumber) -> T,
+    ) -> Option<T> {
+        let Seat::At(station) = self.seat else { return None };
+        Some(self.host.turn(|machine| act(machine.monitor.distributor(), station)))
+    }
+
+    /// Offers the waiting keys, and takes the station's paper if there is somewhere to put it.
+    /// `more` says that the line has further input in hand.
+    pub fn exchange(
+        &mut self,
+        more: bool,
+        mut paper: Option<&mut Vec<Paper>>,
+    ) -> (Intake, LineState) {
+        if let (Seat::Queued(caller), Some(paper)) = (self.seat, paper.as_deref_mut()) {
+            self.hear_news(caller, paper);
+        }
+        let station = match self.seat {
+            Seat::At(station) => station,
+            Seat::Queued(_) if self.keys.is_empty() => return (Intake::All, LineState::Busy),
+            Seat::Queued(_) => return (Intake::Stopped, LineState::Busy),
+            Seat::Refused => return (Intake::All, LineState::CutOff),
+        };
+        self.host.turn_for(Some(station), |machine| {
+            let monitor = &mut machine.monitor;
+            let intake = monitor.keys(station, &mut self.keys, more);
+            self.keys.shrink_to(16);
+            let state = monitor.distributor().line_state(station);
+            let Some(paper) = paper else { return (intake, state) };
+            let start = paper.len();
+            if monitor.distributor().take_paper(station, paper) {
+                self.bell.notify_one();
+            }
+            machine.show_watchers(station, &paper[start..]);
+            (intake, state)
+        })
+    }
+
+    fn hear_news(&mut self, caller: Caller, paper: &mut Vec<Paper>) {
+        let mut machine = self.host.lock();
+        let Some(waiting) = machine.callers.get_mut(&caller) else { return };
+        for news in waiting.news.drain(..) {
+            let text = match news {
+                News::Wait(text) => text,
+                News::Refused(text) => {
+                    self.seat = Seat::Refused;
+                    text
+                }
+                News::Seated(station) => {
+                    self.seat = Seat::At(station);
+                    continue;
+                }
+            };
+            paper.extend(text.chars().chain(['\r', '\n']).map(Paper::Printed));
+        }
+        if self.seat != Seat::Queued(caller) {
+            machine.callers.remove(&caller);
+        }
+        drop(machine);
+        self.set_echo(self.echo);
+    }
+
+    pub fn set_echo(&mut self, echo: bool) {
+        self.echo = echo;
+        self.with_station(|distributor, station| distributor.set_echo(station, echo));
+    }
+}
+
+impl Drop for Attachment {
+    fn drop(&mut self) {
+        if let Seat::Queued(caller) = self.seat {
+            self.hear_news(caller, &mut Vec::new());
+        }
+        self.host.turn(|machine| match self.seat {
+            Seat::Queued(caller) => {
+                machine.callers.remove(&caller);
+                machine.monitor.give_up(caller);
+            }
+            Seat::At(station) => {
+                machine.bells[station as usize] = None;
+                machine.watchers.remove(&station);
+                machine.monitor.distributor().hang_up(station);
+            }
+            Seat::Refused => {}
+        });
+    }
+}
+
+impl Machine {
+    pub(super) fn tell(&mut self, caller: Caller, news: News) {
+        let Some(waiting) = self.callers.get_mut(&caller) else { return };
+        if let News::Seated(station) = news {
+            self.bells.resize(self.bells.len().max(station as usize + 1), None);
+            self.bells[station as usize] = Some(waiting.bell.clone());
+        }
+        if waiting.news.len() == MOST_NEWS {
+            waiting.news.pop_front();
+        }
+        waiting.news.push_back(news);
+        waiting.bell.notify_one();
+    }
+
+    /// A copy of the station's paper from now on, which ends with its call.
+    pub fn watch(&mut self, station: StationNumber) -> Option<mpsc::Receiver<String>> {
+        let watchers = self.watchers.entry(station).or_default();
+        watchers.retain(|watcher| !watcher.is_closed());
+        let (sender, receiver) = mpsc::channel(PAPER_KEPT_FOR_A_WATCHER);
+        (watchers.len() < MOST_WATCHERS).then(|| {
+            watchers.push(sender);
+            receiver
+        })
+    }
+
+    fn show_watchers(&mut self, station: StationNumber, paper: &[Paper]) {
+        if self.watchers.is_empty() || paper.is_empty() {
+            return;
+        }
+        for watcher in self.watchers.get(&station).into_iter().flatten() {
+            let text = paper.iter().filter_map(|paper| paper.character()).collect();
+            if let Err(mpsc::error::TrySendError::Full(_)) = watcher.try_send(text) {
+                self.watched_paper_dropped += 1;
+            }
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! The host: the monitor wired to time, threads, the disc and lines.
+
+mod attachment;
+mod listener;
+mod processors;
+pub mod serve;
+mod telnet_line;
+
+use std::collections::{HashMap, VecDeque};
+use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::Duration;
+
+use timeshare_distributor::StationNumber;
+use timeshare_monitor::{Caller, Effect, Monitor, News, Settings};
+use timeshare_simulator::Clock;
+use tokio::sync::{Notify, mpsc};
+
+pub use attachment::Attachment;
+pub use listener::{Admissions, accept_each};
+use processors::Processors;
+
+use crate::disc::Disc;
+
+/// A handle on the machine. Only the runtime's one thread ever takes the lock.
+#[derive(Clone)]
+pub struct Host(Arc<Shared>);
+
+struct Shared {
+    machine: Mutex<Machine>,
+    clock: Clock,
+    disc: Disc,
+    /// Rung when the monitor's deadline has come nearer.
+    alarm: Notify,
+    /// Rung whenever there are no jobs.
+    emptied: Notify,
+}
+
+pub struct Machine {
+    pub monitor: Monitor,
+    processors: Processors,
+    /// By station, how to wake its line.
+    bells: Vec<Option<Arc<Notify>>>,
+    callers: HashMap<Caller, Waiting>,
+    last_caller: Caller,
+    watchers: HashMap<StationNumber, Vec<mpsc::Sender<String>>>,
+    /// Paper that a watcher was too slow for.
+    pub watched_paper_dropped: u64,
+    alarm_set_for: Option<Duration>,
+    awaiting_empty: bool,
+}
+
+struct Waiting {
+    bell: Arc<Notify>,
+    news: VecDeque<News>,
+}
+
+impl Host {
+    /// Starts the host on the current runtime. Under a virtual clock it uses no other thread.
+    pub fn start(settings: Settings, disc: Disc, clock: Clock) -> Self {
+        let (processors, mut finished) = Processors::new(clock.is_virtual());
+        let machine = Machine {
+            monitor: Monitor::new(settings),
+            processors,
+            bells: Vec::new(),
+            callers: HashMap::new(),
+            last_caller: 0,
+            watchers: HashMap::new(),
+            watched_paper_dropped: 0,
+            alarm_set_for: None,
+            awaiting_empty: false,
+        };
+        let (alarm, emptied) = (Notify::new(), Notify::new());
+        let host =
+            Self(Arc::new(Shared { machine: Mutex::new(machine), clock, disc, alarm, emptied }));
+        tokio::spawn(host.clone().keep_time());
+        let receiver = host.clone();
+        tokio::spawn(async move {
+            while let Some(slice) = finished.recv().await {
+                receiver.turn(|machine| {
+                    machine.processors.note_finished();
+                    machine.monitor.slice_done(slice);
+                });
+            }
+        });
+        host
+    }
+
+    pub fn disc(&self) -> &Disc {
+        &self.0.disc
+    }
+
+    pub fn clock(&self) -> Clock {
+        self.0.clock
+    }
+
+    pub fn now(&self) -> Duration {
+        self.0.clock.now()
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Machine> {
+        self.0.machine.lock().unwrap_or_else(|_| {
+            tracing::error!("the machine broke an invariant, and cannot go on");
+            std::process::exit(70)
+        })
+    }
+
+    /// One turn of the machine: `act`, and then all that follows from it.
+    pub fn turn<T>(&self, act: impl FnOnce(&mut Machine) -> T) -> T {
+        self.turn_for(None, act)
+    }
+
+    /// The line of `own`, if any, is the caller. It sees to its own paper and needs no waking.
+    fn turn_for<T>(&self, own: Option<StationNumber>, act: impl FnOnce(&mut Machine) -> T) -> T {
+        let machine = &mut *self.lock();
+        machine.monitor.wake(self.now());
+        let result = act(machine);
+        if own.is_none() {
+            machine.monitor.settle();
+        }
+        while let Some(effect) = machine.monitor.next_effect() {
+            self.carry_out(effect, machine);
+        }
+        while let Some(station) = machine.monitor.distributor().next_changed() {
+            let bell = machine.bells.get(station as usize).filter(|_| Some(station) != own);
+            bell.into_iter().flatten().for_each(|bell| bell.notify_one());
+        }
+        let deadline = machine.monitor.deadline();
+        if deadline.is_some_and(|at| machine.alarm_set_for.is_none_or(|set| at < set)) {
+            machine.alarm_set_for = deadline;
+            self.0.alarm.notify_one();
+        }
+        if machine.awaiting_empty && !machine.monitor.has_jobs() {
+            self.0.emptied.notify_one();
+        }
+        machine.monitor.rest(self.now());
+        result
+    }
+
+    fn carry_out(&self, effect: Effect, machine: &mut Machine) {
+        match effect {
+            Effect::Compute(slice) => machine.processors.compute(slice),
+            Effect::Disc(station, request) => {
+                let host = self.clone();
+                tokio::spawn(async move {
+                    let result = host.disc().answer(request).await;
+                    host.turn(|machine| machine.monitor.disc_done(station, result));
+                });
+            }
+            Effect::Caller(caller, news) => machine.tell(caller, news),
+        }
+    }
+
+    /// Sleeps until the monitor's deadline, and for ever if it has none.
+    async fn keep_time(self) {
+        loop {
+            let deadline = {
+                let mut machine = self.lock();
+                machine.alarm_set_for = machine.monitor.deadline();
+                machine.alarm_set_for
+            };
+            match deadline {
+                None => self.0.alarm.notified().await,
+                Some(at) if at <= self.now() => {
+                    // Lines are read first: typing outranks computing.
+                    tokio::task::yield_now().await;
+                    self.turn(|_| ());
+                }
+                Some(at) => tokio::select! {
+                    biased;
+                    () = self.0.clock.sleep_until(at) => self.turn(|_| ()),
+                    () = self.0.alarm.notified() => {}
+                },
+            }
+        }
+    }
+
+    /// Logs everyone off, and returns when all their work is filed.
+    async fn close(&self, why: &str) {
+        self.turn(|machine| {
+            machine.awaiting_empty = true;
+            machine.monitor.close(why);
+        });
+        self.0.emptied.notified().await;
+    }
+}

@@ -1,0 +1,68 @@
+//! The threads that run long slices, so that the machine's thread is free for typing.
+
+use std::sync::{Arc, Mutex, mpsc};
+
+use timeshare_monitor::Slice;
+use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
+
+/// The monitor has only so many processors, which bounds both queues and the threads.
+pub struct Processors {
+    work: mpsc::Sender<Slice>,
+    queue: Arc<Mutex<mpsc::Receiver<Slice>>>,
+    finished: UnboundedSender<Slice>,
+    threads: usize,
+    busy: usize,
+    in_place: bool,
+}
+
+impl Processors {
+    /// `in_place` runs each slice on the caller's thread, as virtual time needs.
+    pub fn new(in_place: bool) -> (Self, UnboundedReceiver<Slice>) {
+        let ((work, queue), (finished, receiver)) = (mpsc::channel(), unbounded_channel());
+        let queue = Arc::new(Mutex::new(queue));
+        (Self { work, queue, finished, threads: 0, busy: 0, in_place }, receiver)
+    }
+
+    pub fn compute(&mut self, mut slice: Slice) {
+        self.busy += 1;
+        if !self.in_place && self.busy > self.threads {
+            self.add_thread();
+        }
+        if self.threads == 0 {
+            slice.run();
+            drop(self.finished.send(slice));
+        } else {
+            drop(self.work.send(slice));
+        }
+    }
+
+    pub fn note_finished(&mut self) {
+        self.busy -= 1;
+    }
+
+    fn add_thread(&mut self) {
+        let (queue, finished) = (self.queue.clone(), self.finished.clone());
+        let next = move || queue.lock().ok()?.recv().ok();
+        let thread = std::thread::Builder::new().name("processor".into()).spawn(move || {
+            give_way_to_typing();
+            while let Some(mut slice) = next() {
+                if std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| slice.run())).is_err() {
+                    std::process::exit(70);
+                }
+                drop(finished.send(slice));
+            }
+        });
+        match thread {
+            Ok(_) => self.threads += 1,
+            Err(error) => tracing::warn!(%error, "cannot start another processor thread"),
+        }
+    }
+}
+
+/// Only Linux has a priority for each thread.
+fn give_way_to_typing() {
+    #[cfg(target_os = "linux")]
+    if let Err(error) = rustix::process::nice(10) {
+        tracing::debug!(%error, "cannot lower a processor thread's priority");
+    }
+}

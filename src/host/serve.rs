@@ -1,0 +1,177 @@
+//! `timeshare serve`: opens the disc and the listeners, and runs until told to stop.
+
+use std::io::{IsTerminal, Write};
+use std::net::SocketAddr;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+use timeshare_distributor::Kind;
+use timeshare_monitor::Settings;
+use timeshare_simulator::Clock;
+use tokio::net::TcpListener;
+use tokio::signal::unix::{SignalKind, signal};
+use tracing_subscriber::EnvFilter;
+
+use super::listener::bind;
+use super::{Admissions, Host, accept_each, telnet_line};
+use crate::configuration::{Configuration, Listener, LogFormat, Scheduling};
+use crate::disc::Disc;
+use crate::operator::{self, Desk, Token};
+
+const TIME_TO_STOP: Duration = Duration::from_millis(4500);
+/// For listeners, the disc, operators and waiting callers.
+const SPARE_DESCRIPTORS: u64 = 256;
+
+pub fn main(configuration: Configuration) -> Result<ExitCode> {
+    start_logging(configuration.log_format);
+    crate::run_to_end(serve(configuration))
+}
+
+async fn serve(configuration: Configuration) -> Result<ExitCode> {
+    let token = configuration.operator_token_file.as_deref().map(Token::read).transpose()?;
+    if configuration.operator.is_public() && token.is_none() {
+        bail!("an --operator listener that is not on loopback needs --operator-token-file");
+    }
+    let mut settings = configuration.settings();
+    let descriptors = raise_descriptor_limit();
+    tracing::info!(descriptors, "the descriptor limit is set");
+    let room = descriptors.saturating_sub(SPARE_DESCRIPTORS.min(descriptors / 2));
+    if room < settings.distributor.stations.into() {
+        tracing::warn!(
+            stations = room,
+            "there are too few descriptors for more stations; see ulimit -Hn"
+        );
+        settings.distributor.stations = room as u32;
+    }
+    let mut signals = crate::StopSignals::new(false)?;
+    // With a handler, passing a limit on file size is an error from the disc and not the end.
+    let _file_too_large = signal(SignalKind::from_raw(rustix::process::Signal::XFSZ.as_raw()))?;
+
+    let disc = Disc::open(&configuration.data, configuration.quota as u64)?;
+    let consoles = listen("--listen", configuration.listen)?;
+    let teletypes = listen("--teletype", configuration.teletype)?;
+    let operators = listen("--operator", configuration.operator)?;
+
+    let mut notice = String::from("Timeshare is running. Ctrl-C stops it.\n");
+    let mut announce = |what: &str, address: SocketAddr, how: String| {
+        notice += &format!("  {what:<10} {address:<21}  {how}\n");
+    };
+    let open_accounts = settings.open_accounts;
+    let host = Host::start(settings, disc, Clock::real());
+    let desk = Desk::new(host.clone(), token);
+    let admissions = Admissions::new(configuration.per_address);
+    for (what, kind, listener) in
+        [("consoles", Kind::Console, consoles), ("teletypes", Kind::Teletype, teletypes)]
+    {
+        let Some((listener, address)) = listener else { continue };
+        announce(what, address, format!("telnet {} {}", reachable(address).ip(), address.port()));
+        tokio::spawn(answer_lines(host.clone(), listener, kind, admissions.clone()));
+    }
+    if let Some((listener, address)) = operators {
+        announce("operator", address, format!("timeshare op --at {} help", reachable(address)));
+        tokio::spawn(operator::port::serve(desk.clone(), listener));
+    }
+    if !open_accounts {
+        notice += "Accounts are closed. Make one with: timeshare op account add NAME PASSWORD\n";
+    }
+    // Nobody may be reading, which is no reason to stop.
+    drop(std::io::stdout().write_all(notice.as_bytes()));
+
+    tokio::select! {
+        () = signals.next() => {}
+        () = desk.shutdown_ordered() => {}
+    }
+    tracing::info!("stopping");
+    if tokio::time::timeout(TIME_TO_STOP, host.close("THE HOST IS CLOSING DOWN NOW."))
+        .await
+        .is_err()
+    {
+        tracing::error!("the disc did not finish in time, so some unsaved work may not be filed");
+    }
+    // The lines write their last words.
+    tokio::time::sleep(Duration::from_millis(50)).await;
+    Ok(ExitCode::SUCCESS)
+}
+
+/// A host with nothing kept, for `simulate` and `control`. It prints its address, and ends with its
+/// standard input, so it cannot outlive whoever started it.
+pub fn throwaway(scheduling: Scheduling, stations: u32) -> Result<ExitCode> {
+    raise_descriptor_limit();
+    std::thread::spawn(|| {
+        drop(std::io::copy(&mut std::io::stdin(), &mut std::io::sink()));
+        std::process::exit(0)
+    });
+    crate::run_to_end(async {
+        let mut settings = throwaway_settings(&scheduling, stations);
+        settings.cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let disc = Disc::in_memory(settings.quota as u64, false)?;
+        let listener = bind(([127, 0, 0, 1], 0).into())?;
+        println!("{}", listener.local_addr()?);
+        answer_lines(
+            Host::start(settings, disc, Clock::real()),
+            listener,
+            Kind::Console,
+            Admissions::new(0),
+        )
+        .await;
+        Ok(ExitCode::SUCCESS)
+    })
+}
+
+pub fn throwaway_settings(scheduling: &Scheduling, stations: u32) -> Settings {
+    let mut settings = Settings::default();
+    scheduling.apply(&mut settings);
+    settings.distributor.stations = settings.distributor.stations.max(stations);
+    settings
+}
+
+fn listen(flag: &str, listener: Listener) -> Result<Option<(TcpListener, SocketAddr)>> {
+    let Some(address) = listener.0 else { return Ok(None) };
+    let context = || format!("cannot listen on {address}; give {flag} another address, or off");
+    let listener = bind(address).with_context(context)?;
+    let address = listener.local_addr()?;
+    Ok(Some((listener, address)))
+}
+
+/// How to reach a listener from this machine.
+fn reachable(address: SocketAddr) -> SocketAddr {
+    if address.ip().is_unspecified() { ([127, 0, 0, 1], address.port()).into() } else { address }
+}
+
+async fn answer_lines(host: Host, listener: TcpListener, kind: Kind, admissions: Admissions) {
+    accept_each(listener, |stream, peer| {
+        let Some(admission) = admissions.admit(peer.ip()) else {
+            return drop(socket2::SockRef::from(&stream).send(Admissions::REFUSAL.as_bytes()));
+        };
+        tracing::debug!(%peer, "a line has called");
+        let host = host.clone();
+        tokio::spawn(async move {
+            telnet_line::serve(host, stream, kind).await;
+            drop(admission);
+        });
+    })
+    .await;
+}
+
+/// Returns the limit now in force.
+pub fn raise_descriptor_limit() -> u64 {
+    let Rlimit { current, maximum } = getrlimit(Resource::Nofile);
+    // macOS reports no maximum, but has one.
+    let mut choices =
+        maximum.into_iter().chain([1 << 20, 1 << 16, 10_240]).filter(|&it| Some(it) >= current);
+    let raised = choices
+        .find(|&it| setrlimit(Resource::Nofile, Rlimit { current: Some(it), maximum }).is_ok());
+    raised.or(current).unwrap_or(u64::MAX)
+}
+
+fn start_logging(format: LogFormat) {
+    let filter = EnvFilter::try_from_default_env().unwrap_or_else(|_| "info".into());
+    let logger = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr);
+    let logger = logger.with_target(false).log_internal_errors(false);
+    match format {
+        LogFormat::Text => logger.with_ansi(std::io::stderr().is_terminal()).init(),
+        LogFormat::Json => logger.json().init(),
+    }
+}

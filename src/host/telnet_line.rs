@@ -1,0 +1,275 @@
+//! Joins one TCP connection to a station, speaking telnet.
+
+use std::io;
+use std::time::Duration;
+
+use bytes::{Buf, BufMut, BytesMut};
+use timeshare_distributor::{Key, Keyboard, Kind, LineState, Paper};
+use timeshare_monitor::Intake;
+use tokio::io::{AsyncWriteExt, Interest};
+use tokio::net::TcpStream;
+use tokio::time::{Instant, sleep_until, timeout};
+use tokio_util::codec::Decoder;
+
+use super::{Attachment, Host};
+use crate::telnet::{self, Codec, Event, Options, Side};
+
+const READ_BYTES: usize = 4096;
+/// With this much unsent the line is not read, so replies to negotiation cannot pile up.
+const UNSENT_LIMIT: usize = 16 << 10;
+const ROOM_KEPT: usize = 256;
+/// While a line is not being read, only writing to it shows whether it is still there.
+const PROBE_INTERVAL: Duration = Duration::from_secs(1);
+const TIME_TO_CLOSE: Duration = Duration::from_secs(5);
+
+struct Line {
+    attachment: Attachment,
+    kind: Kind,
+    codec: Codec,
+    options: Options,
+    keyboard: Keyboard,
+    input: BytesMut,
+    output: BytesMut,
+    /// The last read filled its buffer, so there is likely more.
+    more_to_read: bool,
+    input_ended: bool,
+    paper: Vec<Paper>,
+}
+
+pub async fn serve(host: Host, mut stream: TcpStream, kind: Kind) {
+    let allowed = [
+        (Side::Us, telnet::ECHO),
+        (Side::Us, telnet::SUPPRESS_GO_AHEAD),
+        (Side::Us, telnet::TURN_MARKS),
+        (Side::Them, telnet::SUPPRESS_GO_AHEAD),
+    ];
+    let mut line = Line {
+        attachment: Attachment::call(&host, kind, kind == Kind::Teletype),
+        kind,
+        codec: Codec::default(),
+        options: Options::allowing(&allowed),
+        keyboard: Keyboard::new(kind),
+        input: BytesMut::new(),
+        output: BytesMut::new(),
+        more_to_read: false,
+        input_ended: false,
+        paper: Vec::new(),
+    };
+    for option in [telnet::ECHO, telnet::SUPPRESS_GO_AHEAD] {
+        line.codec.put(line.options.ask(Side::Us, option), &mut line.output);
+    }
+    if let Err(error) = line.converse(&stream).await {
+        return tracing::debug!(%error, "a line failed");
+    }
+    let Line { attachment, output, .. } = line;
+    drop(attachment);
+    let close = async {
+        stream.write_all(&output).await?;
+        stream.shutdown().await?;
+        // Closing with input unread would reset the line, and could destroy the last output.
+        tokio::io::copy(&mut stream, &mut tokio::io::sink()).await
+    };
+    drop(Box::pin(timeout(TIME_TO_CLOSE, close)).await);
+}
+
+impl Line {
+    /// Returns when the call is over, with its last output in hand.
+    async fn converse(&mut self, stream: &TcpStream) -> io::Result<()> {
+        let mut probe_at = None;
+        loop {
+            let had_room = self.output.len() < ROOM_KEPT;
+            let (intake, state) = self.take_input(had_room)?;
+            let served =
+                self.input_ended && state == LineState::Waiting && self.attachment.keys.is_empty();
+            if state == LineState::CutOff || served {
+                self.exchange(true);
+                return Ok(());
+            }
+            if self.write(stream)? {
+                probe_at = None;
+            }
+            let may_go_on = self.output.len() < UNSENT_LIMIT;
+            if intake == Intake::Some && may_go_on || !had_room && self.output.len() < ROOM_KEPT {
+                tokio::task::yield_now().await;
+                continue;
+            }
+            let reads = intake == Intake::All && may_go_on && !self.input_ended;
+            let probes = !reads && self.output.is_empty();
+            probe_at = probes.then(|| probe_at.unwrap_or_else(|| Instant::now() + PROBE_INTERVAL));
+            if self.wait(stream, reads, probe_at).await? {
+                self.codec.put(Event::Command(telnet::NO_OPERATION), &mut self.output);
+            }
+        }
+    }
+
+    /// Returns once there is something to do, and whether that is to probe.
+    async fn wait(
+        &mut self,
+        stream: &TcpStream,
+        reads: bool,
+        probe_at: Option<Instant>,
+    ) -> io::Result<bool> {
+        if self.more_to_read {
+            // A flood takes turns with the other lines.
+            tokio::task::yield_now().await;
+            if reads {
+                self.more_to_read = false;
+                return self.read(stream).map(|_| false);
+            }
+        }
+        loop {
+            tokio::select! {
+                biased;
+                ready = std::future::poll_fn(|context| stream.poll_read_ready(context)), if reads => {
+                    ready?;
+                    if !self.read(stream)? {
+                        continue;
+                    }
+                }
+                ready = std::future::poll_fn(|context| stream.poll_write_ready(context)), if !self.output.is_empty() => ready?,
+                () = self.attachment.changed() => {}
+                // Boxed, since idle lines never need it and are many.
+                result = async { Box::pin(probe(stream, probe_at)).await }, if probe_at.is_some() => return result.map(|()| true),
+            }
+            return Ok(false);
+        }
+    }
+
+    /// Returns whether anything came. Only `WouldBlock` shows that the socket is drained: a read
+    /// also stops short at urgent data.
+    fn read(&mut self, stream: &TcpStream) -> io::Result<bool> {
+        let mut bytes = [0; READ_BYTES];
+        match stream.try_read(&mut bytes) {
+            Ok(0) => {
+                self.input_ended = true;
+                // No Ctrl-Q can come now.
+                self.attachment.keys.push_back(Key::Ready);
+            }
+            Ok(length) => {
+                self.input.put_slice(&bytes[..length]);
+                self.more_to_read = length == READ_BYTES;
+            }
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => return Ok(false),
+            Err(error) => return Err(error),
+        }
+        Ok(true)
+    }
+
+    /// Returns whether anything went.
+    fn write(&mut self, stream: &TcpStream) -> io::Result<bool> {
+        if self.output.is_empty() {
+            return Ok(false);
+        }
+        match stream.try_write(&self.output) {
+            Ok(length) if length < self.output.len() => self.output.advance(length),
+            Ok(_) if self.output.capacity() > ROOM_KEPT => self.output = BytesMut::new(),
+            Ok(_) => self.output.clear(),
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => return Ok(false),
+            Err(error) => return Err(error),
+        }
+        Ok(true)
+    }
+
+    /// Works through the input in order, for as long as the station takes it.
+    fn take_input(&mut self, take_paper: bool) -> io::Result<(Intake, LineState)> {
+        let now = self.attachment.host.now();
+        let stopped_before = !self.attachment.keys.is_empty();
+        while !stopped_before && let Some(event) = self.codec.decode(&mut self.input)? {
+            match event {
+                Event::Data(data) => self.keyboard.decode(&data, now, &mut self.attachment.keys),
+                Event::Command(command) => self.attachment.keys.extend(key_for(command)),
+                Event::Negotiation(verb, option)
+                    if self.attachment.keys.is_empty() || option == telnet::TIMING_MARK =>
+                {
+                    self.negotiate(verb, option);
+                }
+                // The keys before it go first, since it may change how they are echoed.
+                Event::Negotiation(verb, option) => {
+                    self.attachment.exchange(true, None);
+                    self.negotiate(verb, option);
+                }
+            }
+        }
+        if self.input.is_empty() && self.input.capacity() > ROOM_KEPT
+            || self.more_to_read && self.input.is_empty()
+        {
+            self.input = BytesMut::new();
+        }
+        Ok(match self.exchange(take_paper) {
+            (Intake::All, _) if stopped_before && !self.input.is_empty() => {
+                (Intake::Some, LineState::Busy)
+            }
+            outcome => outcome,
+        })
+    }
+
+    fn exchange(&mut self, take_paper: bool) -> (Intake, LineState) {
+        let outcome =
+            self.attachment.exchange(self.more_to_read, take_paper.then_some(&mut self.paper));
+        let marks = self.options.is_on(Side::Us, telnet::TURN_MARKS);
+        for paper in self.paper.drain(..) {
+            match paper.character() {
+                Some(character @ ..='\x7f') => self.output.put_u8(character as u8),
+                // No byte of UTF-8 is an IAC.
+                Some(character) => {
+                    self.output.put_slice(character.encode_utf8(&mut [0; 4]).as_bytes())
+                }
+                None if marks => {
+                    self.codec.put(Event::Command(telnet::END_OF_RECORD), &mut self.output)
+                }
+                None => {}
+            }
+        }
+        self.paper.shrink_to(32);
+        outcome
+    }
+
+    fn negotiate(&mut self, verb: u8, option: u8) {
+        if (verb, option) == (telnet::DO, telnet::TIMING_MARK) {
+            return self.answer_timing_mark();
+        }
+        let had_marks = self.options.is_on(Side::Us, telnet::TURN_MARKS);
+        if let Some(reply) = self.options.receive(verb, option) {
+            self.codec.put(reply, &mut self.output);
+        }
+        if !had_marks && self.options.is_on(Side::Us, telnet::TURN_MARKS) {
+            self.attachment.with_station(|distributor, station| distributor.ask_for_mark(station));
+        }
+        if option == telnet::ECHO {
+            self.attachment.set_echo(match self.kind {
+                Kind::Teletype => !self.options.is_off(Side::Us, option),
+                _ => self.options.is_on(Side::Us, option),
+            });
+        }
+    }
+
+    /// The client hides all output until the reply. So the reply goes after what was printed before
+    /// its interrupt, and before the answer to that interrupt.
+    fn answer_timing_mark(&mut self) {
+        let interrupt = self.attachment.keys.pop_back_if(|key| *key == Key::Interrupt);
+        let more_to_read = std::mem::replace(&mut self.more_to_read, interrupt.is_some());
+        self.exchange(self.output.len() < UNSENT_LIMIT);
+        self.more_to_read = more_to_read;
+        self.codec.put(Event::Negotiation(telnet::WILL, telnet::TIMING_MARK), &mut self.output);
+        self.attachment.keys.extend(interrupt);
+    }
+}
+
+/// Waits until it is time to probe, unless the last probe is answered with a reset first.
+async fn probe(stream: &TcpStream, at: Option<Instant>) -> io::Result<()> {
+    tokio::select! {
+        () = sleep_until(at.unwrap_or_else(Instant::now)) => Ok(()),
+        _ = stream.ready(Interest::ERROR) => Err(io::ErrorKind::ConnectionReset.into()),
+    }
+}
+
+fn key_for(command: u8) -> Option<Key> {
+    match command {
+        telnet::INTERRUPT_PROCESS | telnet::BREAK => Some(Key::Interrupt),
+        telnet::ABORT_OUTPUT => Some(Key::Discard),
+        telnet::ARE_YOU_THERE => Some(Key::Status),
+        telnet::ERASE_CHARACTER => Some(Key::Erase),
+        telnet::ERASE_LINE => Some(Key::EraseLine),
+        _ => None,
+    }
+}

@@ -1,0 +1,140 @@
+//! An answer to the operator, and how it is set out: as a table, JSON or CSV.
+
+use serde::Serialize;
+use serde_json::{Map, Value, json};
+
+use super::command::Format;
+
+/// The figures are gathered on the machine's thread; turning them to text can be done on any.
+pub struct Answer {
+    figures: Box<dyn Figures>,
+    /// For a list, the fields that its table shows. None means all.
+    columns: &'static [&'static str],
+}
+
+trait Figures: Send {
+    fn value(&self) -> Value;
+    fn json(&self) -> String;
+}
+
+impl<T: Serialize + Send> Figures for T {
+    fn value(&self) -> Value {
+        serde_json::to_value(self).expect("answers have only names for keys")
+    }
+
+    fn json(&self) -> String {
+        serde_json::to_string(self).expect("answers have only names for keys")
+    }
+}
+
+impl Answer {
+    pub fn new(figures: impl Serialize + Send + 'static) -> Self {
+        Self::list(figures, &[])
+    }
+
+    pub fn list(rows: impl Serialize + Send + 'static, columns: &'static [&'static str]) -> Self {
+        Self { figures: Box::new(rows), columns }
+    }
+
+    pub fn done() -> Self {
+        Self::new(json!({ "ok": true }))
+    }
+
+    /// Lines end in LF.
+    pub async fn render(self, format: Format) -> String {
+        let text = tokio::task::spawn_blocking(move || match (format, &self) {
+            (Format::Json, _) => self.figures.json() + "\n",
+            (_, Self { figures, columns }) => match (figures.value(), format) {
+                (Value::Array(rows), Format::Csv) => csv(&grid(&rows, columns, "")),
+                (Value::Array(rows), _) => table(&rows, columns),
+                (Value::Object(fields), _) if fields.contains_key("ok") => "OK\n".into(),
+                (Value::Object(fields), _) => record(&fields),
+                (other, _) => cell(&other, "-") + "\n",
+            },
+        });
+        text.await.unwrap_or_else(|_| refusal("the host is stopping", format))
+    }
+}
+
+pub fn refusal(reason: &str, format: Format) -> String {
+    match format {
+        Format::Json => format!("{}\n", json!({ "error": reason })),
+        _ => format!("ERROR: {reason}\n"),
+    }
+}
+
+fn cell(value: &Value, missing: &str) -> String {
+    const MOST_ITEMS: usize = 12;
+    match value {
+        Value::Null => missing.into(),
+        Value::Bool(true) => "yes".into(),
+        Value::Bool(false) => "no".into(),
+        Value::String(text) => text.clone(),
+        Value::Number(number) => number.to_string(),
+        Value::Array(items) => {
+            let shown: Vec<_> =
+                items.iter().take(MOST_ITEMS).map(|item| cell(item, missing)).collect();
+            shown.join(" ") + if items.len() > MOST_ITEMS { " ..." } else { "" }
+        }
+        Value::Object(fields) => {
+            let pairs: Vec<_> = fields
+                .iter()
+                .map(|(name, value)| format!("{name} {}", cell(value, missing)))
+                .collect();
+            pairs.join(", ")
+        }
+    }
+}
+
+/// The heading, then the rows.
+fn grid(rows: &[Value], columns: &[&str], missing: &str) -> Vec<Vec<String>> {
+    let names: Vec<String> = match rows.first().and_then(Value::as_object) {
+        Some(first) if columns.is_empty() => first.keys().cloned().collect(),
+        _ => columns.iter().map(|name| name.to_string()).collect(),
+    };
+    let cells = rows.iter().map(|row| names.iter().map(|name| cell(&row[name], missing)).collect());
+    [names.clone()].into_iter().chain(cells).collect()
+}
+
+fn table(rows: &[Value], columns: &[&str]) -> String {
+    let mut grid = grid(rows, columns, "-");
+    let numeric: Vec<bool> =
+        grid[0].iter().map(|name| rows.iter().any(|row| row[name].is_number())).collect();
+    grid[0].iter_mut().for_each(|name| name.make_ascii_uppercase());
+    let width =
+        |column: usize| grid.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..numeric.len()).map(width).collect();
+    let mut text = String::new();
+    for row in &grid {
+        for ((cell, &width), &numeric) in row.iter().zip(&widths).zip(&numeric) {
+            text +=
+                &if numeric { format!("{cell:>width$}  ") } else { format!("{cell:<width$}  ") };
+        }
+        text.truncate(text.trim_end_matches(' ').len());
+        text.push('\n');
+    }
+    if rows.is_empty() { text.trim_start().to_string() + "(none)\n" } else { text }
+}
+
+/// A field to a line. A group that is too long for one, and a list of records, go below their name.
+fn record(fields: &Map<String, Value>) -> String {
+    let width = fields.keys().map(String::len).max().unwrap_or(0);
+    let indented =
+        |text: String| text.lines().map(|line| format!("  {line}\n")).collect::<String>();
+    let field = |(name, value): (&String, &Value)| match (value, cell(value, "-")) {
+        (Value::Array(rows), _) if rows.first().is_some_and(Value::is_object) => {
+            format!("{name}\n{}", indented(table(rows, &[])))
+        }
+        (Value::Object(group), text) if width + text.len() > 77 => {
+            format!("{name}\n{}", indented(record(group)))
+        }
+        (_, text) => format!("{name:<width$}  {text}\n"),
+    };
+    fields.iter().map(field).collect()
+}
+
+fn csv(grid: &[Vec<String>]) -> String {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    grid.iter().try_for_each(|row| writer.write_record(row)).expect("the rows are of one length");
+    String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into()
+}

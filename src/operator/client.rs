@@ -1,0 +1,152 @@
+//! The other end of the operator port, and `timeshare op`.
+
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::net::{Shutdown, SocketAddr, TcpStream};
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::Token;
+use super::port::PROMPT;
+use crate::configuration::address;
+
+const PATIENCE: Duration = Duration::from_secs(30);
+
+#[derive(clap::Args)]
+pub struct Port {
+    /// The operator port
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:2324", value_parser = address)]
+    pub at: SocketAddr,
+    /// Holds the token, if the host demands one
+    #[arg(long, value_name = "FILE")]
+    token_file: Option<PathBuf>,
+}
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  timeshare op stations\n  timeshare op station 1 --json\n  timeshare op help"
+)]
+pub struct Arguments {
+    #[command(flatten)]
+    port: Port,
+    /// Answer in JSON
+    #[arg(long)]
+    json: bool,
+    /// Answer in CSV
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
+    /// The command; `help` lists them
+    #[arg(required = true, allow_negative_numbers = true)]
+    command: Vec<String>,
+}
+
+pub struct Client(BufReader<TcpStream>);
+
+impl Client {
+    pub fn connect(port: &Port) -> Result<Self> {
+        let token = port.token_file.as_deref().map(Token::read).transpose()?;
+        let stream = TcpStream::connect_timeout(&port.at, PATIENCE);
+        let stream = stream.with_context(|| {
+            format!("cannot reach the operator port at {}; is the host running?", port.at)
+        })?;
+        stream.set_read_timeout(Some(PATIENCE))?;
+        let mut client = Self(BufReader::new(stream));
+        let mut prompt = [0; PROMPT.len()];
+        let greeted = client.0.read_exact(&mut prompt).is_ok() && prompt == PROMPT.as_bytes();
+        ensure!(greeted, "{} is not an operator port, or has too many operators", port.at);
+        if let Some(token) = token {
+            client.ask(&format!("login {}", token.text()))?.map_err(anyhow::Error::msg)?;
+        }
+        Ok(client)
+    }
+
+    /// The inner error is the host's refusal.
+    pub fn ask(&mut self, command: &str) -> Result<Result<String, String>> {
+        self.send(command)?;
+        let mut answer = Vec::new();
+        while !answer.ends_with(format!("\n{PROMPT}").as_bytes()) && answer != PROMPT.as_bytes() {
+            let arrived = self.0.fill_buf().context("the host did not answer")?;
+            if arrived.is_empty() {
+                break;
+            }
+            answer.extend_from_slice(arrived);
+            let length = arrived.len();
+            self.0.consume(length);
+        }
+        let answer =
+            String::from_utf8_lossy(&answer).trim_end_matches(PROMPT).replace("\r\n", "\n");
+        Ok(if is_refusal(&answer) { Err(answer.trim_end().into()) } else { Ok(answer) })
+    }
+
+    fn send(&mut self, command: &str) -> Result<()> {
+        if command.contains(['\r', '\n']) {
+            bail!("a command is one line");
+        }
+        Ok(self.0.get_mut().write_all(format!("{command}\r\n").as_bytes())?)
+    }
+
+    /// For a command that goes on until Enter. Returns whether it was accepted.
+    fn follow(mut self, command: &str) -> Result<bool> {
+        self.send(command)?;
+        self.0.get_ref().set_read_timeout(None)?;
+        let stream = self.0.get_ref().try_clone()?;
+        std::thread::spawn(move || {
+            if io::stdin().read_line(&mut String::new()).is_ok_and(|length| length > 0) {
+                drop(stream.shutdown(Shutdown::Write));
+            }
+        });
+        let mut first = true;
+        loop {
+            let arrived = self.0.fill_buf()?.to_vec();
+            self.0.consume(arrived.len());
+            let text = arrived.strip_suffix(format!("\r\n{PROMPT}").as_bytes());
+            if std::mem::take(&mut first) && is_refusal(&String::from_utf8_lossy(&arrived)) {
+                eprintln!("{}", String::from_utf8_lossy(text.unwrap_or(&arrived)).trim_end());
+                return Ok(false);
+            }
+            io::stdout().write_all(text.unwrap_or(&arrived))?;
+            io::stdout().flush()?;
+            if text.is_some() || arrived.is_empty() || arrived == PROMPT.as_bytes() {
+                println!();
+                return Ok(true);
+            }
+        }
+    }
+}
+
+fn is_refusal(answer: &str) -> bool {
+    answer.starts_with("ERROR") || answer.starts_with("{\"error\"")
+}
+
+pub fn main(arguments: Arguments) -> ExitCode {
+    match send(arguments) {
+        Ok(true) => return ExitCode::SUCCESS,
+        Ok(false) => {}
+        Err(error) => eprintln!("timeshare: {error:#}"),
+    }
+    ExitCode::FAILURE
+}
+
+fn send(Arguments { port, json, csv, command }: Arguments) -> Result<bool> {
+    let line = command.join(" ")
+        + if json {
+            " --json"
+        } else if csv {
+            " --csv"
+        } else {
+            ""
+        };
+    let mut client = Client::connect(&port)?;
+    if ["watch", "trace"].iter().any(|verb| line.to_ascii_lowercase().starts_with(verb)) {
+        return client.follow(&line);
+    }
+    let answer = client.ask(&line)?;
+    match &answer {
+        Ok(text) => drop(io::stdout().write_all(text.as_bytes())),
+        Err(refusal) if refusal.starts_with('{') => println!("{refusal}"),
+        Err(refusal) => eprintln!("{refusal}"),
+    }
+    Ok(answer.is_ok())
+}

@@ -1,0 +1,157 @@
+//! Carries out the operator's commands.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use timeshare_distributor::StationNumber;
+use timeshare_monitor::{Monitor, Password};
+use tokio::sync::{mpsc, watch};
+use tokio::time::{Instant, sleep_until};
+
+use super::answer::Answer;
+use super::command::{Action, Command};
+use super::token::Token;
+use super::views::{self, each_station, no_such_station};
+use crate::disc::Change;
+use crate::host::Host;
+
+/// Users hear of a shutdown when it is ordered, and again this long before it.
+const WARNINGS: [Duration; 3] =
+    [Duration::from_secs(300), Duration::from_secs(60), Duration::from_secs(10)];
+
+#[derive(Clone)]
+pub struct Desk {
+    pub host: Host,
+    pub token: Option<Arc<Token>>,
+    stop_at: watch::Sender<Option<Instant>>,
+}
+
+impl Desk {
+    pub fn new(host: Host, token: Option<Token>) -> Self {
+        Self { host, token: token.map(Arc::new), stop_at: watch::Sender::new(None) }
+    }
+
+    /// `watch` and `quit` belong to a conversation, and are the port's to deal with.
+    pub async fn obey(&self, command: Command) -> Result<Answer, String> {
+        let host = &self.host;
+        match command {
+            Command::Show(view) => return views::show(host, view).await,
+            Command::Watch(_) | Command::Quit => {
+                return Err("that is only for the operator port".into());
+            }
+            Command::Broadcast(text) => self.broadcast(&format!("OPERATOR: {text}")).await,
+            Command::Beep => host.turn(|machine| machine.monitor.distributor().beep()),
+            Command::At(station, action) => {
+                host.turn(|machine| act(&mut machine.monitor, station, action))?
+            }
+            Command::Shut => {
+                self.broadcast("THE HOST IS SHUT. STAY ON THE LINE UNTIL IT OPENS.").await;
+                host.turn(|machine| machine.monitor.distributor().shut());
+            }
+            Command::Init => host.turn(|machine| machine.monitor.distributor().initialise()),
+            Command::Shutdown(delay) => _ = self.stop_at.send_replace(Some(Instant::now() + delay)),
+            Command::Account(name, change, password) => {
+                self.change_account(name, change, password).await?
+            }
+            Command::SetSpeed(speed) => host.turn(|machine| machine.monitor.set_speed(speed)),
+            Command::SetQuantum(quantum) => {
+                host.turn(|machine| machine.monitor.set_quantum(quantum))
+            }
+            Command::SetScheduler(scheduler) => {
+                host.turn(|machine| machine.monitor.set_scheduler(scheduler))
+            }
+        }
+        Ok(Answer::done())
+    }
+
+    async fn broadcast(&self, text: &str) {
+        each_station(&self.host, |monitor, station| monitor.send(station, text).then_some(()))
+            .await;
+    }
+
+    async fn change_account(
+        &self,
+        name: String,
+        change: Change,
+        password: Option<Password>,
+    ) -> Result<(), String> {
+        let outcome = self.host.disc().change_account(name.clone(), change, password).await;
+        outcome.map_err(|refusal| refusal.to_string())?;
+        tracing::info!(account = name, ?change, "the operator changed an account");
+        if change == Change::Remove {
+            // Or they would have the files of whoever takes the name next.
+            let log_off = |monitor: &mut Monitor, station| {
+                monitor.job_view(station)?.user.filter(|user| *user == name)?;
+                monitor.dismiss(station, "THE OPERATOR HAS REMOVED YOUR ACCOUNT.");
+                Some(())
+            };
+            each_station(&self.host, log_off).await;
+        }
+        Ok(())
+    }
+
+    pub fn watch(&self, station: StationNumber) -> Result<mpsc::Receiver<String>, String> {
+        self.host.turn(|machine| {
+            require_in_use(&mut machine.monitor, station)?;
+            let paper = machine.watch(station).ok_or("that station has too many watchers")?;
+            machine.monitor.send(station, "THE OPERATOR IS WATCHING THIS STATION.");
+            Ok(paper)
+        })
+    }
+
+    /// Returns when it is time to stop, having warned the users. A later order replaces an earlier.
+    pub async fn shutdown_ordered(&self) {
+        let mut orders = self.stop_at.subscribe();
+        loop {
+            let order = *orders.borrow_and_update();
+            tokio::select! {
+                () = self.count_down(order.unwrap_or_else(Instant::now)), if order.is_some() => return,
+                _ = orders.changed() => {}
+            }
+        }
+    }
+
+    async fn count_down(&self, end: Instant) {
+        let delay = Duration::from_secs(
+            end.saturating_duration_since(Instant::now()).as_secs_f64().round() as u64,
+        );
+        let warnings =
+            [delay].into_iter().chain(WARNINGS.into_iter().filter(|&warning| warning < delay));
+        for left in warnings.filter(|left| !left.is_zero()) {
+            sleep_until(end.checked_sub(left).unwrap_or(end)).await;
+            let (count, unit) = if left.as_secs() > 120 {
+                (left.as_secs() / 60, "MINUTES")
+            } else {
+                (left.as_secs(), "SECONDS")
+            };
+            self.broadcast(&format!("WARNING: THE HOST WILL SHUT DOWN IN {count} {unit}.")).await;
+        }
+        sleep_until(end).await;
+    }
+}
+
+fn require_in_use(monitor: &mut Monitor, station: StationNumber) -> Result<(), String> {
+    let snapshot =
+        monitor.distributor().snapshot(station).ok_or_else(|| no_such_station(monitor, station))?;
+    snapshot.kind.map(drop).ok_or_else(|| format!("station {station} is not in use"))
+}
+
+fn act(monitor: &mut Monitor, station: StationNumber, action: Action) -> Result<(), String> {
+    // A free station can be disabled too, to keep callers off it.
+    if !matches!(action, Action::Disable(_)) || monitor.distributor().snapshot(station).is_none() {
+        require_in_use(monitor, station)?;
+    }
+    match action {
+        Action::Send(text) => _ = monitor.send(station, &format!("OPERATOR: {text}")),
+        Action::Interrupt => monitor.distributor().interrupt(station),
+        Action::Hold(hold) => monitor.distributor().set_hold(station, hold),
+        Action::Off => monitor.dismiss(station, "THE OPERATOR HAS ENDED THIS SESSION."),
+        Action::Disable(barred) => monitor.distributor().set_barred(station, barred),
+        Action::Fault(fault) => {
+            if !monitor.distributor().inject(station, fault) {
+                return Err(format!("station {station} has no console to go wrong"));
+            }
+        }
+    }
+    Ok(())
+}

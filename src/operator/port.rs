@@ -1,0 +1,226 @@
+//! The operator port: a line protocol for telnet or nc.
+
+use std::collections::VecDeque;
+use std::io;
+use std::sync::Arc;
+use std::time::Duration;
+
+use bytes::BytesMut;
+use timeshare_distributor::{Key, Keyboard, Kind};
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::{Semaphore, mpsc};
+use tokio::time::timeout;
+use tokio_util::codec::Decoder;
+
+use super::Desk;
+use super::answer::refusal;
+use super::command::{Command, Format};
+use crate::host::accept_each;
+use crate::telnet::{self, Codec, Event, Options};
+
+pub const PROMPT: &str = "OPR> ";
+const MOST_OPERATORS: usize = 64;
+const LONGEST_LINE: usize = 1024;
+const TIME_TO_LOG_IN: Duration = Duration::from_secs(30);
+/// An operator who reads nothing for this long gives up the place.
+const TIME_TO_READ: Duration = Duration::from_secs(60);
+
+pub async fn serve(desk: Desk, listener: TcpListener) {
+    let places = Arc::new(Semaphore::new(MOST_OPERATORS));
+    accept_each(listener, |stream, peer| {
+        let Ok(place) = places.clone().try_acquire_owned() else {
+            return drop(
+                socket2::SockRef::from(&stream).send(b"ERROR: there are too many operators\r\n"),
+            );
+        };
+        let mut conversation = Conversation::new(desk.clone(), stream);
+        tokio::spawn(async move {
+            if let Err(error) = conversation.hold().await {
+                tracing::debug!(%peer, %error, "an operator's line failed");
+            }
+            conversation.close().await;
+            drop(place);
+        });
+    })
+    .await;
+}
+
+struct Conversation {
+    desk: Desk,
+    stream: TcpStream,
+    codec: Codec,
+    keyboard: Keyboard,
+    input: BytesMut,
+    keys: VecDeque<Key>,
+    line: String,
+    /// Answers to telnet negotiation, to go before the next output.
+    replies: BytesMut,
+}
+
+impl Conversation {
+    fn new(desk: Desk, stream: TcpStream) -> Self {
+        let keyboard = Keyboard::new(Kind::Console);
+        let (codec, input, keys, line, replies) = Default::default();
+        Self { desk, stream, codec, keyboard, input, keys, line, replies }
+    }
+
+    async fn hold(&mut self) -> io::Result<()> {
+        let mut admitted = self.desk.token.is_none();
+        loop {
+            self.say(PROMPT).await?;
+            let line = if admitted {
+                self.next_line().await
+            } else {
+                timeout(TIME_TO_LOG_IN, self.next_line()).await?
+            };
+            let Some(line) = line?.filter(|line| !looks_like_http(line)) else { return Ok(()) };
+            // A long web address could hide the rest of an HTTP request, so this ends the call too.
+            if line.len() > LONGEST_LINE {
+                return self
+                    .say(&refusal(&format!("a line may have {LONGEST_LINE} bytes"), Format::Table))
+                    .await;
+            }
+            let (line, format) = Format::split(&line);
+            let offered =
+                line.split_once(' ').filter(|(verb, _)| verb.eq_ignore_ascii_case("login"));
+            if offered.is_some() || !admitted {
+                admitted = self
+                    .desk
+                    .token
+                    .as_ref()
+                    .is_none_or(|token| offered.is_some_and(|(_, it)| token.is(it)));
+                if !admitted {
+                    let reason = if offered.is_some() {
+                        "wrong token"
+                    } else {
+                        "the first line must be: login TOKEN"
+                    };
+                    return self.say(&refusal(reason, format)).await;
+                }
+                self.say("OK\n").await?;
+                continue;
+            }
+            let answer = match Command::parse(line) {
+                _ if line.is_empty() => continue,
+                Ok(Command::Quit) => return Ok(()),
+                Ok(Command::Watch(station)) => match self.desk.watch(station) {
+                    Ok(paper) => {
+                        self.follow(paper, format).await?;
+                        continue;
+                    }
+                    Err(reason) => Err(reason),
+                },
+                Ok(command) => self.desk.obey(command).await,
+                Err(reason) => Err(reason),
+            };
+            match answer {
+                Ok(answer) => self.say(&answer.render(format).await).await?,
+                Err(reason) => self.say(&refusal(&reason, format)).await?,
+            }
+        }
+    }
+
+    /// Copies `pieces` out until they end or the operator presses Enter.
+    async fn follow(
+        &mut self,
+        mut pieces: mpsc::Receiver<String>,
+        format: Format,
+    ) -> io::Result<()> {
+        loop {
+            let piece = tokio::select! {
+                piece = pieces.recv() => piece,
+                line = self.next_line() => line.map(|_| None)?,
+            };
+            match (piece, format) {
+                (Some(text), Format::Json) => {
+                    self.say(&format!("{}\n", serde_json::json!({ "text": text }))).await?
+                }
+                (Some(text), _) => self.write(text.as_bytes()).await?,
+                (None, _) => return self.say("\n").await,
+            }
+        }
+    }
+
+    /// None at the end of the input. It loses nothing if it is cancelled.
+    async fn next_line(&mut self) -> io::Result<Option<String>> {
+        loop {
+            while let Some(key) = self.keys.pop_front() {
+                match key {
+                    Key::Character(character) if self.line.len() <= LONGEST_LINE => {
+                        self.line.push(character)
+                    }
+                    Key::Enter | Key::Character(_) => {
+                        return Ok(Some(std::mem::take(&mut self.line)));
+                    }
+                    Key::Erase => _ = self.line.pop(),
+                    Key::Garbled => self.line.push('?'),
+                    Key::End => return Ok(None),
+                    Key::Interrupt => {
+                        self.line.clear();
+                        return Ok(Some(String::new()));
+                    }
+                    _ => {}
+                }
+            }
+            match self.codec.decode(&mut self.input)? {
+                Some(Event::Data(data)) => {
+                    self.keyboard.decode(&data, Duration::ZERO, &mut self.keys)
+                }
+                Some(Event::Command(telnet::INTERRUPT_PROCESS)) => {
+                    self.keys.push_back(Key::Interrupt)
+                }
+                Some(Event::Command(_)) => {}
+                Some(Event::Negotiation(verb, option)) => {
+                    let refusal = Options::allowing(&[]).receive(verb, option);
+                    refusal
+                        .into_iter()
+                        .for_each(|refusal| self.codec.put(refusal, &mut self.replies));
+                }
+                None if !self.replies.is_empty() => {
+                    self.stream.write_all_buf(&mut self.replies).await?
+                }
+                None if self.stream.read_buf(&mut self.input).await? > 0 => {}
+                None => {
+                    return Ok(Some(std::mem::take(&mut self.line)).filter(|line| !line.is_empty()));
+                }
+            }
+        }
+    }
+
+    async fn say(&mut self, text: &str) -> io::Result<()> {
+        // A piece at a time, so that a very long answer does not hold up typing.
+        for piece in text.as_bytes().chunks(32 << 10) {
+            self.write(&piece.split(|&byte| byte == b'\n').collect::<Vec<_>>().join(&b"\r\n"[..]))
+                .await?;
+            tokio::task::yield_now().await;
+        }
+        Ok(())
+    }
+
+    async fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        timeout(TIME_TO_READ, self.stream.write_all(bytes)).await?
+    }
+
+    /// Closing with input unread would reset the line, and could destroy the last answer.
+    async fn close(mut self) {
+        drop(self.stream.shutdown().await);
+        drop(
+            timeout(
+                Duration::from_secs(1),
+                tokio::io::copy(&mut self.stream, &mut tokio::io::sink()),
+            )
+            .await,
+        );
+    }
+}
+
+/// A web page can make a browser send a request here, with commands in its body.
+fn looks_like_http(line: &str) -> bool {
+    const METHODS: [&str; 10] =
+        ["GET", "HEAD", "POST", "PUT", "DELETE", "CONNECT", "OPTIONS", "TRACE", "PATCH", "PRI"];
+    let words: Vec<&str> = line.split(' ').collect();
+    METHODS.contains(&words[0])
+        || words[0].eq_ignore_ascii_case("host:")
+        || matches!(words[..], [_, path, version] if path.starts_with('/') && version.starts_with("HTTP/"))
+}

@@ -1,0 +1,150 @@
+//! The flags of `timeshare simulate`, and the plan that they make.
+
+use std::hash::{BuildHasher, RandomState};
+use std::net::SocketAddr;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use timeshare_simulator::{Behaviour, Length, Plan, Requirement};
+
+use super::tools::load;
+use crate::configuration::{Scheduling, address, time, time_limit};
+
+const PASSWORD_VARIABLE: &str = "TIMESHARE_PASSWORD";
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Exit status: 1 if a user failed, 2 for a bad call or script, 3 for a missed --require.\n\n\
+    Example:\n  timeshare simulate examples/scripts/session.script --users 50\n  \
+    timeshare simulate examples/scripts/scherr.script --virtual --speed 1000 \\\n      \
+    --users 1,10,30,45,60 --duration 8h --out sweep"
+)]
+pub struct Arguments {
+    /// Users are shared among the scripts by weight
+    #[arg(required = true, value_name = "SCRIPT[:WEIGHT]", value_parser = weighted)]
+    scripts: Vec<(PathBuf, u32)>,
+    /// The host to drive [default: a throwaway one of our own]
+    #[arg(long, value_name = "HOST:PORT", value_parser = address, conflicts_with_all = ["virtual_time", "scheduler", "quantum", "speed"])]
+    pub target: Option<SocketAddr>,
+    /// Speak plain TCP to the target, not telnet
+    #[arg(long, requires = "target")]
+    pub raw: bool,
+    /// Several numbers make a sweep
+    #[arg(long, value_name = "N[,N...]", default_value = "1", value_delimiter = ',', value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    pub users: Vec<u32>,
+    /// Start the users evenly over this time
+    #[arg(long, value_name = "T", default_value = "0", value_parser = time)]
+    ramp: Duration,
+    /// Leave steps out of the figures for this long
+    #[arg(long, value_name = "T", default_value = "0", value_parser = time)]
+    warm_up: Duration,
+    /// Times round the part between :L and :E, or else the whole script
+    #[arg(long, value_name = "N", default_value = "1", value_parser = clap::value_parser!(u64).range(1..))]
+    repeat: u64,
+    /// Repeat for this long from the start, ramp and warm-up included
+    #[arg(long, value_name = "T", value_parser = time_limit, conflicts_with = "repeat")]
+    duration: Option<Duration>,
+    /// Multiply every think time by this
+    #[arg(long, value_name = "X", default_value = "1", value_parser = |text: &str| number(text, 0.0))]
+    think_scale: f64,
+    /// Send key by key, at so many a second, and time the echo
+    #[arg(long, value_name = "CPS", value_parser = |text: &str| number(text, 0.001))]
+    typing: Option<f64>,
+    /// [default: a new one, which is printed]
+    #[arg(long, value_name = "S")]
+    seed: Option<u64>,
+    /// A threshold, such as 'p99<50ms' or 'per_second>100'
+    #[arg(long, value_name = "TEST")]
+    pub require: Vec<Requirement>,
+    /// Keep the summary, steps, transcript and report.html here
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Print only the summary, as JSON
+    #[arg(long)]
+    pub json: bool,
+    /// Allow only the thesis's own format
+    #[arg(long)]
+    strict: bool,
+    /// Join a host to the simulator in memory, under a virtual clock [--speed is then 1000000]
+    #[arg(long = "virtual")]
+    pub virtual_time: bool,
+    #[command(flatten, next_help_heading = "For a host of our own")]
+    pub scheduling: Scheduling,
+}
+
+fn weighted(text: &str) -> Result<(PathBuf, u32)> {
+    match text.rsplit_once(':').filter(|_| !Path::new(text).exists()) {
+        Some((path, weight)) => Ok((
+            path.into(),
+            weight
+                .parse()
+                .ok()
+                .filter(|&it| it > 0)
+                .context("a weight is a whole number from 1")?,
+        )),
+        None => Ok((text.into(), 1)),
+    }
+}
+
+fn number(text: &str, least: f64) -> Result<f64> {
+    text.parse()
+        .ok()
+        .filter(|value| (least..=1e6).contains(value))
+        .ok_or_else(|| anyhow!("expected {least} to 1000000"))
+}
+
+impl Arguments {
+    /// None if a script has mistakes, which have then been printed.
+    pub fn plan(&self) -> Result<Option<Plan>> {
+        ensure!(
+            self.duration.is_none_or(|length| self.warm_up < length),
+            "--warm-up is part of --duration, so it must be shorter"
+        );
+        let loaded: Vec<_> = self
+            .scripts
+            .iter()
+            .map(|(path, weight)| Some((load(path, self.strict)?, *weight)))
+            .collect();
+        let Some(behaviours) = loaded.into_iter().collect() else { return Ok(None) };
+        // Short enough to type again, and for any JSON reader to hold exactly.
+        let mut plan = Plan::new(
+            behaviours,
+            self.seed.unwrap_or_else(|| RandomState::new().hash_one(0) % 1_000_000_000),
+        );
+        plan.length = self.duration.map_or(Length::Repeat(self.repeat), Length::Until);
+        (plan.ramp, plan.warm_up) = (self.ramp, self.warm_up);
+        (plan.think_scale, plan.typing) = (self.think_scale, self.typing);
+        if plan
+            .behaviours
+            .iter()
+            .any(|(it, _)| matches!(it, Behaviour::Script(script) if script.needs_password()))
+        {
+            let missing = || {
+                anyhow!("a script has {{password}} in it; put the password in {PASSWORD_VARIABLE}")
+            };
+            plan.password = std::env::var(PASSWORD_VARIABLE).map_err(|_| missing())?;
+        }
+        Ok(Some(plan))
+    }
+
+    pub fn title(&self) -> String {
+        let name = |(path, _): &(PathBuf, u32)| {
+            path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+        };
+        let Scheduling { scheduler, quantum, speed } = self.scheduling;
+        let target = match self.target {
+            Some(address) => format!("against {address}"),
+            None if self.virtual_time => "in virtual time".into(),
+            None => "against a throwaway host".into(),
+        };
+        let mut parts = vec![format!(
+            "{} {target}",
+            self.scripts.iter().map(name).collect::<Vec<_>>().join(" and ")
+        )];
+        parts.extend(scheduler.map(|scheduler| scheduler.name().into()));
+        parts.extend(speed.map(|speed| format!("{speed} steps a second")));
+        parts.extend(quantum.map(|quantum| format!("quantum {quantum}")));
+        parts.join(", ")
+    }
+}

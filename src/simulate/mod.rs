@@ -1,0 +1,186 @@
+//! `timeshare simulate`, and the commands that go with it: `check`, `list` and `compare`.
+
+mod arguments;
+pub mod socket_line;
+pub mod throwaway;
+pub mod tools;
+mod virtual_line;
+
+use std::io::Write;
+use std::pin::Pin;
+use std::process::ExitCode;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use indicatif::{ProgressBar, ProgressStyle};
+use timeshare_simulator::{Clock, Folder, Length, Plan, Run, RunSummary, Summary, Target};
+use tokio::sync::Notify;
+use tokio::task::LocalSet;
+
+pub use arguments::Arguments;
+use socket_line::SocketTarget;
+use throwaway::Throwaway;
+
+use crate::disc::Disc;
+use crate::host::{Host, serve};
+
+const VIRTUAL_SPEED: u64 = 1_000_000;
+const PROGRESS_STEPS: u64 = 1000;
+
+struct Experiment {
+    arguments: Arguments,
+    plan: Plan,
+    folder: Option<Rc<Folder>>,
+    stop: Arc<Notify>,
+}
+
+pub fn main(arguments: Arguments) -> Result<ExitCode> {
+    let Some(plan) = arguments.plan()? else { return Ok(ExitCode::from(2)) };
+    let create =
+        |path| Folder::create(path).with_context(|| format!("cannot write in {}", path.display()));
+    let folder = arguments.out.as_deref().map(create).transpose()?.map(Rc::new);
+    serve::raise_descriptor_limit();
+    let experiment = Experiment { arguments, plan, folder, stop: stop_on_signal()? };
+    let Experiment { arguments, plan, folder, .. } = &experiment;
+    let title = arguments.title();
+    // Whoever reads the output may go away, and the folder must still be written.
+    let say = |text: String| {
+        if !arguments.json {
+            drop(writeln!(std::io::stdout(), "{text}"))
+        }
+    };
+    match arguments.json {
+        true => eprintln!("seed {}", plan.seed),
+        false => say(format!("{title}, seed {}\n", plan.seed)),
+    }
+    let (mut runs, mut interrupted) = (Vec::new(), false);
+    for &users in &arguments.users {
+        let run;
+        (run, interrupted) = experiment.run(users)?;
+        say(run.to_string());
+        run.failures().iter().for_each(|failure| eprintln!("{failure}"));
+        runs.push(run);
+        if interrupted {
+            eprintln!("interrupted: the figures are for the run so far");
+            break;
+        }
+    }
+    let summary = Summary::new(plan.seed, runs, interrupted);
+    let sweep =
+        if arguments.json { serde_json::to_string(&summary)? + "\n" } else { summary.to_string() };
+    drop(std::io::stdout().write_all(sweep.as_bytes()));
+    if let (Some(folder), Some(path)) = (folder, &arguments.out) {
+        folder
+            .finish(&summary, &title)
+            .with_context(|| format!("cannot write in {}", path.display()))?;
+        say(format!("The report is {}", path.join("report.html").display()));
+    }
+    let misses: Vec<_> =
+        arguments.require.iter().flat_map(|requirement| requirement.misses(&summary)).collect();
+    misses.iter().for_each(|miss| eprintln!("{miss}"));
+    Ok(ExitCode::from(if summary.any_failed() {
+        1
+    } else if misses.is_empty() {
+        0
+    } else {
+        3
+    }))
+}
+
+/// Signals are awaited on a thread of their own, since a virtual run has no real time or I/O.
+fn stop_on_signal() -> Result<Arc<Notify>> {
+    let (stop, runtime) = (Arc::new(Notify::new()), crate::runtime()?);
+    let (stopper, mut signals) =
+        (stop.clone(), runtime.block_on(async { crate::StopSignals::new(false) })?);
+    std::thread::spawn(move || {
+        runtime.block_on(async {
+            signals.next().await;
+            stopper.notify_one();
+            signals.next().await;
+            std::process::exit(130)
+        })
+    });
+    Ok(stop)
+}
+
+impl Experiment {
+    /// Returns whether it was interrupted, too. Each run gets a fresh host, unless there is a target.
+    fn run(&self, users: u32) -> Result<(RunSummary, bool)> {
+        if self.arguments.virtual_time {
+            let runtime = tokio::runtime::Builder::new_current_thread()
+                .enable_time()
+                .start_paused(true)
+                .build()?;
+            return LocalSet::new().block_on(&runtime, async {
+                let (clock, mut settings) = (
+                    Clock::virtual_time(),
+                    serve::throwaway_settings(&self.arguments.scheduling, users),
+                );
+                settings.speed.get_or_insert(VIRTUAL_SPEED);
+                let disc = Disc::in_memory(settings.quota as u64, true)?;
+                Ok(self.drive(Host::start(settings, disc, clock), users, clock).await)
+            });
+        }
+        let (address, _host) =
+            Throwaway::unless(self.arguments.target, &self.arguments.scheduling, users)?;
+        let (started, processor_before) = (Instant::now(), processor_time());
+        let target = SocketTarget { address, raw: self.arguments.raw };
+        let outcome = LocalSet::new()
+            .block_on(&crate::runtime()?, async { self.drive(target, users, Clock::real()).await });
+        let busy =
+            (processor_time() - processor_before).as_secs_f64() / started.elapsed().as_secs_f64();
+        if outcome.0.ran_late() || busy > 0.9 && started.elapsed() > Duration::from_secs(1) {
+            eprintln!(
+                "warning: the simulator ran late or flat out ({:.0}% of a core), so it may be the bottleneck",
+                busy * 100.0
+            );
+        }
+        Ok(outcome)
+    }
+
+    async fn drive(&self, target: impl Target, users: u32, clock: Clock) -> (RunSummary, bool) {
+        let run = Run::new(&self.plan, users, clock, self.folder.clone());
+        let bar = ProgressBar::new(PROGRESS_STEPS);
+        bar.set_style(
+            ProgressStyle::with_template("{bar:24} {percent:>3}% {msg}")
+                .expect("the template is good"),
+        );
+        let showing: Pin<Box<dyn Future<Output = ()>>> = match bar.is_hidden() {
+            true => Box::pin(std::future::pending()),
+            false => Box::pin(self.show_progress(&run, users, clock, &bar)),
+        };
+        let interrupted = tokio::select! {
+            biased;
+            () = self.stop.notified() => true,
+            () = run.drive(target) => false,
+            () = showing => false,
+        };
+        bar.finish_and_clear();
+        (run.summary(), interrupted)
+    }
+
+    async fn show_progress(&self, run: &Run, users: u32, clock: Clock, bar: &ProgressBar) {
+        let interval = Duration::from_millis(if clock.is_virtual() { 60_000 } else { 200 });
+        loop {
+            let progress = run.progress();
+            let share = match self.plan.length {
+                Length::Until(length) => progress.elapsed.as_secs_f64() / length.as_secs_f64(),
+                Length::Repeat(_) => {
+                    f64::from(progress.completed + progress.failed) / f64::from(users)
+                }
+            };
+            bar.set_position((share.min(1.0) * PROGRESS_STEPS as f64) as u64);
+            bar.set_message(format!(
+                "{users} users, {} interactions, {} failed",
+                progress.interactions, progress.failed
+            ));
+            clock.sleep_until(clock.now() + interval).await;
+        }
+    }
+}
+
+fn processor_time() -> Duration {
+    rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime).try_into().unwrap_or_default()
+}

@@ -1,0 +1,164 @@
+//! The caller's end of a telnet or raw TCP line.
+
+use std::future::poll_fn;
+use std::io;
+use std::net::SocketAddr;
+
+use bytes::{Buf, BufMut, BytesMut};
+use timeshare_simulator::{Line, Received, Sent, Target};
+use tokio::io::AsyncWriteExt;
+use tokio::net::TcpStream;
+use tokio_util::codec::Decoder;
+
+use crate::telnet::{self, Codec, Event, Options, Side};
+
+const READ_BYTES: usize = 4096;
+
+pub struct SocketTarget {
+    pub address: SocketAddr,
+    pub raw: bool,
+}
+
+pub struct SocketLine {
+    stream: TcpStream,
+    raw: bool,
+    codec: Codec,
+    options: Options,
+    input: BytesMut,
+    output: BytesMut,
+}
+
+impl Target for SocketTarget {
+    type Line = SocketLine;
+
+    async fn dial(&self) -> io::Result<SocketLine> {
+        let stream = TcpStream::connect(self.address).await;
+        let stream = stream
+            .map_err(|error| io::Error::new(error.kind(), format!("{}: {error}", self.address)))?;
+        stream.set_nodelay(true)?;
+        socket2::SockRef::from(&stream).set_out_of_band_inline(true)?;
+        let allowed = [telnet::ECHO, telnet::SUPPRESS_GO_AHEAD, telnet::TURN_MARKS]
+            .map(|option| (Side::Them, option));
+        let (codec, input, output) = Default::default();
+        Ok(SocketLine {
+            stream,
+            raw: self.raw,
+            codec,
+            options: Options::allowing(&allowed),
+            input,
+            output,
+        })
+    }
+}
+
+impl SocketLine {
+    /// It goes with the next send or receive.
+    pub fn queue(&mut self, bytes: &[u8]) {
+        match self.raw {
+            true => self.output.put_slice(bytes),
+            false => self.codec.put_data(bytes, &mut self.output),
+        }
+    }
+
+    pub fn is_backed_up(&self) -> bool {
+        !self.output.is_empty()
+    }
+
+    /// Sends and receives at once. None means that what was queued has all gone.
+    pub async fn receive_or_drain(&mut self) -> io::Result<Option<Received>> {
+        loop {
+            if let Some(received) = self.decode()? {
+                return Ok(Some(received));
+            }
+            // A target that negotiates without reading the replies is not read either.
+            let (writes, reads) = (self.is_backed_up(), self.output.len() < 4 * READ_BYTES);
+            tokio::select! {
+                biased;
+                _ = poll_fn(|context| self.stream.poll_write_ready(context)), if writes => {
+                    match self.stream.try_write(&self.output) {
+                        Ok(length) => self.output.advance(length),
+                        Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
+                        // A target that has closed may still have output for us to read.
+                        Err(_) => self.output.clear(),
+                    }
+                    if !self.is_backed_up() {
+                        return Ok(None);
+                    }
+                }
+                _ = poll_fn(|context| self.stream.poll_read_ready(context)), if reads => {
+                    if self.read()? == Some(0) {
+                        return Ok(Some(Received::Closed));
+                    }
+                }
+            }
+        }
+    }
+
+    fn decode(&mut self) -> io::Result<Option<Received>> {
+        if self.raw {
+            return Ok(
+                (!self.input.is_empty()).then(|| Received::Text(self.input.split().to_vec()))
+            );
+        }
+        while let Some(event) = self.codec.decode(&mut self.input)? {
+            match event {
+                Event::Data(data) => return Ok(Some(Received::Text(data.to_vec()))),
+                Event::Command(telnet::END_OF_RECORD) => return Ok(Some(Received::TurnMark)),
+                Event::Command(_) => {}
+                Event::Negotiation(verb, option) => {
+                    let reply = self.options.receive(verb, option);
+                    reply.into_iter().for_each(|reply| self.codec.put(reply, &mut self.output));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Says that nothing more will be sent.
+    pub async fn half_close(&mut self) -> io::Result<()> {
+        self.flush().await?;
+        self.stream.shutdown().await
+    }
+
+    async fn flush(&mut self) -> io::Result<()> {
+        while !self.output.is_empty() {
+            let length = self.stream.write(&self.output).await?;
+            self.output.advance(length);
+        }
+        Ok(())
+    }
+
+    /// None if the socket has nothing after all. The buffer is not held while a line waits.
+    fn read(&mut self) -> io::Result<Option<usize>> {
+        let mut bytes = [0; READ_BYTES];
+        match self.stream.try_read(&mut bytes) {
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => Ok(None),
+            length => length.inspect(|&length| self.input.put_slice(&bytes[..length])).map(Some),
+        }
+    }
+}
+
+impl Line for SocketLine {
+    async fn send(&mut self, sent: Sent<'_>) -> io::Result<()> {
+        match sent {
+            Sent::Text(text) => self.queue(text.as_bytes()),
+            Sent::Interrupt if self.raw => self.output.put_u8(3),
+            Sent::Interrupt => {
+                self.codec.put(Event::Command(telnet::INTERRUPT_PROCESS), &mut self.output)
+            }
+        }
+        self.flush().await
+    }
+
+    async fn receive(&mut self) -> io::Result<Received> {
+        loop {
+            if let Some(received) = self.receive_or_drain().await? {
+                return Ok(received);
+            }
+        }
+    }
+
+    fn echoes(&self) -> bool {
+        self.options.is_on(Side::Them, telnet::ECHO)
+    }
+}

@@ -1,0 +1,173 @@
+//! `telnet-codec` behind a tokio-util 0.7 codec, guarded against its faults.
+//!
+//! All of the crate's faults in decoding are in subnegotiations. No option that we agree to has
+//! one, so the guard skips them itself, a byte at a time and in no memory, before the crate looks.
+
+use std::io;
+
+use bytes::{Buf, BufMut, Bytes, BytesMut};
+use telnet_codec::{TelnetCodec, TelnetEvent};
+use tokio_util::codec::{Decoder, Encoder};
+use tokio_util_06::codec::{Decoder as _, Encoder as _};
+
+const IAC: u8 = 255;
+const SUBNEGOTIATION: u8 = 250;
+const SUBNEGOTIATION_END: u8 = 240;
+const LONGEST_SUBNEGOTIATION: usize = 64 << 10;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Event {
+    Data(Bytes),
+    Command(u8),
+    /// A verb, such as `WILL`, and an option.
+    Negotiation(u8, u8),
+}
+
+#[derive(Default)]
+pub struct Codec {
+    inner: TelnetCodec,
+    /// How much of a subnegotiation has been skipped, while inside one.
+    skipped: Option<usize>,
+}
+
+impl Codec {
+    pub fn put(&mut self, event: Event, output: &mut BytesMut) {
+        self.encode(event, output).expect("writing to memory cannot fail");
+    }
+
+    /// The crate would not double an IAC in data.
+    pub fn put_data(&mut self, data: &[u8], output: &mut BytesMut) {
+        for piece in data.split_inclusive(|&byte| byte == IAC) {
+            output.put_slice(piece);
+            output.put_bytes(IAC, usize::from(piece.ends_with(&[IAC])));
+        }
+    }
+
+    /// Returns whether the input now starts with something other than a subnegotiation.
+    fn skip_subnegotiations(&mut self, input: &mut BytesMut) -> io::Result<bool> {
+        loop {
+            let (length, skipped) = match (self.skipped, &input[..]) {
+                (Some(LONGEST_SUBNEGOTIATION..), _) => {
+                    return Err(io::Error::new(
+                        io::ErrorKind::InvalidData,
+                        "a telnet subnegotiation never ended",
+                    ));
+                }
+                (None, [IAC, SUBNEGOTIATION, ..]) => (2, Some(0)),
+                (None, _) => return Ok(true),
+                (Some(_), [] | [IAC]) => return Ok(false),
+                (Some(_), [IAC, SUBNEGOTIATION_END, ..]) => (2, None),
+                (Some(so_far), [IAC, IAC, ..]) => (2, Some(so_far + 2)),
+                // Any other command means that the end was lost. The command still counts.
+                (Some(_), [IAC, ..]) => (0, None),
+                (Some(so_far), _) => (1, Some(so_far + 1)),
+            };
+            input.advance(length);
+            self.skipped = skipped;
+        }
+    }
+}
+
+impl Decoder for Codec {
+    type Item = Event;
+    type Error = io::Error;
+
+    fn decode(&mut self, input: &mut BytesMut) -> io::Result<Option<Event>> {
+        if !self.skip_subnegotiations(input)? {
+            return Ok(None);
+        }
+        Ok(self.inner.decode(input)?.map(|event| match event {
+            TelnetEvent::Data(data) => Event::Data(data),
+            TelnetEvent::Command(command) => Event::Command(command),
+            TelnetEvent::Negotiate(verb, option) => Event::Negotiation(verb, option),
+            TelnetEvent::SubNegotiate(..) => unreachable!("subnegotiations are skipped first"),
+        }))
+    }
+
+    /// Half a command at the end of the input is no error.
+    fn decode_eof(&mut self, input: &mut BytesMut) -> io::Result<Option<Event>> {
+        self.decode(input)
+    }
+}
+
+/// An [`Event`] cannot be a subnegotiation, so the crate's wrong ending for one is never sent.
+impl Encoder<Event> for Codec {
+    type Error = io::Error;
+
+    fn encode(&mut self, event: Event, output: &mut BytesMut) -> io::Result<()> {
+        match event {
+            Event::Data(data) => self.put_data(&data, output),
+            Event::Command(command) => self.inner.encode(TelnetEvent::Command(command), output)?,
+            Event::Negotiation(verb, option) => {
+                self.inner.encode(TelnetEvent::Negotiate(verb, option), output)?
+            }
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    /// With data split into single bytes, so that it does not matter how it was grouped.
+    fn decode(bytes: &[u8], read_size: usize) -> io::Result<Vec<Event>> {
+        let (mut codec, mut input, mut events) = (Codec::default(), BytesMut::new(), Vec::new());
+        for read in bytes.chunks(read_size) {
+            input.put_slice(read);
+            while let Some(event) = codec.decode(&mut input)? {
+                match event {
+                    Event::Data(data) => events.extend(data.iter().map(|&byte| data_event(byte))),
+                    other => events.push(other),
+                }
+            }
+            assert!(input.len() < 3);
+        }
+        Ok(events)
+    }
+
+    fn data_event(byte: u8) -> Event {
+        Event::Data(vec![byte].into())
+    }
+
+    #[test]
+    fn subnegotiations_are_skipped_whole() {
+        let empty: &[u8] = b"\xff\xfa\xff\xf0x";
+        for bytes in
+            [empty, b"\xff\xfa\x1f\0\xff\xff\0\x18\xff\xf0x", b"\xff\xfa\x18\xff\xff\xf0y\xff\xf0x"]
+        {
+            assert_eq!(decode(bytes, 99).unwrap(), [data_event(b'x')]);
+        }
+        assert_eq!(
+            decode(b"\xff\xfa\x18y\xff\xf4x", 99).unwrap(),
+            [Event::Command(244), data_event(b'x')]
+        );
+    }
+
+    #[test]
+    fn a_subnegotiation_that_never_ends_is_an_error_and_takes_no_memory() {
+        let endless = [&b"\xff\xfa\x18"[..], &[b'x'; LONGEST_SUBNEGOTIATION]].concat();
+        assert!(decode(&endless, 4096).unwrap_err().to_string().contains("never ended"));
+    }
+
+    #[test]
+    fn iac_in_data_is_doubled_so_data_cannot_encode_a_subnegotiation() {
+        let mut output = BytesMut::new();
+        Codec::default().put(Event::Data(Bytes::from_static(b"\xff\xfaa\xff")), &mut output);
+        assert_eq!(&output[..], b"\xff\xff\xfaa\xff\xff");
+    }
+
+    proptest! {
+        #![proptest_config(crate::fuzzing::configuration())]
+
+        #[test]
+        fn fuzz_reads_may_split_anywhere(
+            bytes in prop::collection::vec(prop_oneof![Just(255), Just(250), Just(240), 251..=254u8, any::<u8>()], 0..60),
+            read_size in 1..5usize,
+        ) {
+            prop_assert_eq!(decode(&bytes, read_size).unwrap(), decode(&bytes, 99).unwrap());
+        }
+    }
+}

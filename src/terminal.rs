@@ -1,0 +1,50 @@
+//! The caller's own terminal: its modes, and its keys.
+
+use std::io::{self, Read};
+
+use rustix::termios::{OptionalActions, Termios, tcgetattr, tcsetattr};
+use tokio::sync::mpsc;
+
+/// Dropping it puts the terminal back as it was. If the input is no terminal, it does nothing.
+pub struct Modes(Option<Termios>);
+
+impl Modes {
+    pub fn save() -> Self {
+        Self(tcgetattr(io::stdin()).ok())
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        self.0.is_some()
+    }
+
+    fn change(&self, change: impl FnOnce(&mut Termios)) {
+        if let Some(mut modes) = self.0.clone() {
+            change(&mut modes);
+            // If this fails the terminal has gone, and there is nobody to tell.
+            let _ = tcsetattr(io::stdin(), OptionalActions::Now, &modes);
+        }
+    }
+
+    /// Every key comes through at once, and none is echoed or becomes a signal.
+    pub fn make_raw(&self) {
+        self.change(Termios::make_raw);
+    }
+}
+
+impl Drop for Modes {
+    fn drop(&mut self) {
+        self.change(|_| ());
+    }
+}
+
+/// Standard input, read on a thread of its own. The channel closes at its end.
+pub fn keys() -> mpsc::Receiver<Vec<u8>> {
+    let (sender, receiver) = mpsc::channel(1);
+    std::thread::spawn(move || {
+        let mut bytes = [0; 1024];
+        while let Ok(length @ 1..) = io::stdin().read(&mut bytes)
+            && sender.blocking_send(bytes[..length].to_vec()).is_ok()
+        {}
+    });
+    receiver
+}

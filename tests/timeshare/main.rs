@@ -1,0 +1,10 @@
+//! The built program, used from outside.
+
+mod acl;
+mod clients;
+mod configuration;
+mod disc;
+mod operator;
+mod simulator;
+mod support;
+mod terminals;

@@ -1,0 +1,85 @@
+//! A program in a pseudo-terminal.
+
+use std::fs::File;
+use std::io::{Read, Write};
+use std::os::unix::fs::OpenOptionsExt;
+use std::process::Command;
+use std::sync::{Arc, Mutex};
+
+use rustix::fs::OFlags;
+use rustix::io::{FdFlags, fcntl_setfd};
+use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
+use rustix::termios::{LocalModes, tcgetattr};
+
+use super::{Process, eventually};
+
+pub struct Terminal {
+    pub process: Process,
+    keyboard: File,
+    device: File,
+    screen: Arc<Mutex<Vec<u8>>>,
+}
+
+impl Terminal {
+    pub fn start(mut command: Command) -> Self {
+        let master = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
+        fcntl_setfd(&master, FdFlags::CLOEXEC)
+            .and(grantpt(&master))
+            .and(unlockpt(&master))
+            .unwrap();
+        let path = ptsname(&master, []).unwrap().into_string().unwrap();
+        let device = File::options()
+            .read(true)
+            .write(true)
+            .custom_flags(OFlags::NOCTTY.bits() as i32)
+            .open(path)
+            .unwrap();
+        let copy = || device.try_clone().unwrap();
+        let process = Process(command.stdin(copy()).stdout(copy()).stderr(copy()).spawn().unwrap());
+        let (keyboard, screen) = (File::from(master), Arc::<Mutex<Vec<u8>>>::default());
+        let (mut output, shown) = (keyboard.try_clone().unwrap(), screen.clone());
+        std::thread::spawn(move || {
+            let mut bytes = [0; 4096];
+            while let Ok(length @ 1..) = output.read(&mut bytes) {
+                shown.lock().unwrap().extend(&bytes[..length]);
+            }
+        });
+        Self { process, keyboard, device, screen }
+    }
+
+    pub fn send(&mut self, keys: &str) {
+        self.keyboard.write_all(keys.as_bytes()).unwrap();
+    }
+
+    /// What a person would see: backspaces have done their work.
+    pub fn screen(&self) -> String {
+        let mut text = String::new();
+        for character in String::from_utf8_lossy(&self.screen.lock().unwrap()).chars() {
+            match character {
+                '\x08' => _ = text.pop(),
+                '\r' | '\0' => {}
+                _ => text.push(character),
+            }
+        }
+        text
+    }
+
+    #[track_caller]
+    pub fn wait_for(&self, text: &str) {
+        struct ShowOnFailure<'a>(&'a Terminal);
+        impl Drop for ShowOnFailure<'_> {
+            fn drop(&mut self) {
+                if std::thread::panicking() {
+                    eprintln!("the screen shows:\n{}", self.0.screen());
+                }
+            }
+        }
+        let shown = ShowOnFailure(self);
+        eventually(text, || shown.0.screen().contains(text));
+    }
+
+    /// Whether it echoes and edits lines, as a shell expects to find it.
+    pub fn is_cooked(&self) -> bool {
+        tcgetattr(&self.device).unwrap().local_modes.contains(LocalModes::ECHO | LocalModes::ICANON)
+    }
+}
