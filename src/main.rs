@@ -13,6 +13,7 @@ mod simulate;
 mod telnet;
 mod terminal;
 mod text_file;
+mod web;
 
 use std::io;
 use std::process::ExitCode;
@@ -47,6 +48,8 @@ enum Command {
     Run(run::Arguments),
     /// Send one command to the operator port
     Op(operator::client::Arguments),
+    /// Watch the stations, queues and load, live
+    Top(operator::top::Arguments),
     /// Maintain the disc while the host is stopped
     Disc(disc::maintenance::Arguments),
     /// Report the mistakes in simulator scripts
@@ -80,6 +83,7 @@ fn main() -> ExitCode {
         Command::Connect(arguments) => connect::main(arguments),
         Command::Run(arguments) => run::main(arguments),
         Command::Op(arguments) => Ok(operator::client::main(arguments)),
+        Command::Top(arguments) => Ok(operator::top::main(arguments)),
         Command::Disc(arguments) => disc::maintenance::main(arguments),
         Command::Check(arguments) => tools::check(arguments),
         Command::Simulate(arguments) => simulate::main(arguments),
@@ -111,6 +115,19 @@ fn run_to_end<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
     let result = runtime.block_on(work);
     std::mem::forget(runtime);
     result
+}
+
+/// Calls `act` at each stop signal, from a thread of its own, whatever the program is busy with.
+fn on_stop_signal(at_terminal: bool, mut act: impl FnMut() + Send + 'static) -> io::Result<()> {
+    let runtime = runtime()?;
+    let mut signals = runtime.block_on(async { StopSignals::new(at_terminal) })?;
+    std::thread::spawn(move || {
+        loop {
+            runtime.block_on(signals.next());
+            act();
+        }
+    });
+    Ok(())
 }
 
 /// The signals that ask a program to stop.

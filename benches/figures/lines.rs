@@ -4,7 +4,7 @@ use std::io::Write;
 use std::net::{TcpListener, TcpStream};
 use std::process::{Child, Command, Stdio};
 use std::thread::sleep;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
@@ -153,4 +153,37 @@ pub fn growth() {
             median(rounds.map(|it| it[1][index] / it[0][index]))
         );
     }
+}
+
+/// Asks as `top` and the dashboard do, and for the full list as well, twice a second.
+pub fn under_an_operator() {
+    let (bench, host) = (Bench::new(), Host::start(""));
+    let (mut port, mut times) = (Line::dial(host.address("operator")), [vec![], vec![]]);
+    port.until("OPR> ");
+    let rounds = [(); 3].map(|()| {
+        host.wait_until_empty();
+        let mut typists =
+            [Some(&host), None].map(|side| bench.typists(side, ("keys", 10_000, 1000, 8)));
+        eventually("all are on", || host.json("stats")["stations"]["in_use"] == 10_000);
+        while typists[0].try_wait().unwrap().is_none() {
+            for (times, views) in
+                times.iter_mut().zip([&["lamps", "stats", "queues", "signals"][..], &["stations"]])
+            {
+                let start = Instant::now();
+                for view in views {
+                    port.send(format!("{view} --json\n"));
+                    port.until("\nOPR> ");
+                }
+                times.push(start.elapsed().as_secs_f64() * 1e3);
+            }
+            sleep(Duration::from_millis(500));
+        }
+        typists.map(result)
+    });
+    let [refresh, stations] = times.map(median);
+    println!(
+        "with 10,000 in use, a refresh of top or the dashboard takes {refresh:.1} ms, and stations --json {stations:.0} ms"
+    );
+    report("p50_us", &rounds);
+    report("p99_us", &rounds);
 }

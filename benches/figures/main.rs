@@ -15,6 +15,7 @@ const FIGURES: &[(&str, fn())] = &[
     ("commands", lines::commands),
     ("idle", lines::idle),
     ("growth", lines::growth),
+    ("operator", lines::under_an_operator),
     ("speed", simulation::set_speed),
     ("virtual", simulation::virtual_hour),
     ("twin", simulation::twin),

@@ -93,9 +93,10 @@ impl Register {
 }
 
 impl Words {
-    /// The bit behind the toggle of this name, such as `"light"`.
+    /// The toggle of this name, as a flag: GREEN, READY and UPPER are true.
     pub fn bit(&self, name: &str) -> Option<bool> {
-        TOGGLES.iter().find(|toggle| toggle.name == name).map(|toggle| self.is_set(toggle))
+        let toggle = TOGGLES.iter().find(|toggle| toggle.name == name)?;
+        Some(self.is_set(toggle) != matches!(toggle.shown, Shown::Inverse))
     }
 
     fn is_set(&self, toggle: &Toggle) -> bool {

@@ -134,6 +134,7 @@ pub struct Counters {
     pub keys: u64,
     pub lines: u64,
     pub printed: u64,
+    pub interrupts: u64,
     pub keys_refused: u64,
     pub keys_lost: u64,
     pub lines_too_long: u64,
@@ -149,6 +150,7 @@ impl std::ops::AddAssign for Counters {
         self.keys += other.keys;
         self.lines += other.lines;
         self.printed += other.printed;
+        self.interrupts += other.interrupts;
         self.keys_refused += other.keys_refused;
         self.keys_lost += other.keys_lost;
         self.lines_too_long += other.lines_too_long;

@@ -51,6 +51,8 @@ pub struct Monitor {
     pub(crate) effects: VecDeque<Effect>,
     pub(crate) effort: u64,
     pub(crate) closing: bool,
+    /// When each request that this turn has answered was made. Its response ends with the turn.
+    pub(crate) answered: Vec<Duration>,
     timers: BTreeSet<(Duration, StationNumber)>,
     awake: bool,
     unsettled: bool,
@@ -70,6 +72,7 @@ impl Monitor {
             effects: VecDeque::new(),
             effort: 0,
             closing: false,
+            answered: Vec::new(),
             timers: BTreeSet::new(),
             awake: false,
             unsettled: false,
@@ -92,6 +95,9 @@ impl Monitor {
     pub fn rest(&mut self, now: Duration) {
         self.count_time(now);
         self.awake = false;
+        for asked_at in self.answered.drain(..) {
+            self.statistics.response_microseconds.record((self.now - asked_at).as_micros() as u64);
+        }
     }
 
     /// Does what signals, timers and queues call for, up to a limit for each turn. If some is

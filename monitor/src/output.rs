@@ -159,7 +159,7 @@ impl Monitor {
         self.distributor.switch_to_user(job.station, turn);
         (job.state, job.prompted_at) = (State::Typing, self.now);
         if let Some(asked_at) = job.asked_at.take() {
-            self.statistics.response_microseconds.record((self.now - asked_at).as_micros() as u64);
+            self.answered.push(asked_at);
             self.statistics.steps_per_request.record(job.request_steps);
         }
     }

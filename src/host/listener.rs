@@ -64,6 +64,11 @@ impl Admissions {
         Self { lines: Arc::default(), most }
     }
 
+    /// The same limit, with a count of its own.
+    pub fn separate(&self) -> Self {
+        Self::new(self.most)
+    }
+
     pub fn admit(&self, peer: IpAddr) -> Option<Admission> {
         let peer = peer.to_canonical();
         if peer.is_loopback() {

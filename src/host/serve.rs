@@ -22,7 +22,7 @@ use crate::operator::{self, Desk, Token};
 
 const TIME_TO_STOP: Duration = Duration::from_millis(4500);
 /// For listeners, the disc, operators and waiting callers.
-const SPARE_DESCRIPTORS: u64 = 256;
+const SPARE_DESCRIPTORS: u64 = 400;
 
 pub fn main(configuration: Configuration) -> Result<ExitCode> {
     start_logging(configuration.log_format);
@@ -52,6 +52,7 @@ async fn serve(configuration: Configuration) -> Result<ExitCode> {
     let disc = Disc::open(&configuration.data, configuration.quota as u64)?;
     let consoles = listen("--listen", configuration.listen)?;
     let teletypes = listen("--teletype", configuration.teletype)?;
+    let browsers = listen("--web", configuration.web)?;
     let operators = listen("--operator", configuration.operator)?;
 
     let mut notice = String::from("Timeshare is running. Ctrl-C stops it.\n");
@@ -68,6 +69,17 @@ async fn serve(configuration: Configuration) -> Result<ExitCode> {
         let Some((listener, address)) = listener else { continue };
         announce(what, address, format!("telnet {} {}", reachable(address).ip(), address.port()));
         tokio::spawn(answer_lines(host.clone(), listener, kind, admissions.clone()));
+    }
+    if let Some((listener, address)) = browsers {
+        let (site, public) =
+            (format!("http://{}/", reachable(address)), configuration.web.is_public());
+        let dashboard = !public || desk.token.is_some();
+        announce(
+            "web",
+            address,
+            if dashboard { format!("{site} and {site}operator") } else { site },
+        );
+        tokio::spawn(crate::web::serve(desk.clone(), admissions, listener, public));
     }
     if let Some((listener, address)) = operators {
         announce("operator", address, format!("timeshare op --at {} help", reachable(address)));

@@ -12,6 +12,7 @@ use crate::disc::Change;
 pub const HELP: &[(&str, &str)] = &[
     ("stations", "the stations in use"),
     ("station N", "one in full: register, console, counters, signals"),
+    ("lamps", "a letter for each: Green, Red, Hold, In, Off, X disabled"),
     ("signals", "the last signals"),
     ("jobs", "each job's state and meters"),
     ("queues", "who is running, and who is ready in each queue"),
@@ -71,6 +72,7 @@ pub enum Command {
 pub enum View {
     Stations,
     Station(StationNumber),
+    Lamps,
     Signals,
     Jobs,
     Queues,
@@ -135,6 +137,7 @@ impl Command {
         Ok(match words[..] {
             ["stations"] => Self::Show(View::Stations),
             ["station", number] => Self::Show(View::Station(station(number)?)),
+            ["lamps"] => Self::Show(View::Lamps),
             ["signals"] => Self::Show(View::Signals),
             ["jobs"] => Self::Show(View::Jobs),
             ["queues"] => Self::Show(View::Queues),

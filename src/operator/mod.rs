@@ -6,7 +6,11 @@ mod command;
 mod desk;
 pub mod port;
 mod token;
+pub mod top;
 mod views;
 
+pub use answer::refusal;
+pub use command::{Command, Format};
 pub use desk::Desk;
-pub use token::Token;
+pub use token::{Token, random_text};
+pub use views::statistics;

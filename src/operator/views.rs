@@ -47,6 +47,12 @@ pub async fn show(host: &Host, view: View) -> Result<Answer, String> {
         View::Station(number) => {
             Answer::new(host.turn(|machine| station(&mut machine.monitor, number))?)
         }
+        View::Lamps => {
+            let lamps = each_station(host, |monitor, number| {
+                monitor.distributor().snapshot(number).map(lamp)
+            });
+            Answer::new(json!({ "lamps": String::from_iter(lamps.await).trim_end_matches('.') }))
+        }
         View::Signals => {
             let records = host.turn(|machine| machine.monitor.distributor().recent_signals(None));
             Answer::list(signal_rows(&records), &["time", "station", "signal"])
@@ -91,6 +97,20 @@ pub async fn each_station<T>(
     rows
 }
 
+/// The one thing about a station that most deserves a lamp.
+fn lamp(Snapshot { kind, register, .. }: Snapshot) -> char {
+    let is_set = |name| register.bit(name) == Some(true);
+    match kind {
+        _ if !is_set("enabled") => 'X',
+        None => '.',
+        _ if !is_set("on") => 'O',
+        _ if is_set("in_request") => 'I',
+        _ if !is_set("flow") => 'H',
+        _ if is_set("light") => 'G',
+        _ => 'R',
+    }
+}
+
 fn station_row(monitor: &mut Monitor, number: StationNumber) -> Option<StationRow> {
     let (snapshot, job) = (monitor.distributor().snapshot(number)?, monitor.job_view(number));
     let (state, steps, references) =
@@ -107,9 +127,6 @@ pub fn no_such_station(monitor: &mut Monitor, number: StationNumber) -> String {
 
 fn station(monitor: &mut Monitor, number: StationNumber) -> Result<Value, String> {
     let row = station_row(monitor, number).ok_or_else(|| no_such_station(monitor, number))?;
-    if row.snapshot.kind.is_none() && row.snapshot.register.bit("enabled") == Some(false) {
-        return Err(format!("station {number} is not in use"));
-    }
     let mut fields = json!(row);
     fields["console"] = json!(row.snapshot.console);
     fields["counters"] = json!(row.snapshot.counters);
@@ -153,7 +170,7 @@ fn named<T: Serialize>(names: &[&str], values: impl IntoIterator<Item = T>) -> M
     names.iter().zip(values).map(|(name, value)| (name.to_string(), json!(value))).collect()
 }
 
-fn statistics(machine: &mut Machine) -> Value {
+pub fn statistics(machine: &mut Machine) -> Value {
     let distributor = machine.monitor.distributor();
     let (in_use, shut, signals) =
         (distributor.stations_in_use(), distributor.is_shut(), distributor.signal_counts());

@@ -89,19 +89,14 @@ pub fn main(arguments: Arguments) -> Result<ExitCode> {
     }))
 }
 
-/// Signals are awaited on a thread of their own, since a virtual run has no real time or I/O.
+/// The first signal ends the run in good order, and the second at once.
 fn stop_on_signal() -> Result<Arc<Notify>> {
-    let (stop, runtime) = (Arc::new(Notify::new()), crate::runtime()?);
-    let (stopper, mut signals) =
-        (stop.clone(), runtime.block_on(async { crate::StopSignals::new(false) })?);
-    std::thread::spawn(move || {
-        runtime.block_on(async {
-            signals.next().await;
-            stopper.notify_one();
-            signals.next().await;
-            std::process::exit(130)
-        })
-    });
+    let stop = Arc::new(Notify::new());
+    let mut stopper = Some(stop.clone());
+    crate::on_stop_signal(false, move || match stopper.take() {
+        Some(stopper) => stopper.notify_one(),
+        None => std::process::exit(130),
+    })?;
     Ok(stop)
 }
 

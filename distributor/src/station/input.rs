@@ -91,6 +91,7 @@ impl Station {
         self.buffer.drop_characters(|_| true);
         (self.discarding, self.mark_owed) = (false, false);
         let request = self.typing.take_request();
+        self.counters.interrupts += 1;
         // .16
         let repeated = std::mem::replace(&mut self.register.in_request, true);
         if self.console.is_some() {

@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex};
 use rustix::fs::OFlags;
 use rustix::io::{FdFlags, fcntl_setfd};
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
-use rustix::termios::{LocalModes, tcgetattr};
+use rustix::termios::{LocalModes, Winsize, tcgetattr, tcsetwinsize};
 
 use super::{Process, eventually};
 
@@ -34,6 +34,8 @@ impl Terminal {
             .custom_flags(OFlags::NOCTTY.bits() as i32)
             .open(path)
             .unwrap();
+        let size = Winsize { ws_row: 24, ws_col: 80, ws_xpixel: 0, ws_ypixel: 0 };
+        tcsetwinsize(&device, size).unwrap();
         let copy = || device.try_clone().unwrap();
         let process = Process(command.stdin(copy()).stdout(copy()).stderr(copy()).spawn().unwrap());
         let (keyboard, screen) = (File::from(master), Arc::<Mutex<Vec<u8>>>::default());

@@ -1,0 +1,103 @@
+//! Who may see what, and what keeps other sites' pages out.
+
+use std::net::IpAddr;
+
+use axum::Form;
+use axum::extract::{Request, State};
+use axum::http::uri::Authority;
+use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode, header};
+use axum::middleware::Next;
+use axum::response::{Html, IntoResponse, Redirect, Response};
+use subtle::ConstantTimeEq;
+
+use super::Site;
+
+const LOG_IN_PAGE: &str = include_str!("pages/login.html");
+const POLICY: &str =
+    "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
+
+fn text(headers: &HeaderMap, name: HeaderName) -> &str {
+    headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default()
+}
+
+/// On loopback, any other name is a stranger's that has been pointed at this machine.
+fn is_loopback_name(host: &str) -> bool {
+    host.parse::<Authority>().is_ok_and(|authority| {
+        let name = authority.host().trim_matches(['[', ']']);
+        !host.contains('@')
+            && (name.eq_ignore_ascii_case("localhost")
+                || name.parse().is_ok_and(|it: IpAddr| it.is_loopback()))
+    })
+}
+
+pub async fn own_pages_only(State(site): State<Site>, request: Request, next: Next) -> Response {
+    let (host, origin) =
+        (text(request.headers(), header::HOST), request.headers().get(header::ORIGIN));
+    if !site.public && !is_loopback_name(host) {
+        return (
+            StatusCode::FORBIDDEN,
+            "Use localhost or a loopback address to reach this host.\n",
+        )
+            .into_response();
+    }
+    let is_own = |origin: &HeaderValue| {
+        ["http", "https"].iter().any(|scheme| *origin == format!("{scheme}://{host}"))
+    };
+    if !origin.is_none_or(is_own) {
+        return (StatusCode::FORBIDDEN, "Another site's page may not use this host.\n")
+            .into_response();
+    }
+    let mut response = next.run(request).await;
+    for (name, value) in [
+        (header::CONTENT_SECURITY_POLICY, POLICY),
+        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+        (header::CACHE_CONTROL, "no-store"),
+    ] {
+        response.headers_mut().insert(name, HeaderValue::from_static(value));
+    }
+    response
+}
+
+/// Cookies are shared among a machine's ports, so each host's has a name of its own.
+fn cookie_name(site: &Site) -> String {
+    format!("timeshare-{}", &site.pass[..8])
+}
+
+pub async fn operators_only(State(site): State<Site>, request: Request, next: Next) -> Response {
+    let Some(token) = &site.desk.token else {
+        return match site.public {
+            true => (StatusCode::FORBIDDEN, "Off loopback, this needs --operator-token-file.\n")
+                .into_response(),
+            false => next.run(request).await,
+        };
+    };
+    let bearer = text(request.headers(), header::AUTHORIZATION).split_once(' ');
+    let by_header = bearer.is_some_and(|(scheme, offered)| {
+        scheme.eq_ignore_ascii_case("bearer") && token.is(offered)
+    });
+    let pass = format!("{}={}", cookie_name(&site), site.pass);
+    let mut cookies = text(request.headers(), header::COOKIE).split(';');
+    if by_header || cookies.any(|cookie| cookie.trim().as_bytes().ct_eq(pass.as_bytes()).into()) {
+        return next.run(request).await;
+    }
+    let (status, challenge) = (StatusCode::UNAUTHORIZED, [(header::WWW_AUTHENTICATE, "Bearer")]);
+    match request.uri().path() {
+        "/operator" => (status, challenge, Html(LOG_IN_PAGE)).into_response(),
+        _ => (status, challenge, "Send the operator's token as: Authorization: Bearer TOKEN\n")
+            .into_response(),
+    }
+}
+
+#[derive(serde::Deserialize)]
+pub struct LogIn {
+    token: String,
+}
+
+pub async fn log_in(State(site): State<Site>, Form(form): Form<LogIn>) -> Response {
+    if !site.desk.token.as_ref().is_some_and(|token| token.is(&form.token)) {
+        return (StatusCode::UNAUTHORIZED, Html(LOG_IN_PAGE.replace(" hidden>", ">")))
+            .into_response();
+    }
+    let cookie = format!("{}={}; HttpOnly; SameSite=Strict; Path=/", cookie_name(&site), site.pass);
+    ([(header::SET_COOKIE, cookie)], Redirect::to("/operator")).into_response()
+}

@@ -1,0 +1,127 @@
+//! The web listener: the browser console, the dashboard, the JSON routes and `/metrics`.
+
+mod access;
+mod browser_line;
+mod metrics;
+
+use std::net::SocketAddr;
+use std::pin::pin;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::extract::{Path, State};
+use axum::http::{StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use axum::routing::{get, post};
+use axum::{Extension, Router, middleware};
+use hyper::server::conn::http1;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::service::TowerToHyperService;
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::Semaphore;
+use tokio::time::timeout;
+use tower_layer::Layer;
+
+use crate::host::{Admissions, accept_each};
+use crate::operator::{Command, Desk, Format, refusal};
+
+/// A console does not count, once it has its WebSocket.
+const MOST_CONNECTIONS: usize = 128;
+const TIME_FOR_A_REQUEST: Duration = Duration::from_secs(10);
+const TIME_KEPT_ALIVE: Duration = Duration::from_secs(60);
+
+const HTML: &str = "text/html; charset=utf-8";
+const CSS: &str = "text/css; charset=utf-8";
+const JAVASCRIPT: &str = "text/javascript; charset=utf-8";
+
+/// What anyone may fetch. The dashboard's script and style hold no figures.
+const FILES: [(&str, &str, &str); 11] = [
+    ("/", HTML, include_str!("pages/console.html")),
+    ("/icon.svg", "image/svg+xml", include_str!("pages/icon.svg")),
+    ("/console.css", CSS, include_str!("pages/console.css")),
+    ("/console.js", JAVASCRIPT, include_str!("pages/console.js")),
+    ("/keyboard.js", JAVASCRIPT, include_str!("pages/keyboard.js")),
+    ("/paper.js", JAVASCRIPT, include_str!("pages/paper.js")),
+    ("/page.js", JAVASCRIPT, include_str!("pages/page.js")),
+    ("/operator.css", CSS, include_str!("pages/operator.css")),
+    ("/operator.js", JAVASCRIPT, include_str!("pages/operator.js")),
+    ("/lamps.js", JAVASCRIPT, include_str!("pages/lamps.js")),
+    ("/chart.js", JAVASCRIPT, include_str!("pages/chart.js")),
+];
+
+#[derive(Clone)]
+struct Site {
+    desk: Desk,
+    admissions: Admissions,
+    /// The listener is not on loopback.
+    public: bool,
+    /// The cookie that the log-in form gives. It is new at each start, and is not the token.
+    pass: Arc<str>,
+}
+
+pub async fn serve(desk: Desk, admissions: Admissions, listener: TcpListener, public: bool) {
+    let site = Site {
+        desk,
+        admissions: admissions.separate(),
+        public,
+        pass: crate::operator::random_text().into(),
+    };
+    let mut router = Router::new()
+        .route(
+            "/operator",
+            get(async || ([(header::CONTENT_TYPE, HTML)], include_str!("pages/operator.html"))),
+        )
+        .route("/api/{*view}", get(view))
+        .route("/metrics", get(metrics::scrape))
+        .route_layer(middleware::from_fn_with_state(site.clone(), access::operators_only))
+        .route("/login", post(access::log_in))
+        .route("/line", get(browser_line::open).layer(Extension(admissions)));
+    for (path, kind, text) in FILES {
+        router = router.route(path, get(async move || ([(header::CONTENT_TYPE, kind)], text)));
+    }
+    let router = router
+        .layer(middleware::from_fn_with_state(site.clone(), access::own_pages_only))
+        .with_state(site.clone());
+    let places = Arc::new(Semaphore::new(MOST_CONNECTIONS));
+    accept_each(listener, |stream, peer| {
+        if let (Some(admission), Ok(place)) =
+            (site.admissions.admit(peer.ip()), places.clone().try_acquire_owned())
+        {
+            let router = router.clone();
+            tokio::spawn(async move {
+                converse(stream, peer, router).await;
+                drop((admission, place));
+            });
+        }
+    })
+    .await;
+}
+
+/// `axum::serve` would wait for ever on a client that never finishes asking, or never reads.
+async fn converse(stream: TcpStream, peer: SocketAddr, router: Router) {
+    let service = TowerToHyperService::new(Extension(peer).layer(router));
+    let mut builder = http1::Builder::new();
+    builder.timer(TokioTimer::new()).header_read_timeout(TIME_FOR_A_REQUEST).max_buf_size(64 << 10);
+    let mut connection =
+        pin!(builder.serve_connection(TokioIo::new(stream), service).with_upgrades());
+    if timeout(TIME_KEPT_ALIVE, &mut connection).await.is_err() {
+        connection.as_mut().graceful_shutdown();
+        drop(timeout(TIME_FOR_A_REQUEST, connection).await);
+    }
+}
+
+/// `/api/station/7` is the port's `station 7 --json`. Nothing that changes the host can be reached.
+async fn view(State(site): State<Site>, Path(path): Path<String>) -> Response {
+    let answer = match Command::parse(&path.replace("stations/", "station ").replace('/', " ")) {
+        Ok(command @ Command::Show(_)) => site.desk.obey(command).await,
+        _ => {
+            Err("no such view; /api/help lists the commands, and those that only look are here"
+                .into())
+        }
+    };
+    let (status, body) = match answer {
+        Ok(answer) => (StatusCode::OK, answer.render(Format::Json).await),
+        Err(reason) => (StatusCode::NOT_FOUND, refusal(&reason, Format::Json)),
+    };
+    (status, [(header::CONTENT_TYPE, "application/json")], body).into_response()
+}
