@@ -105,6 +105,15 @@ pub struct Configuration {
     /// Words for all users together
     #[arg(long, value_name = "WORDS", default_value = "134217728", value_parser = between(1, 1 << 40), help_heading = "Computing")]
     pub core: usize,
+    /// Batch jobs that run at once, each for a different user
+    #[arg(long, value_name = "N", default_value = "4", value_parser = between(0, 1000), help_heading = "Computing")]
+    pub batch_streams: usize,
+    /// The most steps for a batch job
+    #[arg(long, value_name = "STEPS", default_value = "2000000000", help_heading = "Computing")]
+    pub batch_steps: u64,
+    /// The longest that a batch job may take
+    #[arg(long, value_name = "TIME", default_value = "1h", value_parser = time_limit, help_heading = "Computing")]
+    pub batch_time: Duration,
 }
 
 /// Shared with `simulate`, which sets up hosts of its own.
@@ -220,6 +229,9 @@ impl Configuration {
         settings.work_area = self.work_area;
         settings.core = self.core;
         settings.quota = self.quota;
+        settings.batch_streams = self.batch_streams;
+        settings.batch_steps = self.batch_steps;
+        settings.batch_time = self.batch_time;
         let private = ![self.listen, self.teletype, self.web].into_iter().any(Listener::is_public);
         settings.open_accounts =
             self.accounts.map_or(private, |accounts| accounts == Accounts::Open);

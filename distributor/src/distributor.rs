@@ -270,7 +270,7 @@ impl Distributor {
     /// Returns false if the station has no console to go wrong.
     pub fn inject(&mut self, station: StationNumber, fault: Fault) -> bool {
         let injected = self.with(station, |station, _| {
-            let console = station.console.as_mut()?;
+            let console = station.console.as_mut().filter(|_| station.kind.has_wire())?;
             match fault {
                 Fault::Parity => station.faults.spoil_next = true,
                 Fault::Lose => station.faults.lose_next = true,

@@ -46,6 +46,15 @@ impl Default for Settings {
 pub enum Kind {
     Console,
     Teletype,
+    /// A full station with no line. The monitor takes its paper.
+    Pseudo,
+}
+
+impl Kind {
+    /// Whether there is a real wire, to be slow and to go wrong.
+    pub(crate) fn has_wire(self) -> bool {
+        matches!(self, Self::Console | Self::Teletype)
+    }
 }
 
 /// Judges a line key by key. The monitor hands one over with a [`Turn`].
@@ -61,6 +70,8 @@ pub trait Checker: Sync {
 pub struct Turn {
     pub prompt: String,
     pub mode: Mode,
+    /// A line to be typed for the user, ahead of their own keys.
+    pub feed: Option<String>,
 }
 
 #[derive(Clone, Copy, Default)]

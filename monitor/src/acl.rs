@@ -43,7 +43,7 @@ impl Monitor {
         let area = job.area();
         area.return_carriage();
         match area.enter(restored.as_deref().unwrap_or(text)) {
-            Err(error) => job.output.say(error.to_string()),
+            Err(error) => job.output.fail(error),
             Ok(()) if area.is_busy() => self.request_processor(job),
             Ok(()) => job.recovery_failed = false,
         }
@@ -72,7 +72,7 @@ impl Monitor {
         job.state = State::Choked(Then::Prompt);
         match work.stop {
             Stop::Ready => {}
-            Stop::Failed(error) => job.output.say(error.to_string()),
+            Stop::Failed(error) => job.output.fail(error),
             Stop::Sleep(time) => job.state = State::Sleeping(at + time),
             Stop::Unfinished if job.output.is_choking() => self.choke(job),
             Stop::Unfinished => self.make_ready(job, arrival, at),
@@ -125,7 +125,10 @@ impl Monitor {
 
     /// Frees the work area, if there is one, having first filed what is unsaved.
     pub(crate) fn leave_acl(&mut self, job: &mut Job, leaving: Leaving) {
-        let area = job.area.as_ref().filter(|area| area.is_unsaved() && !job.recovery_failed);
+        let area = job
+            .area
+            .as_ref()
+            .filter(|area| area.is_unsaved() && !job.recovery_failed && job.batch.is_none());
         if let (Some(area), Some(user)) = (area, job.user.clone()) {
             let text = area.program_text();
             return self.ask_disc(

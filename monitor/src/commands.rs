@@ -4,6 +4,8 @@ use std::fmt::Write;
 
 use timeshare_interpreter::is_file_name;
 
+use crate::batch;
+use crate::command_file::MOST_ARGUMENTS;
 use crate::disc::{DiscReply, DiscRequest, DiscResult};
 use crate::job::{Draft, Errand, Job, STATE_NAMES, Stage};
 use crate::monitor::Monitor;
@@ -11,13 +13,17 @@ use crate::monitor::Monitor;
 const MOST_USERS_SHOWN: usize = 100;
 
 /// Each command's form, and what it does.
-const COMMANDS: [(&str, &str); 11] = [
+const COMMANDS: [(&str, &str); 15] = [
     ("ACL", "CALCULATE AND PROGRAM. CTRL-G DOES THE SAME"),
     ("FILES", "LIST YOUR FILES"),
     ("TYPE F", "PRINT FILE F"),
     ("CREATE F", "TYPE IN FILE F, UP TO A LINE HOLDING ONLY A DOT"),
     ("COPY F G", "COPY FILE F TO G"),
     ("ERASE F", "REMOVE FILE F"),
+    ("DO F ...", "TYPE THE LINES OF FILE F, WITH %1 TO %9 FILLED IN"),
+    ("SUBMIT F ...", "DO THAT AS A BATCH JOB, AND FILE ITS OUTPUT AS F.LOG"),
+    ("Q", "LIST YOUR BATCH JOBS"),
+    ("CANCEL N", "END BATCH JOB N"),
     ("PASSWORD", "SET YOUR PASSWORD"),
     ("WHO", "LIST THE USERS"),
     ("USAGE", "SHOW WHAT YOU HAVE USED"),
@@ -31,7 +37,10 @@ impl Monitor {
             return self.end_session(job);
         }
         let line = line.trim_start();
-        let line = line.strip_prefix('$').unwrap_or(line).to_ascii_uppercase();
+        let typed = line.strip_prefix('$').unwrap_or(line);
+        let (line, arguments) = (typed.to_ascii_uppercase(), || {
+            typed.split_whitespace().skip(2).map(String::from).collect()
+        });
         let words: Vec<&str> = line.split_whitespace().collect();
         let user = job.user();
         let (done, request) = match words[..] {
@@ -42,12 +51,15 @@ impl Monitor {
             ["HELP", ..] => {
                 return COMMANDS
                     .iter()
-                    .for_each(|(form, use_)| job.output.say(format!("{form:<12}{use_}")));
+                    .for_each(|(form, use_)| job.output.say(format!("{form:<14}{use_}")));
             }
             ["PASSWORD"] => {
                 return self.ask_disc(job, Errand::HasPassword, DiscRequest::HasPassword { user });
             }
-            ["TYPE" | "CREATE" | "ERASE", name] | ["COPY", name, _] | ["COPY", _, name]
+            ["TYPE" | "CREATE" | "ERASE", name]
+            | ["DO" | "SUBMIT", name, ..]
+            | ["COPY", name, _]
+            | ["COPY", _, name]
                 if !is_file_name(name) =>
             {
                 return job
@@ -60,6 +72,16 @@ impl Monitor {
                 return job.output.say("TYPE THE TEXT, THEN A LINE HOLDING ONLY A DOT.");
             }
             ["CREATE"] if job.draft.is_some() => return self.file_draft(job),
+            ["DO" | "SUBMIT", ..] if words.len() > 2 + MOST_ARGUMENTS => {
+                return job.output.error("A COMMAND FILE TAKES UP TO 9 ARGUMENTS");
+            }
+            ["DO", name, ..] => return self.start_command_file(job, name.into(), arguments()),
+            ["SUBMIT", name, ..] => return self.submit(job, name.into(), arguments()),
+            ["CANCEL", number] if let Ok(number) = number.parse() => {
+                return self.cancel(job, number);
+            }
+            ["PROCEED"] => return job.output.error("NO COMMAND FILE IS PAUSED"),
+            ["Q"] => ("", DiscRequest::Queue { user }),
             ["FILES"] => ("", DiscRequest::Files { user }),
             ["USAGE"] => ("", DiscRequest::Usage { user }),
             ["TYPE", name] => ("", DiscRequest::Load { user: Some(user), name: name.into() }),
@@ -101,6 +123,11 @@ impl Monitor {
                     job.output.say(format!("{:14}{lines} LINES, {characters} CHARACTERS", ""));
                 }
             }
+            Ok(DiscReply::Submitted(number)) => {
+                self.resume_batch();
+                job.output.say(format!("JOB {number} IS SUBMITTED"));
+            }
+            Ok(DiscReply::Queue(jobs)) => job.output.list(batch::list(&jobs)),
             Ok(_) => job.output.say(done),
         }
     }

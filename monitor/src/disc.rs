@@ -3,8 +3,19 @@
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
+use timeshare_distributor::StationNumber;
 
 use crate::accounting::Usage;
+
+/// Goes out with a request, and comes back with its result.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Ticket(pub(crate) Purpose);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Purpose {
+    Job(StationNumber),
+    Batch,
+}
 
 /// Names of users and files are in upper case. Each request gets one [`DiscResult`], in any order.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -63,6 +74,28 @@ pub enum DiscRequest {
     Usage {
         user: String,
     },
+    /// Gets `Submitted`.
+    Submit {
+        user: String,
+        file: String,
+        arguments: String,
+    },
+    /// Gets the user's `Queue`.
+    Queue {
+        user: String,
+    },
+    /// For a job that is still waiting.
+    Cancel {
+        user: String,
+        number: u64,
+    },
+    /// Gets a `Queue` of the next job to start, now marked as running, or of none.
+    Claim,
+    Finish {
+        number: u64,
+        state: BatchState,
+        note: String,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -82,6 +115,8 @@ pub enum DiscReply {
         quota: u64,
     },
     Usage(Usage),
+    Submitted(u64),
+    Queue(Vec<BatchJob>),
 }
 
 /// The error is a reason, fit to print after `ERROR: `.
@@ -91,6 +126,37 @@ pub type DiscResult = Result<DiscReply, String>;
 pub struct FileEntry {
     pub name: String,
     pub bytes: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct BatchJob {
+    pub number: u64,
+    pub user: String,
+    pub file: String,
+    pub arguments: String,
+    pub state: BatchState,
+    pub note: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum BatchState {
+    Waiting,
+    Running,
+    Done,
+    Failed,
+    Cancelled,
+    CutShort,
+}
+
+impl BatchState {
+    pub const ALL: [Self; 6] =
+        [Self::Waiting, Self::Running, Self::Done, Self::Failed, Self::Cancelled, Self::CutShort];
+
+    pub fn name(self) -> &'static str {
+        ["WAITING", "RUNNING", "DONE", "FAILED", "CANCELLED", "CUT SHORT"][self as usize]
+    }
 }
 
 /// It cannot be logged by accident, since it does not display.

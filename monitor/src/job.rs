@@ -6,7 +6,9 @@ use timeshare_distributor::StationNumber;
 use timeshare_interpreter::{Meters, WorkArea};
 
 use crate::accounting::Usage;
-use crate::disc::Password;
+use crate::batch::Batch;
+use crate::command_file::CommandFile;
+use crate::disc::{BatchState, Password};
 use crate::output::Output;
 use crate::scheduler::{Place, Share};
 use crate::slice::Work;
@@ -25,6 +27,8 @@ pub enum State {
     Sleeping(Duration),
     /// A wrong password is being slowed.
     Delayed(Duration),
+    /// Its command file has had many directives in a row.
+    Resting(Duration),
     Disc(Errand),
 }
 
@@ -48,6 +52,11 @@ pub enum Errand {
     /// A `$` command whose answer is only printed. The text is what to say for `Done`.
     Command(&'static str),
     Create,
+    /// A file's name, and its arguments.
+    Do(String, Vec<String>),
+    Submit(String, Vec<String>),
+    FileLog(u64, BatchState),
+    FinishBatch(u64),
     LogOff,
 }
 
@@ -104,6 +113,9 @@ pub struct Job {
     pub words: usize,
     pub recovery_failed: bool,
     pub draft: Option<Box<Draft>>,
+    /// The innermost is last.
+    pub files: Vec<CommandFile>,
+    pub batch: Option<Box<Batch>>,
     pub share: Share,
     /// At a set speed: work that is done, but that the emulated processor has yet to finish.
     pub unpaid: Option<Box<Work>>,
@@ -128,7 +140,7 @@ impl State {
             Self::Ready(_) => 1,
             Self::Running => 2,
             Self::Choked(_) => 3,
-            Self::Sleeping(_) | Self::Delayed(_) => 4,
+            Self::Sleeping(_) | Self::Delayed(_) | Self::Resting(_) => 4,
             Self::Disc(_) => 5,
         }
     }
@@ -149,6 +161,8 @@ impl Job {
             words: 0,
             recovery_failed: false,
             draft: None,
+            files: Vec::new(),
+            batch: None,
             share: Share::default(),
             unpaid: None,
             usage: Usage::default(),

@@ -5,7 +5,9 @@
 
 mod accounting;
 mod acl;
+mod batch;
 mod callers;
+mod command_file;
 mod commands;
 mod disc;
 mod job;
@@ -22,7 +24,10 @@ mod time_outs;
 
 pub use accounting::{HostTime, Spread, Statistics, Usage};
 pub use callers::{Caller, News};
-pub use disc::{DiscReply, DiscRequest, DiscResult, FileEntry, Password, is_account_name};
+pub use disc::{
+    BatchJob, BatchState, DiscReply, DiscRequest, DiscResult, FileEntry, Password, Ticket,
+    is_account_name,
+};
 pub use job::STATE_NAMES;
 pub use monitor::{Effect, Intake, Monitor};
 pub use operator::{JobView, QueueView};

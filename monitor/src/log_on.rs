@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::accounting::Usage;
 use crate::disc::{DiscReply, DiscRequest, DiscResult, Password, is_account_name};
-use crate::job::{Errand, Job, Stage, State, Then};
+use crate::job::{Deferred, Errand, Job, Stage, State, Then};
 use crate::monitor::Monitor;
 
 const MOST_GUESSES: u32 = 3;
@@ -13,8 +13,11 @@ const DELAY: Duration = Duration::from_secs(1);
 
 impl Monitor {
     pub(crate) fn greet(&mut self, job: &mut Job) {
+        let is_batch = self.greet_batch(job);
         if self.closing {
-            self.end_session(job);
+            self.break_in(job, Deferred::Dismissal);
+        } else if is_batch {
+            // It is logged on already.
         } else if self.settings.quiet_start {
             job.stage = Stage::Quiet;
         } else {

@@ -7,8 +7,9 @@ use timeshare_distributor::{Distributor, Key, StationNumber};
 use timeshare_interpreter::Core;
 
 use crate::accounting::Statistics;
+use crate::batch::Controller;
 use crate::callers::{Caller, News, Waiting};
-use crate::disc::DiscRequest;
+use crate::disc::{DiscRequest, Purpose, Ticket};
 use crate::job::{Errand, Job, State};
 use crate::processors::Processors;
 use crate::scheduler::Queues;
@@ -23,8 +24,10 @@ pub enum Effect {
     /// Run it, off the machine's thread, and bring it back to [`Monitor::slice_done`].
     Compute(Slice),
     /// Bring the result to [`Monitor::disc_done`].
-    Disc(StationNumber, DiscRequest),
+    Disc(Ticket, DiscRequest),
     Caller(Caller, News),
+    /// A pseudo-station's paper, for anyone who is watching it; None at its end.
+    Logged(StationNumber, Option<String>),
 }
 
 /// How far [`Monitor::keys`] got.
@@ -46,6 +49,7 @@ pub struct Monitor {
     pub(crate) queues: Queues,
     pub(crate) processors: Processors,
     pub(crate) waiting: Waiting,
+    pub(crate) batch: Controller,
     pub(crate) core: Core,
     pub(crate) statistics: Statistics,
     pub(crate) effects: VecDeque<Effect>,
@@ -67,6 +71,7 @@ impl Monitor {
             queues: Queues::default(),
             processors: Processors::default(),
             waiting: Waiting::default(),
+            batch: Controller::default(),
             core: Core::new(settings.core),
             statistics: Statistics::default(),
             effects: VecDeque::new(),
@@ -110,7 +115,9 @@ impl Monitor {
             // One of each in rotation, so that a flood of one kind cannot starve the others.
             let signalled =
                 self.distributor.next_signal().map(|(station, it)| self.signal(station, it));
-            if !(self.fire_timer() | self.dispatch() | self.seat_caller()) && signalled.is_none() {
+            if !(self.fire_timer() | self.dispatch() | self.seat_caller() | self.start_batch())
+                && signalled.is_none()
+            {
                 break false;
             }
             self.effort += 1;
@@ -144,6 +151,11 @@ impl Monitor {
         } else {
             intake
         }
+    }
+
+    /// Has the monitor look for batch jobs that were left waiting on the disc.
+    pub fn resume_batch(&mut self) {
+        self.batch.worth_asking = true;
     }
 
     pub fn next_effect(&mut self) -> Option<Effect> {
@@ -182,6 +194,7 @@ impl Monitor {
         let Some(mut job) = self.jobs.get_mut(index).and_then(Option::take) else { return };
         self.statistics.states[job.state.index()] -= 1;
         act(self, &mut job);
+        self.tend_batch(&mut job);
         if self.is_over(&job) {
             job.timer.map(|at| self.timers.remove(&(at, station)));
             return self.distributor.enable(station);
@@ -208,7 +221,7 @@ impl Monitor {
         self.timers.remove(&(at, station));
         self.with_job(station, |monitor, job| {
             job.timer = None;
-            if let Some(due) = monitor.job_deadline(job).filter(|&due| due <= monitor.now) {
+            if let Some(due) = monitor.state_deadline(job).filter(|&due| due <= monitor.now) {
                 monitor.time_is_up(job, due);
             }
         });
@@ -217,6 +230,6 @@ impl Monitor {
 
     pub(crate) fn ask_disc(&mut self, job: &mut Job, errand: Errand, request: DiscRequest) {
         job.state = State::Disc(errand);
-        self.effects.push_back(Effect::Disc(job.station, request));
+        self.effects.push_back(Effect::Disc(Ticket(Purpose::Job(job.station)), request));
     }
 }

@@ -6,7 +6,7 @@ use timeshare_distributor::StationNumber;
 use crate::accounting::{Statistics, Usage};
 use crate::job::{Deferred, STATE_NAMES, Stage, State};
 use crate::monitor::Monitor;
-use crate::scheduler::{Arrival, Scheduler};
+use crate::scheduler::{Arrival, BATCH, Scheduler};
 use crate::settings::Settings;
 
 #[derive(Clone, Debug, Serialize)]
@@ -73,7 +73,9 @@ impl Monitor {
     pub fn queue_views(&self) -> Vec<QueueView> {
         let view = |queue, stations: Vec<_>| QueueView { queue, length: stations.len(), stations };
         let mut views = vec![view("running", self.processors.stations().collect())];
-        for (rank, name) in (0..).zip(self.settings.scheduler.rank_names()) {
+        for (rank, name) in
+            (0..).zip(self.settings.scheduler.rank_names()).chain([(BATCH, &"batch")])
+        {
             let entries = self.queues.iter().filter(|(place, _)| place.rank == rank);
             views.push(view(name, entries.map(|(_, entry)| entry.station).collect()));
         }

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use timeshare_distributor::{Checker, Mode, Style, Turn};
 use timeshare_interpreter::{Ending, Grammar, Print};
 
+use crate::command_file::Feed;
 use crate::job::{Job, Stage, State, Then};
 use crate::monitor::Monitor;
 use crate::scheduler::Arrival;
@@ -24,6 +25,8 @@ pub struct Output {
     bytes: usize,
     /// From the operator and the monitor. They go first, and an interrupt does not drop them.
     notices: VecDeque<String>,
+    /// The last line typed got an error.
+    pub had_error: bool,
 }
 
 impl Output {
@@ -41,7 +44,12 @@ impl Output {
     }
 
     pub fn error(&mut self, reason: &str) {
-        self.say(format!("ERROR: {reason}"));
+        self.fail(format!("ERROR: {reason}"));
+    }
+
+    pub fn fail(&mut self, error: impl ToString) {
+        self.had_error = true;
+        self.say(error.to_string());
     }
 
     pub fn print(&mut self, print: Print) {
@@ -141,6 +149,19 @@ impl Monitor {
     }
 
     fn prompt(&mut self, job: &mut Job) {
+        let feed = match self.next_feed(job) {
+            Feed::Line(line) => Some(line),
+            Feed::Later => return self.send_output(job),
+            Feed::Nothing => job.batch.as_mut().and_then(|batch| batch.first_line()),
+        };
+        if feed.is_none() && job.batch.is_some() {
+            // Nobody will ever type at it.
+            if job.area.as_ref().is_some_and(|area| area.question().is_some()) {
+                job.output.error("THE FILE ENDED WHILE THE PROGRAM WANTED INPUT");
+            }
+            self.end_session(job);
+            return self.send_output(job);
+        }
         let (prompt, mode) = match job.stage {
             Stage::Quiet => ("", Mode::Dormant),
             Stage::Name => ("ID: ", Mode::Plain),
@@ -155,7 +176,7 @@ impl Monitor {
             | Stage::NewPassword { .. }
             | Stage::NewPasswordAgain { .. } => ("PASSWORD: ", Mode::Secret),
         };
-        let turn = Turn { prompt: prompt.into(), mode };
+        let turn = Turn { prompt: prompt.into(), mode, feed };
         self.distributor.switch_to_user(job.station, turn);
         (job.state, job.prompted_at) = (State::Typing, self.now);
         if let Some(asked_at) = job.asked_at.take() {

@@ -11,7 +11,7 @@ use timeshare_distributor::StationNumber;
 
 use crate::job::{Job, State};
 use crate::monitor::{Effect, Monitor};
-use crate::scheduler::{Arrival, Entry, Rank, Scheduler};
+use crate::scheduler::{Arrival, Entry, Rank};
 use crate::settings::QUANTA_PER_SECOND;
 use crate::slice::{Slice, Work};
 
@@ -73,7 +73,11 @@ impl Monitor {
     /// A line has given the job something to do.
     pub(crate) fn request_processor(&mut self, job: &mut Job) {
         let scheduler = self.settings.scheduler;
-        if self.settings.speed.is_some() || !scheduler.favours_typing() || job.area().is_heavy() {
+        if self.settings.speed.is_some()
+            || !scheduler.favours_typing()
+            || job.area().is_heavy()
+            || job.share.is_batch
+        {
             return self.make_ready(job, Arrival::Line, self.now);
         }
         // Most commands end within these steps, and so wait for nobody.
@@ -95,12 +99,12 @@ impl Monitor {
         if self.processors.busy.len() >= self.settings.processors() {
             return self.preempt(place.rank);
         }
-        if self.settings.scheduler == Scheduler::Ctss
-            && let Some((place, entry)) = self.queues.due_for_promotion(self.now)
+        if let Some((place, entry)) =
+            self.queues.due_for_promotion(self.settings.scheduler, self.now)
         {
             self.queues.remove(place);
             self.with_job(entry.station, |monitor, job| {
-                job.share.rank -= 1;
+                job.share.rank = (job.share.rank - 1).min(monitor.settings.scheduler.lowest_rank());
                 // It has not run, so what it has used must not count as a spent quantum.
                 job.share.used /= 2;
                 monitor.make_ready(job, Arrival::Started, monitor.now);
@@ -158,6 +162,11 @@ impl Monitor {
         let longest = speed
             .map_or(LONGEST_SLICE, |speed| (speed / QUANTA_PER_SECOND).clamp(1, LONGEST_SLICE));
         let budget = self.settings.scheduler.quantum_left(job.share, quantum).clamp(1, longest);
+        let budget = if job.share.is_batch {
+            budget.min(self.settings.batch_steps.saturating_sub(job.usage.steps))
+        } else {
+            budget
+        };
         let brief = job.request_steps < BRIEF_STEPS || speed.is_some() && budget <= BRIEF_STEPS;
         if brief && !job.area().is_heavy() {
             let work = self.run_here(job, budget.min(BRIEF_STEPS));

@@ -11,6 +11,9 @@ const UNCHOKED: Rank = 1;
 const COMPUTING: Rank = 2;
 /// Under `ctss`. The quantum doubles at each level down.
 const LOWEST_LEVEL: Rank = 4;
+/// Below every other. A job that has waited this long there gets a quantum in the lowest of them.
+pub const BATCH: Rank = 9;
+const BATCH_WAIT: Duration = Duration::from_millis(500);
 const PROMOTION_WAIT: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +51,13 @@ pub struct Share {
     pub rank: Rank,
     /// Of its present quantum.
     pub used: u64,
+    pub is_batch: bool,
+}
+
+impl Share {
+    pub fn make_batch(&mut self) {
+        (self.rank, self.is_batch) = (BATCH, true);
+    }
 }
 
 impl Scheduler {
@@ -71,8 +81,13 @@ impl Scheduler {
         }
     }
 
+    pub(crate) fn lowest_rank(self) -> Rank {
+        self.rank_names().len() as Rank - 1
+    }
+
     pub(crate) fn quantum_left(self, share: Share, quantum: u64) -> u64 {
         match self {
+            _ if share.is_batch => quantum.saturating_sub(share.used),
             Self::Fcfs => u64::MAX,
             Self::Joss | Self::RoundRobin => quantum.saturating_sub(share.used),
             Self::Ctss => {
@@ -83,11 +98,13 @@ impl Scheduler {
 
     /// Sets the job's rank, and returns whether it goes to the head of it.
     pub(crate) fn rank(self, share: &mut Share, arrival: Arrival, quantum: u64) -> bool {
-        if arrival == Arrival::Line {
-            *share = Share { rank: LINE_RECEIVED, used: 0 };
+        if arrival == Arrival::Line && !share.is_batch {
+            (share.rank, share.used) = (LINE_RECEIVED, 0);
         }
         let spent = self.quantum_left(*share, quantum) == 0;
         share.rank = match self {
+            _ if share.is_batch && (spent || share.rank == BATCH) => BATCH,
+            _ if share.is_batch => self.lowest_rank(),
             Self::RoundRobin | Self::Fcfs => 0,
             Self::Joss if spent => COMPUTING,
             Self::Joss if arrival == Arrival::Woken => UNCHOKED,
@@ -144,14 +161,21 @@ impl Queues {
         self.entries.iter().map(|(&place, &entry)| (place, entry))
     }
 
-    /// Under `ctss`, a job at the head of its level that has waited long. None rises to the top.
-    pub fn due_for_promotion(&self, now: Duration) -> Option<(Place, Entry)> {
-        let head = |rank| {
-            self.entries
+    /// A batch job, or under `ctss` a job at the head of its level, that has waited long. None rises
+    /// to the top level.
+    pub fn due_for_promotion(&self, scheduler: Scheduler, now: Duration) -> Option<(Place, Entry)> {
+        let due = |rank, wait| {
+            let head = self
+                .entries
                 .range(Place { rank, order: i64::MIN }..=Place { rank, order: i64::MAX })
-                .next()
+                .next();
+            head.filter(|(_, entry)| now >= entry.since + wait)
+                .map(|(&place, &entry)| (place, entry))
         };
-        let mut heads = (2..=LOWEST_LEVEL).filter_map(head).map(|(&place, &entry)| (place, entry));
-        heads.find(|(_, entry)| now >= entry.since + PROMOTION_WAIT)
+        let levels = (2..=LOWEST_LEVEL).filter(|_| scheduler == Scheduler::Ctss);
+        levels
+            .into_iter()
+            .find_map(|level| due(level, PROMOTION_WAIT))
+            .or_else(|| due(BATCH, BATCH_WAIT))
     }
 }

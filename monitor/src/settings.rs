@@ -30,6 +30,10 @@ pub struct Settings {
     pub open_accounts: bool,
     pub quiet_start: bool,
     pub idle_timeout: Option<Duration>,
+    /// How many batch jobs run at once, and how far each may go.
+    pub batch_streams: usize,
+    pub batch_steps: u64,
+    pub batch_time: Duration,
     /// How many callers may wait for a station.
     pub waiting_callers: usize,
     /// The time of day at time zero, from which a bare `SEED` draws.
@@ -51,6 +55,9 @@ impl Default for Settings {
             open_accounts: true,
             quiet_start: false,
             idle_timeout: None,
+            batch_streams: 4,
+            batch_steps: 2_000_000_000,
+            batch_time: Duration::from_secs(3600),
             waiting_callers: 100,
             epoch: Duration::ZERO,
         }

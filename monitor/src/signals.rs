@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use timeshare_distributor::{Line, Request, Signal, StationNumber};
 
-use crate::disc::{DiscRequest, DiscResult};
+use crate::disc::{BatchState, DiscRequest, DiscResult, Purpose, Ticket};
 use crate::job::{Deferred, Errand, Job, Leaving, STATE_NAMES, Stage, State, Then};
 use crate::monitor::Monitor;
 
@@ -43,8 +43,15 @@ impl Monitor {
     }
 
     fn take_line(&mut self, job: &mut Job, line: Line) {
-        self.statistics.think_microseconds.record((self.now - job.prompted_at).as_micros() as u64);
-        (job.asked_at, job.request_steps) = (Some(self.now), 0);
+        // The statistics are of people, and a command file does not think.
+        if !job.is_being_fed() && job.batch.is_none() {
+            self.statistics
+                .think_microseconds
+                .record((self.now - job.prompted_at).as_micros() as u64);
+            job.asked_at = Some(self.now);
+        }
+        job.request_steps = 0;
+        job.output.had_error = false;
         job.usage.lines += 1;
         job.state = State::Choked(Then::Prompt);
         match line {
@@ -57,6 +64,7 @@ impl Monitor {
             Line::End if matches!(job.stage, Stage::Acl) => self.leave_acl(job, Leaving::End),
             Line::End if matches!(job.stage, Stage::Create) => self.file_draft(job),
             Line::End => self.end_session(job),
+            Line::Text { text, .. } if job.proceeds(&text) => {}
             Line::Text { text, refused } => match job.stage {
                 Stage::Acl => self.acl_line(job, &text, refused),
                 Stage::Command => self.command(job, &text),
@@ -87,7 +95,7 @@ impl Monitor {
                 true
             }
             State::Sleeping(_) | State::Choked(Then::Run) => true,
-            State::Typing | State::Choked(_) | State::Delayed(_) => false,
+            State::Typing | State::Choked(_) | State::Delayed(_) | State::Resting(_) => false,
         };
         self.act_on_deferred(job, was_working);
     }
@@ -108,13 +116,26 @@ impl Monitor {
                 None => {}
             },
             Deferred::Abort => self.leave_acl(job, Leaving::Abort),
-            Deferred::Dismissal => self.end_session(job),
+            Deferred::Dismissal => {
+                job.note_outcome(BatchState::CutShort);
+                self.end_session(job);
+            }
             Deferred::Off => self.log_off(job),
+        }
+        if cause < Deferred::Dismissal {
+            job.stop_command_files();
+            job.note_outcome(BatchState::CutShort);
         }
     }
 
-    /// Gives the disc's answer to the job that asked.
-    pub fn disc_done(&mut self, station: StationNumber, result: DiscResult) {
+    pub fn disc_done(&mut self, Ticket(purpose): Ticket, result: DiscResult) {
+        match purpose {
+            Purpose::Job(station) => self.errand_done(station, result),
+            Purpose::Batch => self.claim_answer(result),
+        }
+    }
+
+    fn errand_done(&mut self, station: StationNumber, result: DiscResult) {
         self.statistics.disc_errors += u64::from(result.is_err());
         self.with_job(station, |monitor, job| {
             if !matches!(job.state, State::Disc(_)) {
@@ -136,6 +157,14 @@ impl Monitor {
                 Errand::Recover(leaving) => monitor.recovery_answer(job, leaving, result),
                 Errand::Command(done) => monitor.command_answer(job, done, result),
                 Errand::Create => monitor.draft_answer(job, result),
+                Errand::Do(name, arguments) => {
+                    monitor.command_file_answer(job, name, arguments, result)
+                }
+                Errand::Submit(name, arguments) => {
+                    monitor.submit_answer(job, name, arguments, result)
+                }
+                Errand::FileLog(number, state) => monitor.log_answer(job, number, state, result),
+                Errand::FinishBatch(number) => monitor.batch_finished(number),
                 Errand::LogOff => {}
             }
             if let Some(cause) = deferred {
@@ -151,6 +180,7 @@ impl Monitor {
         if !job.is_logging_on() {
             job.output.say(self.session_usage(job).summary());
         }
+        job.note_outcome(if job.output.had_error { BatchState::Failed } else { BatchState::Done });
         job.output.say("END-SESSION");
         let grace = if self.closing { FAREWELL_AT_SHUTDOWN } else { FAREWELL };
         job.state = State::Choked(Then::HangUp(self.now + grace));
@@ -159,6 +189,11 @@ impl Monitor {
 
     /// The cleaning up after `OFF`. `ENB` follows when the disc has answered.
     fn log_off(&mut self, job: &mut Job) {
+        if job.batch.is_some() {
+            // It files no RECOVERED. This is called again when its log is filed.
+            job.area = None;
+            return self.file_log(job);
+        }
         let unsaved =
             job.area.take().filter(|area| area.is_unsaved()).map(|area| area.program_text());
         let usage = self.session_usage(job);

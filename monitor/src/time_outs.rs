@@ -10,11 +10,18 @@ const LONGEST_WARNING: Duration = Duration::from_secs(60);
 
 impl Monitor {
     pub(crate) fn job_deadline(&self, job: &Job) -> Option<Duration> {
+        let batch_limit =
+            job.is_unfinished_batch().then(|| job.logged_on_at + self.settings.batch_time);
+        [self.state_deadline(job), batch_limit].into_iter().flatten().min()
+    }
+
+    pub(crate) fn state_deadline(&self, job: &Job) -> Option<Duration> {
         match job.state {
             State::Running => self.processors.finishing_time(job),
-            State::Sleeping(until) | State::Delayed(until) | State::Choked(Then::HangUp(until)) => {
-                Some(until)
-            }
+            State::Sleeping(until)
+            | State::Delayed(until)
+            | State::Resting(until)
+            | State::Choked(Then::HangUp(until)) => Some(until),
             State::Typing | State::Choked(_) if job.is_logging_on() => {
                 Some(self.idle_since(job) + TIME_TO_LOG_ON)
             }
@@ -41,6 +48,7 @@ impl Monitor {
                 self.finish_slice(job, *work, due);
             }
             (State::Sleeping(_), _) => self.end_sleep(job, due),
+            (State::Resting(_), _) => job.state = State::Choked(Then::Prompt),
             (State::Delayed(_), _) => self.end_delay(job),
             (State::Choked(Then::HangUp(_)), _) => {
                 job.state = State::Choked(Then::HangUp(Duration::MAX));

@@ -119,6 +119,7 @@ pub fn change(connection: &Connection, name: &str, change: Change, hash: Option<
             Account { locked: change == Change::Lock, ..require(connection, name)? }
         }
         Change::Remove => {
+            connection.execute("DELETE FROM batch WHERE user = ?", [name])?;
             connection.execute(
                 "DELETE FROM accounts WHERE name = ?",
                 [require(connection, name)?.name],

@@ -31,6 +31,16 @@ const MIGRATIONS: [&str; 1] = ["
         text TEXT NOT NULL,
         PRIMARY KEY (user, name)
     ) STRICT;
+    CREATE TABLE batch (
+        number    INTEGER PRIMARY KEY AUTOINCREMENT,
+        user      TEXT NOT NULL,
+        file      TEXT NOT NULL,
+        arguments TEXT NOT NULL,
+        state     TEXT NOT NULL,
+        note      TEXT NOT NULL
+    ) STRICT;
+    CREATE INDEX batch_by_user ON batch (user);
+    CREATE INDEX batch_by_state ON batch (state);
 "];
 
 pub struct Database {

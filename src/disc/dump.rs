@@ -4,7 +4,8 @@
 //! {"timeshare_dump":1}
 //! {"account":{"name":"ADA","password":null,"locked":false,"recovery_untold":false,"usage":{...}}}
 //! {"file":{"user":"ADA","name":"HELLO","text":"10 TYPE 'HELLO'\n"}}
-//! {"end":2}                          the number of records, which shows that none is missing
+//! {"batch":{"number":1,"user":"ADA","file":"JOB","arguments":"","state":"waiting","note":""}}
+//! {"end":3}                          the number of records, which shows that none is missing
 //! ```
 
 use std::io::Write;
@@ -13,7 +14,9 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use rusqlite::Connection;
 use serde::{Deserialize, Serialize};
 
-use super::{Account, accounts, files, passwords};
+use timeshare_monitor::BatchJob;
+
+use super::{Account, accounts, batch, files, passwords};
 
 const VERSION: u64 = 1;
 
@@ -23,6 +26,7 @@ enum Record {
     TimeshareDump(u64),
     Account(Account),
     File { user: String, name: String, text: String },
+    Batch(BatchJob),
     End(u64),
 }
 
@@ -43,6 +47,9 @@ pub fn write(connection: &Connection, output: &mut impl Write) -> Result<u64> {
             let text = files::find(connection, &user, &file.name)?.unwrap_or_default();
             records = put(Record::File { user: user.clone(), name: file.name, text })?;
         }
+    }
+    for job in batch::all(connection)? {
+        records = put(Record::Batch(job))?;
     }
     put(Record::End(records))?;
     Ok(records)
@@ -94,6 +101,7 @@ fn restore(connection: &Connection, line: &str) -> Result<Option<u64>> {
             ensure!(files::find(connection, &user, &name)?.is_none(), "the file comes twice");
             files::put(connection, &user, &name, &text)?;
         }
+        Record::Batch(job) => batch::put(connection, &job)?,
         Record::End(count) => return Ok(Some(count)),
     }
     Ok(None)

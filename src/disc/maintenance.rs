@@ -108,6 +108,7 @@ fn restore(connection: &Connection, path: &Path, replace: bool) -> Result<String
     if connection.execute("DELETE FROM accounts", [])? > 0 && !replace {
         bail!("the disc has accounts on it; give another --data, or --replace to discard them");
     }
+    connection.execute("DELETE FROM batch", [])?;
     let records = dump::read(connection, &text_file::read(path)?);
     Ok(format!(
         "Restored {} records.\n",

@@ -1,6 +1,7 @@
 //! The disc: accounts, files and usage in one SQLite database, worked on a thread of its own.
 
 mod accounts;
+mod batch;
 mod database;
 mod dump;
 mod files;
@@ -48,11 +49,9 @@ pub struct Disc {
 
 impl Disc {
     pub fn open(folder: &Path, quota: u64) -> anyhow::Result<Self> {
-        Ok(Self {
-            worker: Worker::on_thread(Database::open(folder, true)?)?,
-            hasher: Hasher::new(false),
-            quota,
-        })
+        let database = Database::open(folder, true)?;
+        batch::mark_cut_short(&database.connection)?;
+        Ok(Self { worker: Worker::on_thread(database)?, hasher: Hasher::new(false), quota })
     }
 
     /// `in_place` does all work on the caller's thread, as virtual time needs.
@@ -155,6 +154,17 @@ fn answer_at_once(
     match request {
         DiscRequest::Save { user, name, text } => files::save(connection, user, name, text, quota)?,
         DiscRequest::Recover { user, text } => files::recover(connection, user, text)?,
+        DiscRequest::Submit { user, file, arguments } => {
+            return batch::submit(connection, user, file, arguments).map(DiscReply::Submitted);
+        }
+        DiscRequest::Queue { user } => {
+            return batch::of_user(connection, user).map(DiscReply::Queue);
+        }
+        DiscRequest::Claim => return batch::claim(connection).map(DiscReply::Queue),
+        DiscRequest::Cancel { user, number } => batch::cancel(connection, user, *number)?,
+        DiscRequest::Finish { number, state, note } => {
+            batch::finish(connection, *number, *state, note)?
+        }
         DiscRequest::Erase { user, name } => files::erase(connection, user, name)?,
         DiscRequest::Copy { user, from, to } => {
             files::save(connection, user, to, &files::load(connection, Some(user), from)?, quota)?;

@@ -85,7 +85,11 @@ impl Attachment {
             if monitor.distributor().take_paper(station, paper) {
                 self.bell.notify_one();
             }
-            machine.show_watchers(station, &paper[start..]);
+            if paper.len() > start {
+                machine.show_watchers(station, || {
+                    paper[start..].iter().filter_map(|paper| paper.character()).collect()
+                });
+            }
             (intake, state)
         })
     }
@@ -165,13 +169,9 @@ impl Machine {
         })
     }
 
-    fn show_watchers(&mut self, station: StationNumber, paper: &[Paper]) {
-        if self.watchers.is_empty() || paper.is_empty() {
-            return;
-        }
+    pub(super) fn show_watchers(&mut self, station: StationNumber, text: impl Fn() -> String) {
         for watcher in self.watchers.get(&station).into_iter().flatten() {
-            let text = paper.iter().filter_map(|paper| paper.character()).collect();
-            if let Err(mpsc::error::TrySendError::Full(_)) = watcher.try_send(text) {
+            if let Err(mpsc::error::TrySendError::Full(_)) = watcher.try_send(text()) {
                 self.watched_paper_dropped += 1;
             }
         }

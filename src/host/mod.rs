@@ -72,6 +72,7 @@ impl Host {
         let (alarm, emptied) = (Notify::new(), Notify::new());
         let host =
             Self(Arc::new(Shared { machine: Mutex::new(machine), clock, disc, alarm, emptied }));
+        host.turn(|machine| machine.monitor.resume_batch());
         tokio::spawn(host.clone().keep_time());
         let receiver = host.clone();
         tokio::spawn(async move {
@@ -139,14 +140,16 @@ impl Host {
     fn carry_out(&self, effect: Effect, machine: &mut Machine) {
         match effect {
             Effect::Compute(slice) => machine.processors.compute(slice),
-            Effect::Disc(station, request) => {
+            Effect::Disc(ticket, request) => {
                 let host = self.clone();
                 tokio::spawn(async move {
                     let result = host.disc().answer(request).await;
-                    host.turn(|machine| machine.monitor.disc_done(station, result));
+                    host.turn(|machine| machine.monitor.disc_done(ticket, result));
                 });
             }
             Effect::Caller(caller, news) => machine.tell(caller, news),
+            Effect::Logged(station, Some(text)) => machine.show_watchers(station, || text.clone()),
+            Effect::Logged(station, None) => drop(machine.watchers.remove(&station)),
         }
     }
 

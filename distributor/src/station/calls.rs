@@ -25,7 +25,7 @@ impl Station {
     }
 
     /// C28. The prompt comes with the turn, so that it can be retyped.
-    pub fn switch_to_user(&mut self, turn: Turn, scanner: &mut Scanner) {
+    pub fn switch_to_user(&mut self, mut turn: Turn, scanner: &mut Scanner) {
         if !self.is_live() {
             return;
         }
@@ -35,6 +35,7 @@ impl Station {
         (self.discarding, self.mark_owed, self.typing.doubtful) = (false, true, None);
         self.typing.refusals_running = 0;
         self.history.rewind();
+        self.typing.feed(turn.feed.take());
         self.buffer.push(Item::Margin);
         self.buffer.push_text(&turn.prompt, Ink::Prompt);
         match self.console {
@@ -49,6 +50,7 @@ impl Station {
     pub fn lock_keyboard(&mut self, scanner: &mut Scanner) {
         if std::mem::take(&mut self.register.green) {
             (self.register.line, self.typing.doubtful) = (Default::default(), None);
+            self.typing.feed(None);
             self.order_now(Down::SwitchRed, scanner);
         }
     }

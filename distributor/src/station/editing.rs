@@ -1,6 +1,6 @@
 //! What a GREEN station does with a key: echo, checking, erasing, recall and the end of the line.
 
-use super::typing::ALONE;
+use super::typing::{ALONE, Source};
 use super::{Scanner, Station};
 use crate::buffer::{Ink, Item};
 use crate::line::BAD;
@@ -12,6 +12,11 @@ use crate::wire::{Down, Up};
 const REFUSALS_BEFORE_HINT: u32 = 3;
 
 impl Station {
+    /// A terminal that echoes for itself has not seen a line that was typed for it.
+    fn echoes(&self) -> bool {
+        self.echo || self.typing.source == Source::Fed
+    }
+
     fn is_secret(&self) -> bool {
         matches!(self.turn.mode, Mode::Secret)
     }
@@ -24,7 +29,7 @@ impl Station {
             }
             Mode::Dormant => {}
             Mode::Checked(checker)
-                if self.typing.lone
+                if self.typing.source == Source::Alone
                     && scanner.settings.key_check
                     && line.len() < scanner.settings.line_limit
                     && character != BAD
@@ -40,7 +45,7 @@ impl Station {
     pub(super) fn store(&mut self, character: char, echo: char, scanner: &Scanner) {
         self.typing.refusals_running = 0;
         self.register.line.push(character, scanner.settings.line_limit);
-        if self.echo {
+        if self.echoes() {
             self.buffer.push(Item::Character(if self.is_secret() { '*' } else { echo }, Ink::Echo));
         }
     }
@@ -144,7 +149,7 @@ impl Station {
 
     /// .65 and .66, and PG1 and CR1 for a teletype.
     fn end_line(&mut self, page: bool, scanner: &mut Scanner) {
-        match self.echo {
+        match self.echoes() {
             true => self.buffer.push_raw(if page { "\n\x0c" } else { "\n" }, Ink::Echo),
             false => self.buffer.push(Item::Returned),
         }

@@ -84,7 +84,11 @@ pub struct Station {
 impl Station {
     pub fn new(number: StationNumber, kind: Kind, scanner: &Scanner) -> Self {
         let teletype = kind == Kind::Teletype;
-        let columns = if teletype { TELETYPE_COLUMNS } else { scanner.settings.columns };
+        let columns = match kind {
+            Kind::Teletype => TELETYPE_COLUMNS,
+            Kind::Pseudo => usize::from(u16::MAX),
+            _ => scanner.settings.columns,
+        };
         Self {
             number,
             kind,
@@ -93,7 +97,7 @@ impl Station {
             wire: Wire::from([Up::On.into()]),
             powered: true,
             line_attached: true,
-            echo: teletype,
+            echo: kind != Kind::Console,
             faults: Faults::default(),
             paper: Vec::new(),
             counters: Counters::default(),
@@ -166,7 +170,7 @@ impl Station {
             LineState::CutOff
         } else if self.register.green
             && sent
-            && self.typing.line_ends == 0
+            && !self.typing.has_whole_line()
             && self.interrupts_unheard == 0
         {
             LineState::Waiting
@@ -176,7 +180,7 @@ impl Station {
     }
 
     pub fn is_out_of_paper(&self) -> bool {
-        self.paper.len() >= PAPER_LIMIT
+        self.paper.len() >= PAPER_LIMIT && self.kind != Kind::Pseudo
     }
 
     pub fn lamps(&self) -> Option<Lamps> {

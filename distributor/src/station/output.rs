@@ -129,7 +129,8 @@ impl Station {
     }
 
     fn loses_code(&mut self, scanner: &mut Scanner) -> bool {
-        let lost = !self.faults.curing
+        let lost = self.kind.has_wire()
+            && !self.faults.curing
             && (std::mem::take(&mut self.faults.lose_next) || scanner.is_noisy());
         self.counters.codes_lost += u64::from(lost);
         lost
@@ -142,7 +143,7 @@ impl Station {
         }
         self.paper.push(ink(character));
         self.counters.printed += 1;
-        if let Some(baud) = scanner.settings.baud {
+        if let Some(baud) = scanner.settings.baud.filter(|_| self.kind.has_wire()) {
             let on_time = scanner.now <= self.line_free_at + LATENESS_MADE_UP;
             let start = if on_time { self.line_free_at } else { scanner.now };
             self.line_free_at = start + character_time(baud) * character_times(character);

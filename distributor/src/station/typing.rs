@@ -1,5 +1,6 @@
 //! Keys as they arrive: those that act at once, the look-ahead buffer, and whether one came alone.
 
+use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::{Scanner, Station, teletype};
@@ -16,6 +17,15 @@ const PAUSE: Duration = Duration::from_millis(250);
 /// Keys wait their turn while this much echo is waiting for the line.
 pub const ECHO_LIMIT: usize = 512;
 
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Source {
+    /// With no other key just before it.
+    Alone,
+    #[default]
+    Together,
+    Fed,
+}
+
 #[derive(Default)]
 pub struct Typing {
     pub last_key: Option<Duration>,
@@ -24,9 +34,12 @@ pub struct Typing {
     /// A key has been turned back, and the line wants to hear when to try again.
     pub line_stopped: bool,
     /// Keys in the look-ahead that may end a line.
-    pub line_ends: usize,
-    /// The key being struck had no other just before it.
-    pub lone: bool,
+    line_ends: usize,
+    /// A command file's line, which goes ahead of the look-ahead.
+    fed: VecDeque<Key>,
+
+    /// Of the key being struck.
+    pub source: Source,
     /// A bad key, and when it will be known to have come alone.
     pub doubtful: Option<(char, Duration)>,
     pub refusals_running: u32,
@@ -50,7 +63,23 @@ impl Typing {
         if std::mem::take(&mut self.aborting) { Request::Abort } else { Request::Interrupt }
     }
 
+    pub fn feed(&mut self, line: Option<String>) {
+        let keys = |line: &String| {
+            line.chars()
+                .filter(|it| *it == '\t' || !it.is_control())
+                .map(Key::Character)
+                .chain([Key::Enter])
+                .collect()
+        };
+        self.fed = line.as_ref().map(keys).unwrap_or_default();
+    }
+
+    pub fn has_whole_line(&self) -> bool {
+        self.line_ends > 0 || !self.fed.is_empty()
+    }
+
     pub fn forget_keys(&mut self) {
+        self.feed(None);
         (self.line_ends, self.doubtful, self.full_since, self.losing_keys) = (0, None, None, false);
     }
 
@@ -87,7 +116,13 @@ impl Station {
             Key::Status => self.typing.status_wanted = true,
             Key::Discard => self.toggle_discarding(),
             _ if self.typing.losing_keys => self.counters.keys_lost += 1,
-            _ if nothing_ahead && self.can_strike() => self.strike(key, gap >= ALONE, scanner),
+            _ if nothing_ahead && self.typing.fed.is_empty() && self.can_strike() => {
+                self.strike(
+                    key,
+                    if gap >= ALONE { Source::Alone } else { Source::Together },
+                    scanner,
+                );
+            }
             _ if self.look_ahead(key, scanner) => {}
             _ => return false,
         }
@@ -155,7 +190,7 @@ impl Station {
         while self.register.look_ahead.pop_back_if(|key| !key.can_end_line()).is_some() {
             self.counters.keys_lost += 1;
         }
-        if self.register.look_ahead.is_empty() {
+        if self.register.look_ahead.is_empty() && self.typing.fed.is_empty() {
             (self.register.line, self.typing.doubtful) = (Default::default(), None);
         }
         self.typing.losing_keys = true;
@@ -172,13 +207,15 @@ impl Station {
             && self.buffer.len() < ECHO_LIMIT
     }
 
-    fn strike(&mut self, key: Key, lone: bool, scanner: &mut Scanner) {
-        (self.typing.lone, self.mark_owed) = (lone, false);
+    fn strike(&mut self, key: Key, source: Source, scanner: &mut Scanner) {
+        (self.typing.source, self.mark_owed) = (source, false);
         let Some(console) = &mut self.console else {
             return self.wire.push_back(teletype::code_for(key));
         };
         let code = console.strike(key, &mut self.wire);
         let spoiled = matches!(key, Key::Character(_))
+            && source != Source::Fed
+            && self.kind.has_wire()
             && (std::mem::take(&mut self.faults.spoil_next) || scanner.is_noisy());
         self.wire.push_back(if spoiled { code.spoiled() } else { code });
     }
@@ -191,8 +228,12 @@ impl Station {
             self.typing.doubtful.take_if(|(_, at)| *at <= scanner.now)
         {
             self.refuse(character);
-        } else if self.register.look_ahead.is_empty() {
+        } else if self.register.look_ahead.is_empty() && self.typing.fed.is_empty() {
             return false;
+        } else if self.can_strike()
+            && let Some(key) = self.typing.fed.pop_front()
+        {
+            self.strike(key, Source::Fed, scanner);
         } else if self.can_strike() {
             let key = self.register.look_ahead.pop_front().expect("it is not empty");
             self.typing.line_ends -= usize::from(key.can_end_line());
@@ -200,10 +241,10 @@ impl Station {
             if self.register.look_ahead.is_empty() {
                 self.register.look_ahead = Default::default();
             }
-            self.strike(key, false, scanner);
+            self.strike(key, Source::Together, scanner);
         } else {
             return self.is_green_in_error(scanner)
-                || self.typing.line_ends > 0 && self.cure_stare_down(scanner);
+                || self.typing.has_whole_line() && self.cure_stare_down(scanner);
         }
         true
     }

@@ -56,7 +56,7 @@ impl Desk {
     }
 
     pub fn prompt(&mut self, mode: Mode) {
-        self.distributor.switch_to_user(1, Turn { prompt: "> ".into(), mode });
+        self.distributor.switch_to_user(1, Turn { prompt: "> ".into(), mode, feed: None });
     }
 
     pub fn transmit(&mut self, text: &str) -> String {

@@ -1,5 +1,6 @@
 //! The monitor, with the real distributor and interpreter, in virtual time.
 
+mod command_files;
 mod dialogue;
 mod room;
 mod scheduling;

@@ -12,6 +12,7 @@ pub struct Disc {
     pub passwords: BTreeMap<String, Password>,
     pub usage: Usage,
     pub failing: bool,
+    pub batch: Vec<BatchJob>,
 }
 
 impl Disc {
@@ -55,6 +56,28 @@ impl Disc {
                 self.files.get(&(user.unwrap_or_default(), name)).ok_or("NO SUCH FILE")?.clone(),
             ),
             DiscRequest::Usage { .. } => Usage(self.usage),
+            DiscRequest::Submit { user, file, arguments } => {
+                let (number, state) = (self.batch.len() as u64 + 1, BatchState::Waiting);
+                self.batch.push(BatchJob {
+                    number,
+                    user,
+                    file,
+                    arguments,
+                    state,
+                    note: String::new(),
+                });
+                Submitted(number)
+            }
+            DiscRequest::Claim => Queue(Vec::from_iter(
+                self.batch.iter_mut().find(|job| job.state == BatchState::Waiting).map(|job| {
+                    job.state = BatchState::Running;
+                    job.clone()
+                }),
+            )),
+            DiscRequest::Finish { number, state, .. } => {
+                self.batch[number as usize - 1].state = state;
+                Done
+            }
             _ => Done,
         })
     }
@@ -78,7 +101,7 @@ pub struct Room {
     pub disc: Disc,
     /// Work that is out. Unless the room is `manual`, it comes straight back.
     pub slices: VecDeque<Slice>,
-    pub errands: VecDeque<(StationNumber, DiscRequest)>,
+    pub errands: VecDeque<(Ticket, DiscRequest)>,
     pub manual: bool,
 }
 
@@ -153,8 +176,8 @@ impl Room {
     }
 
     pub fn finish_errand(&mut self) -> bool {
-        let Some((station, request)) = self.errands.pop_front() else { return false };
-        self.monitor.disc_done(station, self.disc.answer(request));
+        let Some((ticket, request)) = self.errands.pop_front() else { return false };
+        self.monitor.disc_done(ticket, self.disc.answer(request));
         true
     }
 
@@ -172,7 +195,8 @@ impl Room {
             moved = true;
             match effect {
                 Effect::Compute(slice) => self.slices.push_back(slice),
-                Effect::Disc(station, request) => self.errands.push_back((station, request)),
+                Effect::Disc(ticket, request) => self.errands.push_back((ticket, request)),
+                Effect::Logged(..) => {}
                 Effect::Caller(caller, news) => self.hear(caller as usize, news),
             }
         }

@@ -8,7 +8,7 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use timeshare_distributor::{Fault, Kind};
-use timeshare_monitor::Scheduler;
+use timeshare_monitor::{BatchState, Scheduler};
 
 use crate::room::Room;
 
@@ -38,6 +38,7 @@ impl Simulation {
             settings.scheduler = *schedulers.choose(&mut random).unwrap();
             settings.speed = *[None, Some(5000)].choose(&mut random).unwrap();
             settings.quantum = Some(random.random_range(1..300));
+            settings.batch_time = Duration::from_secs(3);
             settings.processors = Some(random.random_range(1..3));
             let distributor = &mut settings.distributor;
             distributor.stations = random.random_range(2..12);
@@ -58,6 +59,8 @@ impl Simulation {
         let unruly = settings.look_ahead < 100 || settings.noise > 0.0 || self.random.random();
         self.witnesses.push(Witness { unruly, ..Witness::default() });
         if self.random.random() {
+            let commands = "@A:\nACL\n1 TYPE 1/0\nRUN\n@IFERROR B\n@B:\nSLEEP 1\nEND\n@GOTO A\n";
+            self.room.disc.files.insert((format!("U{line}"), "C".into()), commands.into());
             self.room.send(line, &format!("U{line}\r"));
         }
         self.room.send(line, &format!("\x071 FOR I = 1 TO {COUNT}\r2 TYPE '=';I\r3 NEXT\r"));
@@ -114,6 +117,9 @@ impl Simulation {
             "LIST\r",
             "PASSWORD\r",
             "CREATE G\r",
+            "\x10DO C\r",
+            "\x10SUBMIT C\r",
+            "\x10CANCEL 1\r",
         ];
         let faults = [Fault::Parity, Fault::Lose, Fault::Flip];
         match self.random.random_range(0..14) {
@@ -230,7 +236,13 @@ impl Simulation {
             assert!(answered, "line {line} does not answer: {:?}", room.lines[line].paper);
         }
         lines.for_each(|line| room.hang_up(line));
-        room.wait(0);
+        room.wait(60_000);
+        assert!(
+            room.disc
+                .batch
+                .iter()
+                .all(|job| !matches!(job.state, BatchState::Waiting | BatchState::Running))
+        );
         assert!(!room.monitor.has_jobs() && room.monitor.distributor().stations_in_use() == 0);
         assert_eq!((room.monitor.core_words_used(), room.monitor.deadline()), (0, None));
     }

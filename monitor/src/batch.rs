@@ -1,0 +1,232 @@
+//! `SUBMIT`: runs command files on pseudo-stations. The queue itself is on the disc.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use timeshare_distributor::{Kind, StationNumber};
+use timeshare_interpreter::is_file_name;
+
+use crate::disc::{BatchJob, BatchState, DiscReply, DiscRequest, DiscResult, Purpose, Ticket};
+use crate::job::{Deferred, Errand, Job, Stage};
+use crate::monitor::{Effect, Monitor};
+
+const LONGEST_LOG: usize = 1 << 20;
+
+/// The monitor's side of the queue.
+#[derive(Default)]
+pub struct Controller {
+    /// The disc may have a job that could start.
+    pub worth_asking: bool,
+    asking: bool,
+    /// Given by the disc, and waiting for a station; then at one, waiting for its `ON`.
+    claimed: Option<BatchJob>,
+    starting: BTreeMap<StationNumber, BatchJob>,
+    /// By job number.
+    running: BTreeMap<u64, StationNumber>,
+}
+
+/// What a batch job has beyond any other.
+pub struct Batch {
+    entry: BatchJob,
+    log: String,
+    /// The first reason for its end.
+    outcome: Option<BatchState>,
+    has_begun: bool,
+}
+
+impl Batch {
+    /// The one line that is typed for the job. Its file types the rest.
+    pub fn first_line(&mut self) -> Option<String> {
+        let BatchJob { file, arguments, .. } = &self.entry;
+        (!std::mem::replace(&mut self.has_begun, true))
+            .then(|| format!("DO {file} {arguments}").trim_end().into())
+    }
+}
+
+impl Job {
+    pub(crate) fn note_outcome(&mut self, outcome: BatchState) {
+        if let Some(batch) = &mut self.batch {
+            batch.outcome.get_or_insert(outcome);
+        }
+    }
+
+    pub(crate) fn is_unfinished_batch(&self) -> bool {
+        self.batch.as_ref().is_some_and(|batch| batch.outcome.is_none())
+    }
+}
+
+impl Monitor {
+    pub(crate) fn submit(&mut self, job: &mut Job, file: String, arguments: Vec<String>) {
+        if !is_file_name(&format!("{file}.LOG")) {
+            return job.output.error("THAT NAME LEAVES NO ROOM FOR .LOG");
+        }
+        // Reading it shows that it is there, wherever the files are kept.
+        let request = DiscRequest::Load { user: job.user.clone(), name: file.clone() };
+        self.ask_disc(job, Errand::Submit(file, arguments), request);
+    }
+
+    pub(crate) fn submit_answer(
+        &mut self,
+        job: &mut Job,
+        file: String,
+        arguments: Vec<String>,
+        result: DiscResult,
+    ) {
+        match result {
+            Ok(_) => {
+                let request =
+                    DiscRequest::Submit { user: job.user(), file, arguments: arguments.join(" ") };
+                self.ask_disc(job, Errand::Command(""), request);
+            }
+            Err(reason) => job.output.error(&reason),
+        }
+    }
+
+    pub(crate) fn cancel(&mut self, job: &mut Job, number: u64) {
+        let station = self.batch.running.get(&number).copied();
+        match station.filter(|&station| {
+            self.job(station)
+                .is_some_and(|other| other.user == job.user && other.is_unfinished_batch())
+        }) {
+            Some(station) => {
+                self.with_job(station, |monitor, other| {
+                    monitor.end_batch(other, BatchState::Cancelled, "CANCELLED")
+                });
+                job.output.say("CANCELLED");
+            }
+            None => self.ask_disc(
+                job,
+                Errand::Command("CANCELLED"),
+                DiscRequest::Cancel { user: job.user(), number },
+            ),
+        }
+    }
+
+    pub(crate) fn end_batch(&mut self, job: &mut Job, outcome: BatchState, why: &str) {
+        job.note_outcome(outcome);
+        self.notify(job, why.into());
+        self.break_in(job, Deferred::Dismissal);
+    }
+
+    /// Asks for a job or seats one, if there is room. Returns whether it did.
+    pub(crate) fn start_batch(&mut self) -> bool {
+        let batch = &mut self.batch;
+        if !batch.worth_asking && batch.claimed.is_none()
+            || self.closing
+            || self.distributor.is_shut()
+        {
+            return false;
+        }
+        if batch.claimed.is_some() {
+            let Some(station) = self.distributor.connect(Kind::Pseudo) else { return false };
+            batch.starting.extend(batch.claimed.take().map(|entry| (station, entry)));
+            return true;
+        }
+        let has_station =
+            self.distributor.stations_in_use() < self.settings.distributor.stations as usize;
+        if batch.asking
+            || !has_station
+            || batch.starting.len() + batch.running.len() >= self.settings.batch_streams
+        {
+            return false;
+        }
+        (batch.asking, batch.worth_asking) = (true, false);
+        self.effects.push_back(Effect::Disc(Ticket(Purpose::Batch), DiscRequest::Claim));
+        true
+    }
+
+    pub(crate) fn claim_answer(&mut self, result: DiscResult) {
+        self.batch.asking = false;
+        if let Ok(DiscReply::Queue(mut jobs)) = result {
+            self.batch.worth_asking |= !jobs.is_empty();
+            self.batch.claimed = jobs.pop();
+        }
+    }
+
+    /// Logs the job on, if its station is a pseudo-station. Returns whether it is.
+    pub(crate) fn greet_batch(&mut self, job: &mut Job) -> bool {
+        let Some(entry) = self.batch.starting.remove(&job.station) else { return false };
+        self.batch.running.insert(entry.number, job.station);
+        (job.user, job.stage) = (Some(entry.user.clone()), Stage::Command);
+        job.share.make_batch();
+        job.output.say(format!("BATCH JOB {} FOR {}", entry.number, entry.user));
+        job.batch =
+            Some(Box::new(Batch { entry, log: String::new(), outcome: None, has_begun: false }));
+        true
+    }
+
+    /// Moves a pseudo-station's paper to its log, and ends a job that has passed a limit.
+    pub(crate) fn tend_batch(&mut self, job: &mut Job) {
+        let (Some(batch), mut paper) = (&mut job.batch, Vec::new()) else { return };
+        self.distributor.take_paper(job.station, &mut paper);
+        let text: String = paper.iter().filter_map(|paper| paper.character()).collect();
+        // A file has no overprinting, so such lines follow one another.
+        batch.log += &text.replace("\r\n", "\n").replace("\r\r", "\n").replace('\x07', "");
+        let limit = match () {
+            () if batch.log.len() > LONGEST_LOG.min(self.settings.quota / 2) => "LOG",
+            () if job.usage.steps >= self.settings.batch_steps => "STEP",
+            () if self.now >= job.logged_on_at + self.settings.batch_time => "TIME",
+            () => "",
+        };
+        if !text.is_empty() {
+            self.effects.push_back(Effect::Logged(job.station, Some(text)));
+        }
+        if !limit.is_empty() && job.is_unfinished_batch() {
+            self.end_batch(
+                job,
+                BatchState::Failed,
+                &format!("ERROR: THE JOB HAS PASSED ITS {limit} LIMIT"),
+            );
+        }
+    }
+
+    /// The first step of a batch job's cleaning up.
+    pub(crate) fn file_log(&mut self, job: &mut Job) {
+        job.note_outcome(BatchState::CutShort);
+        self.tend_batch(job);
+        let Some(batch) = job.batch.take() else { return };
+        let Batch { entry, log, outcome, .. } = *batch;
+        self.distributor.hang_up(job.station);
+        self.effects.push_back(Effect::Logged(job.station, None));
+        let errand = Errand::FileLog(entry.number, outcome.unwrap_or(BatchState::CutShort));
+        self.ask_disc(
+            job,
+            errand,
+            DiscRequest::Save { user: entry.user, name: entry.file + ".LOG", text: log },
+        );
+    }
+
+    pub(crate) fn log_answer(
+        &mut self,
+        job: &mut Job,
+        number: u64,
+        state: BatchState,
+        result: DiscResult,
+    ) {
+        let note = result.err().map(|reason| format!("NO LOG: {reason}")).unwrap_or_default();
+        self.ask_disc(
+            job,
+            Errand::FinishBatch(number),
+            DiscRequest::Finish { number, state, note },
+        );
+    }
+
+    pub(crate) fn batch_finished(&mut self, number: u64) {
+        self.batch.running.remove(&number);
+        self.batch.worth_asking = true;
+    }
+}
+
+/// The answer to `Q`.
+pub fn list(jobs: &[BatchJob]) -> String {
+    let mut list = String::from(if jobs.is_empty() {
+        "YOU HAVE NO BATCH JOBS."
+    } else {
+        "  JOB  STATE      COMMAND"
+    });
+    for BatchJob { number, state, file, arguments, note, .. } in jobs {
+        let line = format!("{number:>5}  {:<9}  {file} {arguments}  {note}", state.name());
+        let _ = write!(list, "\n{}", line.trim_end());
+    }
+    list
+}
