@@ -72,7 +72,7 @@ pub struct Configuration {
     /// The width of a console's paper
     #[arg(long, value_name = "N", default_value = "80", value_parser = between(10, 65_535), help_heading = "Stations")]
     pub columns: usize,
-    /// The most characters in a typed line
+    /// The most characters in a typed line; ACL itself takes up to 255
     #[arg(long, value_name = "N", default_value = "255", value_parser = between(1, 65_535), help_heading = "Stations")]
     pub line_limit: usize,
     /// Keys kept while a station is RED; 0 is JOSS's way, and 1 DATERCOM's
@@ -120,7 +120,7 @@ pub struct Configuration {
 #[derive(Clone, Default, clap::Args)]
 pub struct Scheduling {
     /// [default: joss]
-    #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(Scheduler::NAMES).try_map(|name| name.parse::<Scheduler>()))]
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = PossibleValuesParser::new(Scheduler::NAMES).try_map(|name| name.parse::<Scheduler>()))]
     pub scheduler: Option<Scheduler>,
     /// [default: 1000000, or 200 ms worth at a set speed]
     #[arg(long, value_name = "STEPS", value_parser = clap::value_parser!(u64).range(1..=LARGEST_QUANTUM))]
@@ -255,14 +255,16 @@ fn flags_in(path: &Path, text: &str) -> Result<Vec<String>> {
     let mut flags = Vec::new();
     for (key, value) in keys {
         let (place, name) = (place(key.span().start), key.get_ref().replace('_', "-"));
-        if name == "config"
-            || !definition.get_arguments().any(|flag| flag.get_long() == Some(&name))
-        {
+        let Some(flag) = definition
+            .get_arguments()
+            .find(|flag| flag.get_long() == Some(&name) && name != "config")
+        else {
             bail!(
                 "{place}: unknown key `{key}`; the keys are the flags of `timeshare serve --help`"
             );
-        }
-        for value in value.as_array().cloned().unwrap_or_else(|| vec![value]) {
+        };
+        let list = value.as_array().filter(|_| matches!(flag.get_action(), ArgAction::Append));
+        for value in list.cloned().unwrap_or_else(|| vec![value]) {
             let text = match value {
                 Value::String(text) => text,
                 Value::Integer(number) => number.to_string(),

@@ -2,6 +2,7 @@
 
 mod configuration;
 mod connect;
+mod control;
 mod disc;
 #[cfg(test)]
 mod fuzzing;
@@ -60,6 +61,8 @@ enum Command {
     List(tools::List),
     /// Set two simulations side by side
     Compare(tools::Compare),
+    /// Run a Lua program that works a console
+    Control(control::Arguments),
     /// What simulate and control start for themselves
     #[command(hide = true)]
     Throwaway {
@@ -89,6 +92,7 @@ fn main() -> ExitCode {
         Command::Simulate(arguments) => simulate::main(arguments),
         Command::List(arguments) => tools::list(arguments),
         Command::Compare(arguments) => tools::compare(arguments),
+        Command::Control(arguments) => control::main(arguments),
         Command::Throwaway { stations, scheduling } => host::serve::throwaway(scheduling, stations),
     };
     result.unwrap_or_else(|error| {

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use rustix::termios::{OptionalActions, Termios, tcgetattr, tcsetattr};
+use rustix::termios::{LocalModes, OptionalActions, Termios, tcgetattr, tcsetattr};
 use tokio::sync::mpsc;
 
 /// Dropping it puts the terminal back as it was. If the input is no terminal, it does nothing.
@@ -29,11 +29,20 @@ impl Modes {
     pub fn make_raw(&self) {
         self.change(Termios::make_raw);
     }
+
+    /// Otherwise the modes are as they were when saved.
+    pub fn set_echo(&self, echo: bool) {
+        self.change(|modes| modes.local_modes.set(LocalModes::ECHO, echo));
+    }
+
+    pub fn restore(&self) {
+        self.change(|_| ());
+    }
 }
 
 impl Drop for Modes {
     fn drop(&mut self) {
-        self.change(|_| ());
+        self.restore();
     }
 }
 

@@ -18,6 +18,8 @@ pub enum Ink {
     Listing,
     /// The distributor's own words, which Ctrl-O does not discard.
     Prompt,
+    /// Nor does an interrupt discard these.
+    Notice,
     Echo,
 }
 
@@ -78,7 +80,7 @@ impl Buffer {
     }
 
     pub fn push_line(&mut self, text: &str, style: Style, ink: Ink) {
-        if matches!(style, Style::Message | Style::Listing) {
+        if matches!(style, Style::Message | Style::Notice | Style::Listing) {
             self.push(Item::Margin);
         }
         let mut rest = text;
@@ -95,7 +97,9 @@ impl Buffer {
         match style {
             Style::Open => {}
             Style::Overprint => self.push_raw("\r\r", ink),
-            Style::Line | Style::Message | Style::Listing => self.push_raw("\n", ink),
+            Style::Line | Style::Message | Style::Notice | Style::Listing => {
+                self.push_raw("\n", ink)
+            }
         }
     }
 
@@ -140,7 +144,7 @@ impl Buffer {
 
     fn overflows(&self, character: char, ink: Ink) -> bool {
         // A console's terminal wraps typing by itself, and could not erase back over a fold.
-        let folds = self.teletype || matches!(ink, Ink::Output | Ink::Prompt);
+        let folds = self.teletype || matches!(ink, Ink::Output | Ink::Prompt | Ink::Notice);
         self.column + 2 > self.columns
             && folds
             && self.column > 0

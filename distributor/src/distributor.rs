@@ -100,13 +100,13 @@ impl Distributor {
     }
 
     /// Returns false if there is no room: keep the key, and offer it again once the station has
-    /// [changed](Self::next_changed).
-    pub fn key(&mut self, station: StationNumber, key: Key) -> bool {
+    /// [changed](Self::next_changed). `followed` says that more keys came with it.
+    pub fn key(&mut self, station: StationNumber, key: Key, followed: bool) -> bool {
         let stalled = self.slot(station).is_some_and(|slot| slot.stalled);
         let taken = self.with(station, |station, scanner| {
             let waits = stalled || scanner.signals.is_full();
             station.typing.line_stopped |= waits;
-            !waits && station.key(key, scanner)
+            !waits && station.key(key, followed, scanner)
         });
         taken.unwrap_or(true)
     }
@@ -250,7 +250,7 @@ impl Distributor {
 
     /// Presses the station's interrupt key, even if its look-ahead is full or it is barred.
     pub fn interrupt(&mut self, station: StationNumber) {
-        self.with(station, |station, _| station.interrupt(false));
+        self.with(station, |station, scanner| station.interrupt(false, scanner));
     }
 
     pub fn set_hold(&mut self, station: StationNumber, hold: bool) {

@@ -5,8 +5,10 @@ use std::time::Duration;
 use crate::types::Kind;
 
 const ESCAPE: u8 = 0x1b;
-/// After this long, a byte that follows a bare ESC is a key of its own.
-const ESCAPE_PATIENCE: Duration = Duration::from_millis(500);
+/// A terminal sends a sequence at once. After a longer gap than this, the ESC was a stray key and
+/// what follows is typing. The sequences of the cursor keys are given longer, for slow lines.
+const ESCAPE_PATIENCE: Duration = Duration::from_millis(100);
+const CURSOR_KEY_PATIENCE: Duration = Duration::from_millis(600);
 const LONGEST_SEQUENCE: u16 = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,7 +73,7 @@ enum State {
         bytes: [u8; 4],
         length: u8,
     },
-    Escape(Duration),
+    Escape,
     /// After `ESC [`, `ESC O` or an intermediate byte, until a final byte.
     Sequence {
         length: u16,
@@ -87,40 +89,53 @@ enum State {
 pub struct Keyboard {
     teletype: bool,
     state: State,
+    last_byte_at: Duration,
 }
 
 impl Keyboard {
     pub fn new(kind: Kind) -> Self {
-        Self { teletype: kind == Kind::Teletype, state: State::Ground }
+        Self {
+            teletype: kind == Kind::Teletype,
+            state: State::Ground,
+            last_byte_at: Duration::ZERO,
+        }
     }
 
     pub fn decode(&mut self, bytes: &[u8], now: Duration, keys: &mut impl Extend<Key>) {
         for &byte in bytes {
             let byte = if self.teletype { byte & 0x7f } else { byte };
+            let patience = match (self.state, byte) {
+                (State::Escape, b'[' | b'O') | (State::Sequence { .. }, _) => CURSOR_KEY_PATIENCE,
+                (State::Escape | State::String { .. }, _) => ESCAPE_PATIENCE,
+                _ => Duration::MAX,
+            };
+            if now.saturating_sub(std::mem::replace(&mut self.last_byte_at, now)) > patience {
+                self.state = State::Ground;
+            }
             if matches!(self.state, State::Utf8 { .. }) && byte & 0xc0 != 0x80 {
                 self.state = State::Ground;
                 keys.extend([Key::Garbled]);
             }
-            keys.extend(self.byte(byte, now));
+            keys.extend(self.byte(byte));
         }
     }
 
-    fn byte(&mut self, byte: u8, now: Duration) -> Option<Key> {
+    fn byte(&mut self, byte: u8) -> Option<Key> {
         if byte == 0 {
             return None;
         }
         match (std::mem::replace(&mut self.state, State::Ground), byte) {
             (State::Returned, b'\n') | (State::String { .. }, 0x07) => {}
             (_, ESCAPE) if self.teletype => return Some(Key::Interrupt),
-            (_, ESCAPE) => self.state = State::Escape(now),
+            (_, ESCAPE) => self.state = State::Escape,
             (_, b'\r') => {
                 self.state = State::Returned;
                 return Some(Key::Enter);
             }
             // A control key ends any sequence, so a stray ESC cannot swallow an Enter or a Ctrl-C.
             (_, ..0x20 | 0x7f) => return Key::control(byte),
-            (State::Escape(_), b'[' | b'O') => self.state = State::Sequence { length: 0 },
-            (State::Escape(at), ..0x80) if now.saturating_sub(at) < ESCAPE_PATIENCE => match byte {
+            (State::Escape, b'[' | b'O') => self.state = State::Sequence { length: 0 },
+            (State::Escape, ..0x80) => match byte {
                 b']' | b'P' | b'^' | b'_' => self.state = State::String { length: 0 },
                 ..0x30 => self.state = State::Sequence { length: 1 },
                 _ => {}
@@ -202,9 +217,10 @@ mod tests {
     #[test]
     fn a_key_long_after_a_bare_escape_is_typed() {
         let (mut keyboard, mut keys) = (Keyboard::new(Kind::Console), Vec::new());
-        keyboard.decode(b"\x1b", Duration::ZERO, &mut keys);
-        keyboard.decode(b"T", Duration::from_secs(1), &mut keys);
-        assert_eq!(keys, [Character('T')]);
+        for (bytes, milliseconds) in [("\x1b", 0), ("P\x1b", 200), ("O\x1b[1", 1000), ("+", 2000)] {
+            keyboard.decode(bytes.as_bytes(), Duration::from_millis(milliseconds), &mut keys);
+        }
+        assert_eq!(keys, ['P', 'O', '+'].map(Character));
     }
 
     #[test]

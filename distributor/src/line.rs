@@ -27,6 +27,10 @@ impl LineBuffer {
         self.length + self.excess
     }
 
+    pub fn excess(&self) -> usize {
+        self.excess
+    }
+
     /// C25.63.
     pub fn push(&mut self, character: char, limit: usize) {
         if self.length < limit {

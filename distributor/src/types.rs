@@ -96,6 +96,8 @@ pub enum Style {
     Overprint,
     /// On a line of its own, folded between words.
     Message,
+    /// As a message, but neither Ctrl-O nor an interrupt discards it.
+    Notice,
     /// On a line of its own, which a console does not fold.
     Listing,
 }

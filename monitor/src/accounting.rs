@@ -107,5 +107,7 @@ pub struct Statistics {
     pub notices_dropped: u64,
     pub callers_turned_away: u64,
     pub wrong_passwords: u64,
-    pub disc_errors: u64,
+    pub disc_refusals: u64,
+    /// Sessions whose usage and unsaved work the disc would not take, and that could not be held.
+    pub log_offs_lost: u64,
 }

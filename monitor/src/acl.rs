@@ -139,6 +139,9 @@ impl Monitor {
         }
         (job.area, job.charged, job.line, job.words) = (None, Meters::default(), None, 0);
         job.recovery_failed = false;
+        if matches!(job.stage, Stage::Create) {
+            job.output.say("THE TEXT IS KEPT. CREATE, WITH NO NAME, FILES IT.");
+        }
         job.stage = if job.user.is_some() { Stage::Command } else { Stage::Name };
         match leaving {
             Leaving::End => {}

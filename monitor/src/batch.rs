@@ -6,7 +6,7 @@ use std::fmt::Write;
 use timeshare_distributor::{Kind, StationNumber};
 use timeshare_interpreter::is_file_name;
 
-use crate::disc::{BatchJob, BatchState, DiscReply, DiscRequest, DiscResult, Purpose, Ticket};
+use crate::disc::{BatchJob, BatchState, DiscReply, DiscRequest, DiscResult, Purpose};
 use crate::job::{Deferred, Errand, Job, Stage};
 use crate::monitor::{Effect, Monitor};
 
@@ -131,7 +131,7 @@ impl Monitor {
             return false;
         }
         (batch.asking, batch.worth_asking) = (true, false);
-        self.effects.push_back(Effect::Disc(Ticket(Purpose::Batch), DiscRequest::Claim));
+        self.request(Purpose::Batch, DiscRequest::Claim);
         true
     }
 

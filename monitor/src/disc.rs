@@ -15,6 +15,7 @@ pub struct Ticket(pub(crate) Purpose);
 pub(crate) enum Purpose {
     Job(StationNumber),
     Batch,
+    Unfiled,
 }
 
 /// Names of users and files are in upper case. Each request gets one [`DiscResult`], in any order.

@@ -8,7 +8,7 @@ use timeshare_interpreter::{Meters, WorkArea};
 use crate::accounting::Usage;
 use crate::batch::Batch;
 use crate::command_file::CommandFile;
-use crate::disc::{BatchState, Password};
+use crate::disc::{BatchState, DiscRequest, Password};
 use crate::output::Output;
 use crate::scheduler::{Place, Share};
 use crate::slice::Work;
@@ -57,7 +57,8 @@ pub enum Errand {
     Submit(String, Vec<String>),
     FileLog(u64, BatchState),
     FinishBatch(u64),
-    LogOff,
+    /// With a copy of the request, to hold if it fails.
+    LogOff(Box<DiscRequest>),
 }
 
 /// Why a work area is being freed.

@@ -21,6 +21,7 @@ mod settings;
 mod signals;
 mod slice;
 mod time_outs;
+mod unfiled;
 
 pub use accounting::{HostTime, Spread, Statistics, Usage};
 pub use callers::{Caller, News};

@@ -73,6 +73,9 @@ impl Monitor {
     pub(crate) fn log_on_answer(&mut self, job: &mut Job, name: String, result: DiscResult) {
         match result {
             Ok(DiscReply::LoggedOn { recovered }) => {
+                if self.unfiled.has_program_of(&name) {
+                    job.output.say("THE DISC WOULD NOT TAKE A PROGRAM THAT YOU LEFT UNSAVED. THE HOST HOLDS IT, AND WILL FILE IT AS RECOVERED WHEN IT CAN.");
+                }
                 (job.user, job.stage, job.wrong_guesses) = (Some(name), Stage::Command, 0);
                 // What a guest did at this station before is not this user's.
                 (job.usage, job.logged_on_at) = (Usage::default(), self.now);

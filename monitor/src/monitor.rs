@@ -15,6 +15,7 @@ use crate::processors::Processors;
 use crate::scheduler::Queues;
 use crate::settings::Settings;
 use crate::slice::Slice;
+use crate::unfiled::Unfiled;
 
 /// How much the monitor does before it lets typing in: a signal counts 1, and so do 32 steps.
 const EFFORT_AT_ONCE: u64 = 256;
@@ -50,6 +51,7 @@ pub struct Monitor {
     pub(crate) processors: Processors,
     pub(crate) waiting: Waiting,
     pub(crate) batch: Controller,
+    pub(crate) unfiled: Unfiled,
     pub(crate) core: Core,
     pub(crate) statistics: Statistics,
     pub(crate) effects: VecDeque<Effect>,
@@ -72,6 +74,7 @@ impl Monitor {
             processors: Processors::default(),
             waiting: Waiting::default(),
             batch: Controller::default(),
+            unfiled: Unfiled::default(),
             core: Core::new(settings.core),
             statistics: Statistics::default(),
             effects: VecDeque::new(),
@@ -134,7 +137,7 @@ impl Monitor {
             self.distributor.set_receiving(station, true);
         }
         while let Some(&key) = keys.front() {
-            if !self.distributor.key(station, key) {
+            if !self.distributor.key(station, key, more || keys.len() > 1) {
                 intake = Intake::Stopped;
                 break;
             }
@@ -230,6 +233,10 @@ impl Monitor {
 
     pub(crate) fn ask_disc(&mut self, job: &mut Job, errand: Errand, request: DiscRequest) {
         job.state = State::Disc(errand);
-        self.effects.push_back(Effect::Disc(Ticket(Purpose::Job(job.station)), request));
+        self.request(Purpose::Job(job.station), request);
+    }
+
+    pub(crate) fn request(&mut self, purpose: Purpose, request: DiscRequest) {
+        self.effects.push_back(Effect::Disc(Ticket(purpose), request));
     }
 }

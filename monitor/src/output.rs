@@ -39,8 +39,9 @@ impl Output {
         self.push(text.into(), Style::Message);
     }
 
+    /// Any number of lines.
     pub fn list(&mut self, text: String) {
-        self.push(text, Style::Listing);
+        self.push(text, Style::Line);
     }
 
     pub fn error(&mut self, reason: &str) {
@@ -58,7 +59,7 @@ impl Output {
             Print::Text(text, Ending::Line) => self.push(text, Style::Line),
             Print::Text(text, Ending::Overprint) => self.push(text, Style::Overprint),
             Print::Message(text) => self.say(text),
-            Print::Listing(text) => self.list(text),
+            Print::Listing(text) => self.push(text, Style::Listing),
         }
     }
 
@@ -91,7 +92,7 @@ impl Output {
     /// Passes the next line to `transmit`. Returns false if there is none.
     fn next_line(&mut self, transmit: impl FnOnce(&str, Style)) -> bool {
         if let Some(notice) = self.notices.pop_front() {
-            transmit(&notice, Style::Message);
+            transmit(&notice, Style::Notice);
             return true;
         }
         let Some((text, style)) = self.entries.front() else {

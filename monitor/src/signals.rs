@@ -6,12 +6,14 @@ use std::time::Duration;
 
 use timeshare_distributor::{Line, Request, Signal, StationNumber};
 
-use crate::disc::{BatchState, DiscRequest, DiscResult, Purpose, Ticket};
+use crate::disc::{BatchState, DiscReply, DiscRequest, DiscResult, Purpose, Ticket};
 use crate::job::{Deferred, Errand, Job, Leaving, STATE_NAMES, Stage, State, Then};
 use crate::monitor::Monitor;
 
 /// How long the last words of a session may take to go out.
 const FAREWELL: Duration = Duration::from_secs(10);
+/// On a slow line, longer by the time for 1,000 characters.
+const FAREWELL_AT_ONE_BAUD: Duration = Duration::from_secs(11_000);
 const FAREWELL_AT_SHUTDOWN: Duration = Duration::from_secs(1);
 
 impl Monitor {
@@ -77,7 +79,7 @@ impl Monitor {
     /// Stops whatever the job is doing, now or as soon as it is back in the monitor's hands.
     pub(crate) fn break_in(&mut self, job: &mut Job, cause: Deferred) {
         let leaving = matches!(job.state, State::Choked(Then::HangUp(_)));
-        if cause != Deferred::Dismissal && (!leaving || cause == Deferred::Off) {
+        if !leaving || cause == Deferred::Off {
             job.output.drop_waiting();
         }
         job.deferred = job.deferred.max(Some(cause));
@@ -113,6 +115,9 @@ impl Monitor {
             Deferred::Interrupt => match suspended {
                 Some(message) => job.output.say(message),
                 None if was_working => job.output.say("INTERRUPTED"),
+                None if matches!(job.stage, Stage::Create) => {
+                    job.output.say("A LINE HOLDING ONLY A DOT ENDS THE TEXT. CTRL-P LEAVES IT.")
+                }
                 None => {}
             },
             Deferred::Abort => self.leave_acl(job, Leaving::Abort),
@@ -131,12 +136,17 @@ impl Monitor {
     pub fn disc_done(&mut self, Ticket(purpose): Ticket, result: DiscResult) {
         match purpose {
             Purpose::Job(station) => self.errand_done(station, result),
+            Purpose::Unfiled => self.unfiled_answer(result),
             Purpose::Batch => self.claim_answer(result),
         }
     }
 
     fn errand_done(&mut self, station: StationNumber, result: DiscResult) {
-        self.statistics.disc_errors += u64::from(result.is_err());
+        match result {
+            Ok(DiscReply::Done | DiscReply::LoggedOn { .. }) => self.offer_unfiled(),
+            Ok(_) => {}
+            Err(_) => self.statistics.disc_refusals += 1,
+        }
         self.with_job(station, |monitor, job| {
             if !matches!(job.state, State::Disc(_)) {
                 return;
@@ -165,7 +175,8 @@ impl Monitor {
                 }
                 Errand::FileLog(number, state) => monitor.log_answer(job, number, state, result),
                 Errand::FinishBatch(number) => monitor.batch_finished(number),
-                Errand::LogOff => {}
+                Errand::LogOff(request) if result.is_err() => monitor.hold_unfiled(*request),
+                Errand::LogOff(_) => {}
             }
             if let Some(cause) = deferred {
                 let answer = job.output.take_if_short();
@@ -182,7 +193,13 @@ impl Monitor {
         }
         job.note_outcome(if job.output.had_error { BatchState::Failed } else { BatchState::Done });
         job.output.say("END-SESSION");
-        let grace = if self.closing { FAREWELL_AT_SHUTDOWN } else { FAREWELL };
+        let grace = match (self.closing, self.settings.distributor.baud) {
+            (true, _) => FAREWELL_AT_SHUTDOWN,
+            (false, baud) => {
+                FAREWELL + baud.map_or(Duration::ZERO, |baud| FAREWELL_AT_ONE_BAUD / baud.max(1))
+            }
+        };
+        self.distributor.set_hold(job.station, false);
         job.state = State::Choked(Then::HangUp(self.now + grace));
         self.distributor.lock_keyboard(job.station);
     }
@@ -198,7 +215,10 @@ impl Monitor {
             job.area.take().filter(|area| area.is_unsaved()).map(|area| area.program_text());
         let usage = self.session_usage(job);
         if let Some(user) = job.user.take() {
-            self.ask_disc(job, Errand::LogOff, DiscRequest::LogOff { user, usage, unsaved });
+            let draft =
+                job.draft.take().and_then(|draft| draft.text).filter(|text| !text.is_empty());
+            let request = DiscRequest::LogOff { user, usage, unsaved: unsaved.or(draft) };
+            self.ask_disc(job, Errand::LogOff(Box::new(request.clone())), request);
         }
     }
 

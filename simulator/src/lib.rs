@@ -3,6 +3,7 @@
 //! It gives each simulated user a [`Line`] of its own, and never looks inside the [`Target`].
 
 mod clock;
+mod control;
 mod inbox;
 mod line;
 mod results;
@@ -13,6 +14,7 @@ mod statistics;
 mod user;
 
 pub use clock::Clock;
+pub use control::{Console, Ending, Program};
 pub use line::{Line, Received, Sent, Target};
 pub use results::{Folder, Requirement, RunSummary, Summary, compare, list};
 pub use run::{Behaviour, Length, Plan, Progress, Run};

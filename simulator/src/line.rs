@@ -6,6 +6,12 @@ use std::io;
 pub enum Sent<'a> {
     Text(&'a str),
     Interrupt,
+    /// Asks for [`Received::TurnMark`]s.
+    AskForTurnMarks,
+    /// Ctrl-P behind a timing mark, in one piece. All that comes after the mark's echo is its answer.
+    Abort,
+    /// Nothing more will be sent.
+    End,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -14,6 +20,7 @@ pub enum Received {
     Text(Vec<u8>),
     /// The target waits for input.
     TurnMark,
+    TimingMark,
     Closed,
 }
 

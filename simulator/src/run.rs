@@ -11,6 +11,7 @@ use tokio::sync::Semaphore;
 use tokio::task::JoinSet;
 
 use crate::clock::Clock;
+use crate::control::Program;
 use crate::line::Target;
 use crate::results::{Direction, Failure, Folder, RunSummary, StepSummary};
 use crate::script::Script;
@@ -29,6 +30,7 @@ const LONGEST_THINK: Duration = Duration::from_secs(366 * 24 * 3600);
 #[non_exhaustive]
 pub enum Behaviour {
     Script(Rc<Script>),
+    Program(Rc<Program>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -66,7 +68,7 @@ pub struct Progress {
 /// What the users of one run share.
 pub(crate) struct Shared {
     pub clock: Clock,
-    pub length: Length,
+    length: Length,
     pub key_gap: Option<Duration>,
     pub password: String,
     pub dialling: Semaphore,
@@ -92,7 +94,7 @@ struct Tally {
     failures: Vec<Failure>,
 }
 
-pub struct Run(Rc<Shared>);
+pub struct Run(pub(crate) Rc<Shared>);
 
 impl Plan {
     pub fn new(behaviours: Vec<(Behaviour, u32)>, seed: u64) -> Self {
@@ -156,6 +158,7 @@ impl Run {
                     shared.plan.ramp.mul_f64(f64::from(number - 1) / f64::from(shared.users));
                 shared.clock.sleep_until(shared.start + delay).await;
                 let outcome = match &behaviour {
+                    Behaviour::Program(program) => program.as_user(&target, &shared, number).await,
                     Behaviour::Script(script) => {
                         user::follow(script, &*target, &shared, number).await
                     }
@@ -219,6 +222,11 @@ impl Shared {
     pub fn scale_think_time(&self, time: Duration) -> Duration {
         Duration::try_from_secs_f64(time.as_secs_f64() * self.plan.think_scale)
             .map_or(LONGEST_THINK, |it| it.min(LONGEST_THINK))
+    }
+
+    /// When the run ends, if it is to last a set time.
+    pub fn end(&self) -> Duration {
+        if let Length::Until(end) = self.length { end } else { Duration::MAX }
     }
 
     pub fn is_over(&self, passes: u64) -> bool {

@@ -10,6 +10,7 @@ use crate::run::Shared;
 
 const TIME_TO_CONNECT: Duration = Duration::from_secs(30);
 const TIME_TO_SEND: Duration = Duration::from_secs(60);
+const TIME_TO_FINISH: Duration = Duration::from_secs(2);
 /// How much of the last text received a failure shows.
 const TAIL_BYTES: usize = 240;
 const LONGEST_LOGGED_LINE: usize = 1 << 16;
@@ -24,6 +25,7 @@ pub enum Heard {
     /// Without CR or NUL.
     Text(String),
     TurnMark,
+    TimingMark,
 }
 
 pub struct Session<L> {
@@ -107,6 +109,7 @@ impl<L: Line> Session<L> {
                 return Ok(Some(Heard::Text(self.take_text(&bytes))));
             }
             Some(Ok(Received::TurnMark)) => return Ok(Some(Heard::TurnMark)),
+            Some(Ok(Received::TimingMark)) => return Ok(Some(Heard::TimingMark)),
             Some(Ok(Received::Closed)) => "the line dropped".into(),
             Some(Err(error)) => format!("the line dropped ({error})"),
         };
@@ -192,7 +195,15 @@ impl<L: Line> Session<L> {
         self.put(sent).await
     }
 
-    async fn put(&mut self, sent: Sent<'_>) -> Result<Duration, Trouble> {
+    /// Lets the target work through what it has been sent, if it is quick about it.
+    pub async fn finish(&mut self) {
+        let deadline = self.now() + TIME_TO_FINISH;
+        if self.put(Sent::End).await.is_ok() {
+            while let Ok(Some(_)) = self.hear(deadline).await {}
+        }
+    }
+
+    pub async fn put(&mut self, sent: Sent<'_>) -> Result<Duration, Trouble> {
         let (clock, before) = (self.shared.clock, self.now());
         match clock.within(before + TIME_TO_SEND, self.line.send(sent)).await {
             // On a real line the answer may be on its way before the call returns.

@@ -7,7 +7,7 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::inbox::Inbox;
 use crate::line::{Line, Sent, Target};
-use crate::run::{Length, Shared};
+use crate::run::Shared;
 use crate::script::{Act, Check, PASSWORD, Script, Step, USER};
 use crate::session::{Heard, MOST_KEPT_BYTES, Session, Trouble, printable};
 
@@ -60,7 +60,7 @@ impl<L: Line> User<'_, L> {
         for step in &script.opening {
             self.step(step, Duration::MAX).await?;
         }
-        let end = if let Length::Until(end) = shared.length { end } else { Duration::MAX };
+        let end = shared.end();
         let mut passes = 0;
         'repeating: while !script.repeated.is_empty() && !shared.is_over(passes) {
             for step in &script.repeated {
@@ -74,6 +74,9 @@ impl<L: Line> User<'_, L> {
         }
         for step in &script.closing {
             self.step(step, Duration::MAX).await?;
+        }
+        if script.all().last().is_some_and(|step| step.checks.is_empty()) {
+            self.session.finish().await;
         }
         Ok(())
     }

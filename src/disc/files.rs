@@ -47,6 +47,9 @@ pub fn load(connection: &Connection, user: Option<&str>, name: &str) -> Outcome<
 }
 
 pub fn save(connection: &Connection, user: &str, name: &str, text: &str, quota: u64) -> Outcome {
+    if RECOVERED.contains(&name) {
+        return refuse("THE HOST REPLACES RECOVERED FILES, SO CHOOSE ANOTHER NAME");
+    }
     let mut files = list(connection, user)?;
     let before = bytes_counted(&files);
     files.retain(|file| file.name != name);

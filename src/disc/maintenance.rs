@@ -81,6 +81,8 @@ fn write_dump(connection: &Connection, path: Option<PathBuf>) -> Result<String> 
         output.flush()?;
         return Ok(String::new());
     };
+    let disc = connection.path().and_then(|disc| fs::canonicalize(disc).ok());
+    ensure!(fs::canonicalize(&path).ok() != disc, "{} is the disc itself", path.display());
     // It goes beside the last dump until it is whole, and holds password hashes, so it is private.
     let partial = path.with_added_extension("partial");
     let write = || -> Result<u64> {

@@ -11,6 +11,7 @@ use super::{Host, Machine, Waiting};
 
 /// News of the queue that a slow line has not read is dropped, oldest first.
 const MOST_NEWS: usize = 8;
+const KEYS_KEPT_IN_THE_QUEUE: usize = 1024;
 const MOST_WATCHERS: usize = 8;
 const PAPER_KEPT_FOR_A_WATCHER: usize = 64;
 
@@ -50,6 +51,12 @@ impl Attachment {
         self.bell.notified().await;
     }
 
+    /// Whether keys have been turned back, so that the line should take no more.
+    pub fn is_held_up(&self) -> bool {
+        self.keys.len()
+            > if matches!(self.seat, Seat::Queued(_)) { KEYS_KEPT_IN_THE_QUEUE } else { 0 }
+    }
+
     /// Does something at the station, if there is one yet.
     pub fn with_station<T>(
         &self,
@@ -71,7 +78,7 @@ impl Attachment {
         }
         let station = match self.seat {
             Seat::At(station) => station,
-            Seat::Queued(_) if self.keys.is_empty() => return (Intake::All, LineState::Busy),
+            Seat::Queued(_) if !self.is_held_up() => return (Intake::All, LineState::Busy),
             Seat::Queued(_) => return (Intake::Stopped, LineState::Busy),
             Seat::Refused => return (Intake::All, LineState::CutOff),
         };

@@ -79,14 +79,19 @@ impl Line {
         loop {
             let had_room = self.output.len() < ROOM_KEPT;
             let (intake, state) = self.take_input(had_room)?;
-            let served =
-                self.input_ended && state == LineState::Waiting && self.attachment.keys.is_empty();
-            if state == LineState::CutOff || served {
+            let served = self.input_ended
+                && had_room
+                && state == LineState::Waiting
+                && self.attachment.keys.is_empty();
+            if state == LineState::CutOff {
                 self.exchange(true);
                 return Ok(());
             }
             if self.write(stream)? {
                 probe_at = None;
+            }
+            if served && self.output.is_empty() {
+                return Ok(());
             }
             let may_go_on = self.output.len() < UNSENT_LIMIT;
             if intake == Intake::Some && may_go_on || !had_room && self.output.len() < ROOM_KEPT {
@@ -173,7 +178,7 @@ impl Line {
     /// Works through the input in order, for as long as the station takes it.
     fn take_input(&mut self, take_paper: bool) -> io::Result<(Intake, LineState)> {
         let now = self.attachment.host.now();
-        let stopped_before = !self.attachment.keys.is_empty();
+        let stopped_before = self.attachment.is_held_up();
         while !stopped_before && let Some(event) = self.codec.decode(&mut self.input)? {
             match event {
                 Event::Data(data) => self.keyboard.decode(&data, now, &mut self.attachment.keys),
@@ -183,7 +188,7 @@ impl Line {
                 {
                     self.negotiate(verb, option);
                 }
-                // The keys before it go first, since it may change how they are echoed.
+                // The keys before it are offered first, since it may change how they are echoed.
                 Event::Negotiation(verb, option) => {
                     self.attachment.exchange(true, None);
                     self.negotiate(verb, option);

@@ -26,11 +26,15 @@ pub struct Port {
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  timeshare op stations\n  timeshare op station 1 --json\n  timeshare op help"
+    disable_help_flag = true,
+    after_help = "Put -- before text that starts with a hyphen.\n\nExample:\n  timeshare op stations\n  timeshare op station 1 --json\n  timeshare op help"
 )]
 pub struct Arguments {
     #[command(flatten)]
     port: Port,
+    /// Print help
+    #[arg(long, action = clap::ArgAction::Help)]
+    help: Option<bool>,
     /// Answer in JSON
     #[arg(long)]
     json: bool,
@@ -129,7 +133,7 @@ pub fn main(arguments: Arguments) -> ExitCode {
     ExitCode::FAILURE
 }
 
-fn send(Arguments { port, json, csv, command }: Arguments) -> Result<bool> {
+fn send(Arguments { port, json, csv, command, .. }: Arguments) -> Result<bool> {
     let line = command.join(" ")
         + if json {
             " --json"

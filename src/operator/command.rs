@@ -30,7 +30,7 @@ pub const HELP: &[(&str, &str)] = &[
     ("enable N", "undo that"),
     ("shut", "turn off all consoles; their lines wait"),
     ("init", "turn all consoles off, and on afresh"),
-    ("shutdown [DELAY]", "warn the users, file their work and stop"),
+    ("shutdown [DELAY|cancel]", "warn the users, file their work and stop"),
     ("fault N parity|lose|flip", "spoil a character, lose a code, flip RED/GREEN"),
     ("account list", "the accounts"),
     ("account add NAME [PASSWORD]", "make one"),
@@ -59,7 +59,8 @@ pub enum Command {
     At(StationNumber, Action),
     Shut,
     Init,
-    Shutdown(Duration),
+    /// None calls it off.
+    Shutdown(Option<Duration>),
     Account(String, Change, Option<Password>),
     SetSpeed(Option<u64>),
     SetQuantum(Option<u64>),
@@ -162,9 +163,10 @@ impl Command {
             ["fault", number, "flip"] => Self::At(station(number)?, Action::Fault(Fault::Flip)),
             ["shut"] => Self::Shut,
             ["init"] => Self::Init,
-            ["shutdown"] => Self::Shutdown(Duration::ZERO),
+            ["shutdown"] => Self::Shutdown(Some(Duration::ZERO)),
+            ["shutdown", "cancel"] => Self::Shutdown(None),
             ["shutdown", ..] => {
-                Self::Shutdown(time(&after(1, line)).map_err(|error| error.to_string())?)
+                Self::Shutdown(Some(time(&after(1, line)).map_err(|error| error.to_string())?))
             }
             ["account", "add", name, ..] => account(name, Change::Add)?,
             ["account", "password", name, _, ..] => account(name, Change::Password)?,

@@ -49,7 +49,13 @@ impl Desk {
                 host.turn(|machine| machine.monitor.distributor().shut());
             }
             Command::Init => host.turn(|machine| machine.monitor.distributor().initialise()),
-            Command::Shutdown(delay) => _ = self.stop_at.send_replace(Some(Instant::now() + delay)),
+            Command::Shutdown(Some(delay)) => {
+                _ = self.stop_at.send_replace(Some(Instant::now() + delay))
+            }
+            Command::Shutdown(None) => {
+                self.stop_at.send_replace(None).ok_or("no shutdown has been ordered")?;
+                self.broadcast("THE SHUTDOWN IS CALLED OFF.").await;
+            }
             Command::Account(name, change, password) => {
                 self.change_account(name, change, password).await?
             }

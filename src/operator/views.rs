@@ -181,7 +181,8 @@ pub fn statistics(machine: &mut Machine) -> Value {
         ("notices_dropped", figures.notices_dropped),
         ("callers_turned_away", figures.callers_turned_away),
         ("wrong_passwords", figures.wrong_passwords),
-        ("disc_errors", figures.disc_errors),
+        ("disc_refusals", figures.disc_refusals),
+        ("log_offs_lost", figures.log_offs_lost),
         ("watched_paper_dropped", machine.watched_paper_dropped),
     ] {
         counters[name] = count.into();

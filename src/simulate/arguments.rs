@@ -10,6 +10,7 @@ use timeshare_simulator::{Behaviour, Length, Plan, Requirement};
 
 use super::tools::load;
 use crate::configuration::{Scheduling, address, time, time_limit};
+use crate::control::Waiting;
 
 const PASSWORD_VARIABLE: &str = "TIMESHARE_PASSWORD";
 
@@ -21,7 +22,7 @@ const PASSWORD_VARIABLE: &str = "TIMESHARE_PASSWORD";
     --users 1,10,30,45,60 --duration 8h --out sweep"
 )]
 pub struct Arguments {
-    /// Users are shared among the scripts by weight
+    /// Scripts or .lua programs; users are shared among them by weight
     #[arg(required = true, value_name = "SCRIPT[:WEIGHT]", value_parser = weighted)]
     scripts: Vec<(PathBuf, u32)>,
     /// The host to drive [default: a throwaway one of our own]
@@ -69,6 +70,8 @@ pub struct Arguments {
     /// Join a host to the simulator in memory, under a virtual clock [--speed is then 1000000]
     #[arg(long = "virtual")]
     pub virtual_time: bool,
+    #[command(flatten, next_help_heading = "For Lua programs")]
+    waiting: Waiting,
     #[command(flatten, next_help_heading = "For a host of our own")]
     pub scheduling: Scheduling,
 }
@@ -98,13 +101,13 @@ impl Arguments {
     /// None if a script has mistakes, which have then been printed.
     pub fn plan(&self) -> Result<Option<Plan>> {
         ensure!(
-            self.duration.is_none_or(|length| self.warm_up < length),
-            "--warm-up is part of --duration, so it must be shorter"
+            self.duration.is_none_or(|length| self.warm_up < length && self.ramp <= length),
+            "--ramp and --warm-up are part of --duration, so they must be shorter"
         );
         let loaded: Vec<_> = self
             .scripts
             .iter()
-            .map(|(path, weight)| Some((load(path, self.strict)?, *weight)))
+            .map(|(path, weight)| Some((load(path, self.strict, &self.waiting)?, *weight)))
             .collect();
         let Some(behaviours) = loaded.into_iter().collect() else { return Ok(None) };
         // Short enough to type again, and for any JSON reader to hold exactly.

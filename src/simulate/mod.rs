@@ -108,7 +108,10 @@ impl Experiment {
                 .enable_time()
                 .start_paused(true)
                 .build()?;
-            return LocalSet::new().block_on(&runtime, async {
+            // Users who are cut short hang up as they are dropped, which needs the runtime.
+            let _inside = runtime.enter();
+            let tasks = LocalSet::new();
+            return tasks.block_on(&runtime, async {
                 let (clock, mut settings) = (
                     Clock::virtual_time(),
                     serve::throwaway_settings(&self.arguments.scheduling, users),

@@ -105,6 +105,9 @@ impl SocketLine {
                 Event::Data(data) => return Ok(Some(Received::Text(data.to_vec()))),
                 Event::Command(telnet::END_OF_RECORD) => return Ok(Some(Received::TurnMark)),
                 Event::Command(_) => {}
+                Event::Negotiation(telnet::WILL | telnet::WONT, telnet::TIMING_MARK) => {
+                    return Ok(Some(Received::TimingMark));
+                }
                 Event::Negotiation(verb, option) => {
                     let reply = self.options.receive(verb, option);
                     reply.into_iter().for_each(|reply| self.codec.put(reply, &mut self.output));
@@ -142,6 +145,16 @@ impl Line for SocketLine {
     async fn send(&mut self, sent: Sent<'_>) -> io::Result<()> {
         match sent {
             Sent::Text(text) => self.queue(text.as_bytes()),
+            Sent::End => return self.half_close().await,
+            Sent::AskForTurnMarks | Sent::Abort if self.raw => {}
+            Sent::AskForTurnMarks => {
+                self.codec.put(self.options.ask(Side::Them, telnet::TURN_MARKS), &mut self.output)
+            }
+            Sent::Abort => {
+                self.codec
+                    .put(Event::Negotiation(telnet::DO, telnet::TIMING_MARK), &mut self.output);
+                self.queue(b"\x10");
+            }
             Sent::Interrupt if self.raw => self.output.put_u8(3),
             Sent::Interrupt => {
                 self.codec.put(Event::Command(telnet::INTERRUPT_PROCESS), &mut self.output)

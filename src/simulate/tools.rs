@@ -8,6 +8,7 @@ use std::rc::Rc;
 use anyhow::Result;
 use timeshare_simulator::{Behaviour, Script};
 
+use crate::control::Waiting;
 use crate::text_file;
 
 #[derive(clap::Args)]
@@ -39,7 +40,11 @@ pub struct Compare {
 }
 
 /// Prints every mistake, and gives None if there were any.
-pub fn load(path: &Path, strict: bool) -> Option<Behaviour> {
+pub fn load(path: &Path, strict: bool, waiting: &Waiting) -> Option<Behaviour> {
+    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("lua")) {
+        let program = waiting.load(path).inspect_err(|error| eprintln!("timeshare: {error:#}"));
+        return Some(Behaviour::Program(Rc::new(program.ok()?)));
+    }
     let text = text_file::read(path).inspect_err(|error| eprintln!("timeshare: {error:#}")).ok()?;
     let script = Script::load(&path.display().to_string(), &text, strict);
     let script =
@@ -50,7 +55,7 @@ pub fn load(path: &Path, strict: bool) -> Option<Behaviour> {
 pub fn check(Check { scripts, strict }: Check) -> Result<ExitCode> {
     let mut status = ExitCode::SUCCESS;
     for path in scripts {
-        match load(&path, strict) {
+        match load(&path, strict, &Waiting::default()) {
             Some(Behaviour::Script(script)) => {
                 writeln!(io::stdout(), "{}: good, with {} steps", path.display(), script.steps())?
             }

@@ -16,8 +16,8 @@ const TIME_TO_SEND: Duration = Duration::from_micros(50);
 pub struct VirtualLine {
     attachment: Attachment,
     keyboard: Keyboard,
-    paper: VecDeque<Paper>,
-    state: LineState,
+    received: VecDeque<Received>,
+    input_ended: bool,
 }
 
 impl Target for Host {
@@ -28,7 +28,7 @@ impl Target for Host {
         let (attachment, keyboard) =
             (Attachment::call(self, Kind::Console, true), Keyboard::new(Kind::Console));
         let mut line =
-            VirtualLine { attachment, keyboard, paper: VecDeque::new(), state: LineState::Busy };
+            VirtualLine { attachment, keyboard, received: VecDeque::new(), input_ended: false };
         line.take_paper();
         Ok(line)
     }
@@ -37,20 +37,39 @@ impl Target for Host {
 impl VirtualLine {
     fn take_paper(&mut self) {
         let mut paper = Vec::new();
-        self.state = self.attachment.exchange(false, Some(&mut paper)).1;
-        self.paper = paper.into();
+        let (_, state) = self.attachment.exchange(false, Some(&mut paper));
+        self.received.extend(
+            paper.chunk_by(|a, b| *a != Paper::TurnMark && *b != Paper::TurnMark).map(|run| {
+                match run {
+                    [Paper::TurnMark] => Received::TurnMark,
+                    _ => Received::Text(
+                        run.iter().filter_map(|paper| paper.character()).collect::<String>().into(),
+                    ),
+                }
+            }),
+        );
+        if state == LineState::CutOff || self.input_ended && state == LineState::Waiting {
+            self.received.push_back(Received::Closed);
+        }
     }
 }
 
 impl Line for VirtualLine {
     async fn send(&mut self, sent: Sent<'_>) -> io::Result<()> {
-        let host = &self.attachment.host;
+        let host = self.attachment.host.clone();
         host.clock().sleep_until(host.now() + TIME_TO_SEND).await;
         match sent {
             Sent::Text(text) => {
                 self.keyboard.decode(text.as_bytes(), host.now(), &mut self.attachment.keys)
             }
             Sent::Interrupt => self.attachment.keys.push_back(Key::Interrupt),
+            Sent::AskForTurnMarks => {}
+            Sent::Abort => {
+                self.take_paper();
+                self.received.push_back(Received::TimingMark);
+                self.attachment.keys.push_back(Key::Abort);
+            }
+            Sent::End => self.input_ended = true,
         }
         loop {
             match self.attachment.exchange(false, None).0 {
@@ -62,24 +81,15 @@ impl Line for VirtualLine {
     }
 
     async fn receive(&mut self) -> io::Result<Received> {
-        while self.paper.is_empty() {
-            if self.state == LineState::CutOff {
-                return Ok(Received::Closed);
+        loop {
+            if self.received.is_empty() {
+                self.take_paper();
             }
-            self.take_paper();
-            if self.paper.is_empty() && self.state != LineState::CutOff {
-                self.attachment.changed().await;
+            match self.received.pop_front() {
+                Some(received) => return Ok(received),
+                None => self.attachment.changed().await,
             }
         }
-        let text: String = std::iter::from_fn(|| {
-            self.paper.pop_front_if(|it| *it != Paper::TurnMark)?.character()
-        })
-        .collect();
-        if text.is_empty() {
-            self.paper.pop_front();
-            return Ok(Received::TurnMark);
-        }
-        Ok(Received::Text(text.into()))
     }
 
     fn echoes(&self) -> bool {

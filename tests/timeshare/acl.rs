@@ -59,7 +59,7 @@ fn the_examples_run() {
         ("curve", "", " 8.5                          .      *      .\n"),
         ("picture", "", "WWW\r"),
         ("guess", "1\n-1\n0\n", "IS IT 62?\nFOUND AT TRY 3\n"),
-        ("lander", &"0\n".repeat(9), "CONTACT AT 69.6 M/S. THE CRATER"),
+        ("lander", &"0\n".repeat(9), "CONTACT AT 75.6 M/S. THE CRATER"),
         ("lander", landing, "A FINE LANDING"),
     ] {
         let paper = run(

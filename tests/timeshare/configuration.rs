@@ -22,6 +22,7 @@ fn a_mistake_in_the_file_is_named_with_its_line() {
     for (text, words) in [
         ("speed = 1\nsped = 2", ["host.toml, line 2", "unknown key `sped`"]),
         ("\n\nscheduler = 'lottery'", ["line 3", "round-robin"]),
+        ("speed = [1, 2]", ["line 1", "needs a number"]),
         ("stations = 0", ["line 1", "`stations`"]),
         ("# note\nlisten = 'nowhere'", ["line 2", "expected an address"]),
         ("speed = 1\nspeed = 2", ["line 2", "duplicate"]),

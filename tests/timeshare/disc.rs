@@ -90,7 +90,7 @@ fn a_disc_in_use_damaged_or_newer_is_refused_by_name_and_left_untouched() {
     ] {
         let folder = Folder::new();
         folder.write(DATABASE, &bytes);
-        let _first = (bytes == good).then(|| folder.serve(""));
+        let _first = (bytes == good).then(|| folder.serve("--batch-streams 0"));
         for command in [Host::FLAGS, "disc check", "disc dump"] {
             folder.run(command).fails(2, &["timeshare-data", why]);
         }
@@ -139,6 +139,7 @@ fn a_bad_dump_restores_nothing_and_a_good_one_overwrites_nothing() {
     folder.write("it", &dump).run("disc import zed it").ok();
     folder.run("disc restore it").fails(2, &["--replace"]);
     folder.run("disc restore it --replace").ok();
+    folder.run(&format!("disc dump ./{DATABASE}")).fails(2, &["the disc itself"]);
     folder.run("disc dump again").ok();
     assert_eq!(folder.read("again"), dump);
 }
@@ -205,6 +206,7 @@ fn files_are_private_and_under_a_quota() {
     }
     assert_eq!(host.guest().ask("LOAD MINE", "> "), "ERROR: NO FILE MINE");
     assert!(ada.ask("copy mine more", "$ ").starts_with("ERROR: OVER QUOTA"));
+    assert!(ada.ask("copy mine recovered", "$ ").contains("CHOOSE ANOTHER NAME"));
     for version in 1..=6 {
         ada.send(format!("acl\r{version} REM OUTSIDE THE QUOTA\rEND\r"));
         ada.until("RECOVERED.\r\n$ ");

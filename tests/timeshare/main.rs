@@ -3,6 +3,7 @@
 mod acl;
 mod clients;
 mod configuration;
+mod control;
 mod disc;
 mod operator;
 mod simulator;

@@ -167,6 +167,8 @@ fn shutdown_warns_and_stops() {
     let mut guest = host.guest();
     host.op("shutdown 10m").ok();
     guest.until("SHUT DOWN IN 10 MINUTES");
+    host.op("shutdown cancel").ok();
+    guest.until("CALLED OFF");
     host.op("shutdown").ok();
     assert!(host.end(None).0.success() && guest.rest().ends_with("END-SESSION\n"));
 }

@@ -308,3 +308,35 @@ fn control_c_still_writes_the_results() {
             && host.folder.read("it/report.html").contains("log on")
     );
 }
+
+#[test]
+fn control_c_in_virtual_time_writes_the_results_too() {
+    let folder = Folder::new();
+    let mut command = folder.command(
+        "simulate @/examples/scripts/session.script --virtual --users 3 --duration 1000h --out it",
+    );
+    let mut simulator =
+        Process(command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap());
+    eventually("it is under way", || {
+        folder.path("it/transcript.jsonl").metadata().is_ok_and(|it| it.len() > 0)
+    });
+    signal(&simulator.0, Signal::INT);
+    assert!(
+        simulator.0.wait().unwrap().success()
+            && folder.read("it/summary.json").contains("interrupted")
+    );
+}
+
+#[test]
+fn lines_typed_last_with_no_verifier_are_not_lost() {
+    let host = Host::start("");
+    host.folder
+        .write("s", ":T\n0\nada\n0\nacl\n0\n10 REM\n0\nSAVE X")
+        .run(&format!("simulate s --target {}", host.address("consoles")))
+        .ok();
+    assert_eq!(host.user("ada").ask("type x", "$ "), "10 REM");
+    host.folder
+        .write("s", ":C\nA note.\n:V log on\n1\nID:\n:T\n0\nx")
+        .run("check s")
+        .fails(2, &["s:3: :V must be alone"]);
+}

@@ -210,6 +210,8 @@ fn a_caller_waits_in_the_queue_and_loses_nothing_typed_meanwhile() {
     let mut second = Line::dial(host.address("consoles"));
     second.send(b"\xff\xfd\x01\xff\xfd\x2f\x07TYPE 6*7\r");
     assert!(second.until(b"\xff\xfc\x2f").contains("YOU ARE NUMBER 1 IN THE QUEUE\n"));
+    second.send(b"\xff\xfd\x06");
+    second.until(b"\xff\xfb\x06");
     drop(first);
     assert!(second.until("42\r\n").contains("> TYPE 6*7\n"));
 }

@@ -15,7 +15,7 @@ impl Station {
         if !self.is_live() {
             return;
         }
-        if self.register.green {
+        if self.register.green || style == Style::Notice {
             self.remark(text);
         } else if !self.discarding {
             self.buffer.push_line(text, style, Ink::Output);

@@ -1,6 +1,6 @@
 //! What a GREEN station does with a key: echo, checking, erasing, recall and the end of the line.
 
-use super::typing::{ALONE, Source};
+use super::typing::{ALONE, ECHO_LIMIT, Source};
 use super::{Scanner, Station};
 use crate::buffer::{Ink, Item};
 use crate::line::BAD;
@@ -65,14 +65,15 @@ impl Station {
         }
     }
 
-    /// Prints a line of the distributor's own, and then whatever it broke into.
+    /// Prints a line that nothing discards, and then whatever it broke into.
     pub(super) fn remark(&mut self, text: &str) {
-        self.buffer.push_line(text, Style::Message, Ink::Prompt);
+        self.buffer.push_line(text, Style::Message, Ink::Notice);
         self.retype();
     }
 
     pub(super) fn retype(&mut self) {
         if self.register.green {
+            self.mark_owed |= self.register.line.len() == 0;
             self.buffer.push(Item::Margin);
             self.buffer.push_text(&self.turn.prompt, Ink::Prompt);
             self.buffer.push_text(&self.register.line.shown(self.is_secret()), Ink::Echo);
@@ -89,6 +90,10 @@ impl Station {
             Up::End if self.register.line.len() == 0 => self.complete(Line::End, scanner),
             // .60, and RUBOUT for a teletype.
             Up::Backspace => self.erase(),
+            // Past the limit the words are not known, so it erases back to the limit.
+            Up::EraseWord if self.register.line.excess() > 0 => {
+                (0..self.register.line.excess().min(ECHO_LIMIT)).for_each(|_| self.erase())
+            }
             Up::EraseWord => {
                 self.erase_while(is_space);
                 self.erase_while(|character| !is_space(character));
@@ -150,9 +155,10 @@ impl Station {
     /// .65 and .66, and PG1 and CR1 for a teletype.
     fn end_line(&mut self, page: bool, scanner: &mut Scanner) {
         match self.echoes() {
-            true => self.buffer.push_raw(if page { "\n\x0c" } else { "\n" }, Ink::Echo),
+            true => self.buffer.push_raw("\n", Ink::Echo),
             false => self.buffer.push(Item::Returned),
         }
+        self.buffer.push_raw(if page { "\x0c" } else { "" }, Ink::Echo);
         let line = self.register.line.take(self.is_secret());
         match &line {
             Line::Text { text, .. } if !self.is_secret() => self.history.remember(text),

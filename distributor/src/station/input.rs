@@ -88,7 +88,7 @@ impl Station {
     pub(super) fn interrupted(&mut self, scanner: &mut Scanner) {
         // The memo stops at .23, a status request. We also let the user give up a half-typed line.
         self.lock_keyboard(scanner);
-        self.buffer.drop_characters(|_| true);
+        self.buffer.drop_characters(|ink| ink != Ink::Notice);
         (self.discarding, self.mark_owed) = (false, false);
         let request = self.typing.take_request();
         self.counters.interrupts += 1;

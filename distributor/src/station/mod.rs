@@ -127,7 +127,7 @@ impl Station {
             {
                 self.output_interrupt(scanner);
             } else if !self.start_output(scanner) && !self.take_key(scanner) {
-                self.mark_turn();
+                self.mark_turn(scanner.now);
                 return true;
             }
         }
@@ -145,8 +145,8 @@ impl Station {
         remember(&mut self.recent, record, SIGNALS_REMEMBERED);
     }
 
-    fn mark_turn(&mut self) {
-        if self.mark_owed && self.is_awaiting_user() {
+    fn mark_turn(&mut self, now: Duration) {
+        if self.mark_owed && !self.typing.is_losing_keys(now) && self.is_awaiting_user() {
             self.mark_owed = false;
             self.paper.push(Paper::TurnMark);
         }

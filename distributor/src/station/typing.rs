@@ -12,8 +12,10 @@ use crate::wire::{Down, Up};
 pub const ALONE: Duration = Duration::from_millis(15);
 /// How long a full look-ahead stops the line before keys are refused.
 const PATIENCE: Duration = Duration::from_secs(10);
-/// After lost keys, the sender must be quiet for this long.
+/// After lost keys the sender must be quiet for this long; in the middle of a line, for longer than
+/// a slow typist takes between keys.
 const PAUSE: Duration = Duration::from_millis(250);
+const PAUSE_WITHIN_A_LINE: Duration = Duration::from_millis(750);
 /// Keys wait their turn while this much echo is waiting for the line.
 pub const ECHO_LIMIT: usize = 512;
 
@@ -44,7 +46,8 @@ pub struct Typing {
     pub doubtful: Option<(char, Duration)>,
     pub refusals_running: u32,
     full_since: Option<Duration>,
-    losing_keys: bool,
+    /// Keys are being dropped, until this time if no more come.
+    losing_until: Option<Duration>,
     aborting: bool,
     status_wanted: bool,
 }
@@ -52,7 +55,7 @@ pub struct Typing {
 impl Typing {
     pub fn deadline(&self, now: Duration) -> Option<Duration> {
         let refusal = self.full_since.filter(|_| self.line_stopped).map(|since| since + PATIENCE);
-        [refusal, self.doubtful.map(|(_, at)| at)]
+        [refusal, self.losing_until, self.doubtful.map(|(_, at)| at)]
             .into_iter()
             .flatten()
             .filter(|&at| at > now)
@@ -74,13 +77,17 @@ impl Typing {
         self.fed = line.as_ref().map(keys).unwrap_or_default();
     }
 
+    pub fn is_losing_keys(&self, now: Duration) -> bool {
+        self.losing_until.is_some_and(|until| now < until)
+    }
+
     pub fn has_whole_line(&self) -> bool {
         self.line_ends > 0 || !self.fed.is_empty()
     }
 
     pub fn forget_keys(&mut self) {
         self.feed(None);
-        (self.line_ends, self.doubtful, self.full_since, self.losing_keys) = (0, None, None, false);
+        (self.line_ends, self.doubtful, self.full_since, self.losing_until) = (0, None, None, None);
     }
 
     /// Whether a stopped line should offer its key again.
@@ -91,7 +98,7 @@ impl Typing {
 
 impl Station {
     /// Returns false if the line must keep the key and offer it again. The wire must be clear.
-    pub fn key(&mut self, key: Key, scanner: &mut Scanner) -> bool {
+    pub fn key(&mut self, key: Key, followed: bool, scanner: &mut Scanner) -> bool {
         let offered_before = std::mem::take(&mut self.typing.line_stopped);
         let last_key = self.typing.last_key.replace(scanner.now);
         let gap = if offered_before {
@@ -99,27 +106,31 @@ impl Station {
         } else {
             last_key.map_or(Duration::MAX, |at| scanner.now - at)
         };
-        self.typing.losing_keys &= gap < PAUSE;
+        let losing_keys = self.typing.is_losing_keys(scanner.now);
         if self.register.barred || !self.is_live() {
-            self.typing.losing_keys = self.register.barred;
-            self.counters.keys_lost += 1;
+            self.lose_key(key, scanner.now);
             return true;
         }
         if let Some((character, _)) = self.typing.doubtful.take() {
             self.store(character, character, scanner);
         }
-        let nothing_ahead = self.register.look_ahead.is_empty() && !self.typing.losing_keys;
+        let nothing_ahead = self.register.look_ahead.is_empty() && !losing_keys;
+        let within_paste = gap < ALONE && followed;
+        // In HOLD the bell could not be heard, so no key is refused.
+        let held = self.lamps().map_or(!self.register.ready, |lamps| lamps.hold);
         match key {
-            Key::Character('?') if !self.register.green && nothing_ahead => self.interrupt(false),
-            Key::Interrupt | Key::Abort => self.interrupt(key == Key::Abort),
+            Key::Character('?') if !self.register.green && nothing_ahead && !within_paste => {
+                self.interrupt(false, scanner)
+            }
+            Key::Interrupt | Key::Abort => self.interrupt(key == Key::Abort, scanner),
             Key::Hold | Key::Ready => self.set_hold(key == Key::Hold),
             Key::Status => self.typing.status_wanted = true,
             Key::Discard => self.toggle_discarding(),
-            _ if self.typing.losing_keys => self.counters.keys_lost += 1,
+            _ if losing_keys => self.lose_key(key, scanner.now),
             _ if nothing_ahead && self.typing.fed.is_empty() && self.can_strike() => {
                 self.strike(
                     key,
-                    if gap >= ALONE { Source::Alone } else { Source::Together },
+                    if gap >= ALONE && !held { Source::Alone } else { Source::Together },
                     scanner,
                 );
             }
@@ -130,11 +141,11 @@ impl Station {
         true
     }
 
-    pub fn interrupt(&mut self, abort: bool) {
+    pub fn interrupt(&mut self, abort: bool, scanner: &Scanner) {
         self.register.look_ahead = Default::default();
         self.typing.forget_keys();
         // The operator's interrupt may come in the middle of a paste, whose rest must not be typed.
-        self.typing.losing_keys = self.typing.line_stopped;
+        self.typing.losing_until = self.typing.line_stopped.then_some(scanner.now + PAUSE);
         self.typing.aborting |= abort;
         self.faults.curing = true;
         match &mut self.console {
@@ -151,7 +162,8 @@ impl Station {
 
     pub fn set_barred(&mut self, barred: bool) {
         let was_barred = std::mem::replace(&mut self.register.barred, barred);
-        if was_barred && !barred && self.typing.losing_keys {
+        self.typing.losing_until.take_if(|_| barred && !was_barred);
+        if was_barred && !barred && self.typing.losing_until.is_some() {
             self.lose_line();
         }
     }
@@ -180,9 +192,15 @@ impl Station {
             self.typing.line_stopped = true;
             return false;
         }
-        self.counters.keys_lost += 1;
+        self.lose_key(key, scanner.now);
         self.lose_line();
         true
+    }
+
+    fn lose_key(&mut self, key: Key, now: Duration) {
+        self.counters.keys_lost += 1;
+        self.typing.losing_until =
+            Some(now + if key.can_end_line() { PAUSE } else { PAUSE_WITHIN_A_LINE });
     }
 
     /// Drops what was kept of the line being lost, so that it cannot join up with a later one.
@@ -193,7 +211,6 @@ impl Station {
         if self.register.look_ahead.is_empty() && self.typing.fed.is_empty() {
             (self.register.line, self.typing.doubtful) = (Default::default(), None);
         }
-        self.typing.losing_keys = true;
         if self.buffer.len() < 4 * ECHO_LIMIT {
             self.ring();
             self.remark("ERROR: KEYS WERE LOST. TYPE THAT LINE AGAIN AT THE PROMPT.");

@@ -191,4 +191,35 @@ fn a_barred_station_takes_no_keys_and_no_caller() {
     assert_eq!(desk.distributor.connect(Kind::Console), Some(3));
     desk.distributor.set_barred(1, false);
     assert_eq!(desk.paper(), format!("\x07\r\n{LOST}> "));
+    assert_eq!(desk.wait(250), "¶");
+}
+
+#[test]
+fn a_question_mark_inside_a_paste_is_text() {
+    let mut desk = Desk::green();
+    desk.paste("a\r?b");
+    assert_eq!((desk.signals(), desk.shows("look_ahead")), (vec![line("a")], "2".into()));
+}
+
+#[test]
+fn the_rest_of_a_lost_line_is_dropped_even_from_a_slow_typist_and_the_mark_waits() {
+    let mut desk =
+        Desk::red(Kind::Console, |settings| settings.look_ahead = 0).prompted(Mode::Plain);
+    desk.strike("\r2");
+    desk.prompt(Mode::Plain);
+    assert_eq!(desk.wait(400) + &desk.strike("10\r"), "> ");
+    assert_eq!((desk.wait(150), desk.signals()), ("¶".into(), vec![line("")]));
+}
+
+#[test]
+fn no_key_is_refused_while_its_bell_would_be_held() {
+    assert_eq!(checked().strike("\x131x5\x11"), "1x5");
+}
+
+#[test]
+fn a_notice_outlives_control_o_and_an_interrupt() {
+    let mut desk = Desk::red(Kind::Console, |_| ());
+    desk.paste("\x0f\x13");
+    desk.distributor.transmit_line(1, "FIRE", Style::Notice);
+    assert_eq!(desk.paste("\x03"), "FIRE\r\n");
 }

@@ -68,7 +68,9 @@ impl Desk {
     pub fn offer(&mut self, text: &str) -> usize {
         let mut keys = Vec::new();
         self.keyboard.decode(text.as_bytes(), self.now, &mut keys);
-        keys.into_iter().skip_while(|&key| self.distributor.key(1, key)).count()
+        let taken = (0..keys.len())
+            .take_while(|&at| self.distributor.key(1, keys[at], at + 1 < keys.len()));
+        keys.len() - taken.count()
     }
 
     pub fn paste(&mut self, text: &str) -> String {

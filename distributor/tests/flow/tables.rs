@@ -324,7 +324,7 @@ fn c26_output_waits_for_a_line_that_takes_no_paper() {
 fn tc25_a_teletype_has_upper_case_a_backslash_and_a_bell() {
     let mut desk = Desk::red(Kind::Teletype, |_| ());
     desk.prompt(Mode::Plain);
-    assert_eq!(desk.paste("\x7fab\x7fc\x15d\x0c"), "> \x07¶AB\\C\r\n> D\r\n\x0c");
+    assert_eq!(desk.paste("\x7fab\x7fc\x15d\x0c"), "> \x07¶AB\\C\r\n> ¶D\r\n\x0c");
     assert_eq!(desk.signals(), [line("D")]);
     desk.paste("\x13\x1b");
     assert_eq!((desk.signals(), desk.shows("flow")), (vec![INTERRUPT], "READY".into()));

@@ -75,7 +75,7 @@ impl Grammar {
         self == Self::Line
             && !text.trim().is_empty()
             && !text.contains(['=', '_', '←'])
-            && Self::Answer.accepts(text)
+            && Self::Answer.accepts(&format!("{text} "))
     }
 
     fn parse<'a, T>(

@@ -95,8 +95,11 @@ fn advice(scanner: &Scanner, looks_like_a_sum: bool) -> Option<String> {
         Some("ACL SAYS TYPE FOR PRINT".into())
     } else if first.eq_ignore_ascii_case("INPUT") {
         Some("ACL SAYS ACCEPT FOR INPUT".into())
-    } else if ["BYE", "EXIT", "QUIT"].iter().any(|word| word.eq_ignore_ascii_case(first)) {
-        Some("END LEAVES ACL".into())
+    } else if ["BYE", "EXIT", "QUIT", "FILES", "WHO", "USAGE", "PASSWORD"]
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(first))
+    {
+        Some("END LEAVES ACL, FOR THE $ COMMANDS".into())
     } else if looks_like_a_sum {
         Some(USE_TYPE.into())
     } else if is_reserved(&word) && notes.expected.contains(&Expected::Phrase("A NAME")) {

@@ -196,7 +196,7 @@ fn idle_lines_are_dropped() {
     assert!(room.lines[stranger].closed);
     assert_eq!(
         room.types(ada, "x"),
-        "\nWARNING: THIS IDLE LINE WILL BE DROPPED IN 60 SECONDS.\n$ x"
+        "\nWARNING: THIS IDLE LINE WILL BE DROPPED IN 60 SECONDS.\n$ ¶x"
     );
     room.wait(599_999);
     assert!(room.paper(ada).contains("WARNING") && !room.lines[ada].closed);
@@ -215,4 +215,30 @@ fn an_idle_host_has_no_deadline_and_its_time_adds_up() {
     let time = room.monitor.statistics().time;
     assert_eq!([time.user, time.overhead, time.idle], [2, 1, 398].map(Duration::from_secs));
     assert_eq!(room.monitor.deadline(), None);
+}
+
+#[test]
+fn what_a_failing_disc_refuses_at_log_off_is_held_until_it_works() {
+    let mut room = room();
+    let ada = room.user("ada\rcreate notes\rhalf done\r");
+    room.disc.failing = true;
+    room.hang_up(ada);
+    room.wait(0);
+    room.disc.failing = false;
+    assert_eq!(recovered(&room), None);
+    let again = room.call();
+    assert!(room.types(again, "ada\r").contains("THE DISC WOULD NOT TAKE"));
+    assert_eq!((recovered(&room), room.disc.usage.sessions), (Some("half done\n"), 1));
+}
+
+#[test]
+fn the_last_words_get_out_on_a_slow_or_held_line() {
+    let mut room = Room::new(|settings| settings.distributor.baud = Some(50));
+    let ada = room.user("ada\r\x13");
+    room.send(ada, "\x11bye\r");
+    room.wait(60_000);
+    assert!(room.paper(ada).ends_with("END-SESSION\n"));
+    let mut room = Room::new(|_| ());
+    let ada = room.user("ada\r");
+    assert!(room.types(ada, "\x13bye\r").ends_with("END-SESSION\n"));
 }

@@ -106,7 +106,7 @@ fn cr_that_crosses_a_dismissal_is_not_run() {
     let (mut room, ada) = job_that_is("typing");
     room.send(ada, "TYPE 6*7\r");
     while let Some(key) = room.lines[ada].keys.pop_front() {
-        room.monitor.distributor().key(1, key);
+        room.monitor.distributor().key(1, key, false);
     }
     room.monitor.dismiss(1, "GOODBYE");
     let paper = release(&mut room, ada);

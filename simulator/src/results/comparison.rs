@@ -63,7 +63,7 @@ fn row(a: Option<(u64, Times)>, b: Option<(u64, Times)>) -> String {
             };
             (
                 if a.mean > 0.0 {
-                    format!("{:+.1}%", difference / a.mean * 100.0)
+                    format!(" {:+.1}%", difference / a.mean * 100.0)
                 } else {
                     String::new()
                 },

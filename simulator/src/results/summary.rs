@@ -138,6 +138,12 @@ impl fmt::Display for RunSummary {
         let Self { users, completed, failed, interactions, seconds, per_second, .. } = self;
         writeln!(out, "{users} users: {completed} completed, {failed} failed")?;
         writeln!(out, "{interactions} interactions in {seconds:.1} s, {per_second:.2} a second")?;
+        if *interactions == 0 {
+            return writeln!(
+                out,
+                "No step was timed: none had its verifiers matched after the warm-up."
+            );
+        }
         let row = |out: &mut fmt::Formatter, name: &str, count: &str, cells: [String; 5]| {
             writeln!(
                 out,

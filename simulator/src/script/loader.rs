@@ -107,6 +107,10 @@ impl<'a, Lines: Iterator<Item = Line<'a>>> Loader<'a, Lines> {
     fn take(&mut self, line @ (_, text): Line<'a>) {
         let ends_comment = match marker(text) {
             _ if self.strict => matches!(text, ":V" | ":T"),
+            // A time after it shows that it was meant as a marker, and is mistyped.
+            Some(_) if self.lines.peek().is_some_and(|(_, next)| Think::parse(next).is_some()) => {
+                true
+            }
             Some(('N', name)) => name.starts_with(char::is_whitespace),
             other => matches!(other, Some(('V' | 'T' | 'Q' | 'L' | 'E', ""))),
         };
@@ -230,9 +234,9 @@ impl<'a, Lines: Iterator<Item = Line<'a>>> Loader<'a, Lines> {
                 });
             }
             _ => match text.strip_prefix("{control-").map(str::as_bytes).filter(|_| !self.strict) {
-                Some(&[letter @ b'a'..=b'z', b'}']) => {
+                Some(&[letter @ (b'a'..=b'z' | b'A'..=b'Z'), b'}']) => {
                     self.name.get_or_insert((second, text));
-                    self.add_step(number, think, Act::Press(char::from(letter - 0x60)));
+                    self.add_step(number, think, Act::Press(char::from(letter & 0x1f)));
                 }
                 _ => self.add_step(number, think, Act::Type(text.into())),
             },

@@ -1,0 +1,276 @@
+//! Gives a Lua state its functions, runs a program in it, and words what goes wrong.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::time::Duration;
+
+use mlua::{
+    FromLuaMulti, Function, HookTriggers, IntoLuaMulti, Lua, Table, Value, Variadic, VmState,
+};
+use tokio::sync::{MappedMutexGuard, Mutex, MutexGuard};
+
+use super::conversation::Conversation;
+use super::{Console, Ending, Program, prompt_pattern};
+use crate::line::Target;
+use crate::run::Shared;
+use crate::session::{Trouble, printable};
+
+const INSTRUCTIONS_BETWEEN_LOOKS: u32 = 1_000_000;
+/// A simulated user that computes for longer without waiting is holding up all the others.
+const MOST_LOOKS: u32 = 200;
+const MEMORY_FOR_A_USER: usize = 64 << 20;
+
+pub enum Setting {
+    Control { console: Rc<dyn Console>, arguments: Vec<String> },
+    Load { seed: i64 },
+}
+
+struct State<T: Target> {
+    program: Rc<Program>,
+    target: Rc<T>,
+    shared: Rc<Shared>,
+    user: u32,
+    console: Option<Rc<dyn Console>>,
+    conversation: Mutex<Option<Conversation<T::Line>>>,
+    step: RefCell<Option<String>>,
+    /// Once it is set, every function raises an error, so that `pcall` cannot keep the program going.
+    exit: Cell<Option<u8>>,
+    looks: Cell<u32>,
+}
+
+pub async fn run<T: Target>(
+    program: &Rc<Program>,
+    target: &Rc<T>,
+    shared: &Rc<Shared>,
+    user: u32,
+    setting: Setting,
+) -> Ending {
+    let console =
+        if let Setting::Control { console, .. } = &setting { Some(console.clone()) } else { None };
+    let (program, target, shared) = (program.clone(), target.clone(), shared.clone());
+    let (conversation, step, exit, looks) = Default::default();
+    let state =
+        Rc::new(State { program, target, shared, user, console, conversation, step, exit, looks });
+    let trouble = execute(&state, setting)
+        .await
+        .unwrap_or_else(|error| Some(format!("{}: {error}", state.program.file)));
+    let conversation = state.conversation.lock().await.take();
+    let ending = match (state.exit.get(), trouble.as_deref().map(printable), &conversation) {
+        (status @ Some(_), ..) | (status, None, _) => Ending::Finished(status.unwrap_or(0)),
+        (_, Some(trouble), Some(conversation)) => {
+            Ending::Failed(conversation.session.explain(&trouble))
+        }
+        (_, Some(trouble), None) => Ending::Failed(trouble),
+    };
+    if let Some(conversation) = conversation {
+        conversation.log_off().await;
+    }
+    ending
+}
+
+/// Returns the program's error, if it had one.
+async fn execute<T: Target>(
+    state: &Rc<State<T>>,
+    setting: Setting,
+) -> mlua::Result<Option<String>> {
+    let lua = Lua::new();
+    let functions = lua.create_table()?;
+    define_grants(&lua, &functions, state)?;
+    define_ours(&lua, &functions, state)?;
+    lua.globals().set("user", state.user)?;
+    let (seed, arguments) = match setting {
+        Setting::Control { arguments, .. } => (None, arguments),
+        Setting::Load { seed } => (Some(seed), Vec::new()),
+    };
+    let table = lua.create_sequence_from(arguments.iter().cloned())?;
+    table.set(0, state.program.file.as_str())?;
+    lua.globals().set("arg", table)?;
+    if seed.is_some() {
+        let state = state.clone();
+        lua.set_memory_limit(MEMORY_FOR_A_USER)?;
+        lua.set_global_hook(
+            HookTriggers::new().every_nth_instruction(INSTRUCTIONS_BETWEEN_LOOKS),
+            move |_, _| match state.looks.replace(state.looks.get().saturating_add(1)) < MOST_LOOKS
+            {
+                true => Ok(VmState::Continue),
+                false => Err(mlua::Error::runtime("it computed for too long without waiting")),
+            },
+        )?;
+    }
+    let prelude = lua.load(include_str!("prelude.lua")).set_name("=prelude");
+    let launch: Function = prelude.call((functions, seed))?;
+    launch.call_async((state.program.compile(&lua)?, Variadic::from(arguments))).await
+}
+
+/// The function gives Lua `true` and its results, or `false` and a reason. The prelude raises that.
+fn define<T: Target, A: FromLuaMulti + 'static, R: IntoLuaMulti + 'static>(
+    lua: &Lua,
+    functions: &Table,
+    state: &Rc<State<T>>,
+    name: &str,
+    work: impl AsyncFn(&State<T>, A) -> Result<R, Trouble> + Copy + 'static,
+) -> mlua::Result<()> {
+    let (state, label) = (state.clone(), Rc::<str>::from(name));
+    let function = lua.create_async_function(move |lua, arguments: mlua::MultiValue| {
+        let (state, label) = (state.clone(), label.clone());
+        async move {
+            let before = state.shared.clock.now();
+            let outcome = match A::from_lua_multi(arguments, &lua) {
+                _ if state.is_over() => Err("the program is over".into()),
+                Ok(arguments) => work(&state, arguments).await,
+                Err(error) => Err(format!("bad argument: {error}")),
+            };
+            if state.shared.clock.now() > before + Duration::from_micros(10) {
+                state.looks.set(0);
+            }
+            match outcome {
+                Ok(results) => (true, results).into_lua_multi(&lua),
+                Err(trouble) => (false, format!("{label}: {trouble}")).into_lua_multi(&lua),
+            }
+        }
+    })?;
+    functions.set(name, function)
+}
+
+/// A value, or Lua's way to fail: nil and a reason.
+type Fallible<T> = (Option<T>, Option<String>);
+
+fn define_grants<T: Target>(
+    lua: &Lua,
+    functions: &Table,
+    state: &Rc<State<T>>,
+) -> mlua::Result<()> {
+    define(
+        lua,
+        functions,
+        state,
+        "login",
+        async |state, (name, password): (Option<String>, Option<String>)| {
+            let name = name.unwrap_or_else(|| format!("USER{}", state.user));
+            Ok(state.log_in(&name, password.as_deref()).await)
+        },
+    )?;
+    define(lua, functions, state, "logout", async |state, ()| {
+        state.log_out().await;
+        Ok(())
+    })?;
+    define(lua, functions, state, "wait", async |state, pattern: Option<String>| {
+        state.line().await?.wait(pattern.as_deref().map(prompt_pattern).transpose()?.as_ref()).await
+    })?;
+    define(lua, functions, state, "send", async |state, text: String| {
+        state.line().await?.send(&text, state.step.take()).await
+    })?;
+    define(
+        lua,
+        functions,
+        state,
+        "forced_send",
+        async |state, (text, escape): (String, Option<String>)| {
+            let mut line = state.line().await?;
+            line.break_out(escape.as_deref()).await?;
+            line.send(&text, state.step.take()).await
+        },
+    )?;
+    define(lua, functions, state, "recvline", async |state, ()| state.receive(None).await)?;
+    define(lua, functions, state, "recvchar", async |state, count: f64| match count {
+        1.0.. => state.receive(Some(count as usize)).await,
+        _ => Err("the count must be at least 1".into()),
+    })?;
+    define(lua, functions, state, "echo", async |state, number: Value| {
+        let negative = number
+            .as_f64()
+            .or(number.as_i64().map(|whole| whole as f64))
+            .is_some_and(|number| number < 0.0);
+        state.console.iter().for_each(|console| console.set_echo(!negative));
+        Ok(())
+    })
+}
+
+fn define_ours<T: Target>(lua: &Lua, functions: &Table, state: &Rc<State<T>>) -> mlua::Result<()> {
+    define(lua, functions, state, "interact", async |state, ()| {
+        let (console, mut line) =
+            (state.console.as_deref().ok_or("a load run has no keyboard")?, state.line().await?);
+        console.set_raw(true);
+        let outcome = line.interact(console).await;
+        console.set_raw(false);
+        outcome
+    })?;
+    define(lua, functions, state, "think", async |state, seconds: f64| {
+        let time =
+            Duration::try_from_secs_f64(seconds).map_err(|_| "the time must be 0 or more")?;
+        let until =
+            state.shared.end().min(state.shared.clock.now() + state.shared.scale_think_time(time));
+        match state.line().await {
+            Ok(mut line) => line.think(until).await,
+            Err(_) => state.shared.clock.sleep_until(until).await,
+        }
+        if state.is_over() { Err("the run is over".into()) } else { Ok(()) }
+    })?;
+    define(lua, functions, state, "step", async |state, name: String| {
+        state.step.replace(Some(name));
+        Ok(())
+    })?;
+    define(lua, functions, state, "exit", async |state, status: u8| {
+        state.exit.set(Some(status));
+        Err::<(), _>("the program is over".into())
+    })?;
+    let (clock, file) = (state.shared.clock, state.program.file.clone());
+    functions.set("clock", lua.create_function(move |_, ()| Ok(clock.now().as_secs_f64()))?)?;
+    let place = lua.create_function(move |lua, ()| {
+        let line_in_file = |level| {
+            lua.inspect_stack(level, |frame| {
+                frame
+                    .current_line()
+                    .filter(|_| frame.source().source.is_some_and(|it| it.starts_with('@')))
+            })
+        };
+        Ok((0..)
+            .map_while(line_in_file)
+            .flatten()
+            .next()
+            .map_or(file.clone(), |line| format!("{file}:{line}")))
+    })?;
+    functions.set("place", place)
+}
+
+impl<T: Target> State<T> {
+    /// At the end of `--duration` the program is ended wherever it is, and counts as complete.
+    fn is_over(&self) -> bool {
+        if self.shared.clock.now() >= self.shared.end() {
+            self.exit.set(self.exit.get().or(Some(0)));
+        }
+        self.exit.get().is_some()
+    }
+
+    async fn line(&self) -> Result<MappedMutexGuard<'_, Conversation<T::Line>>, Trouble> {
+        MutexGuard::try_map(self.conversation.lock().await, Option::as_mut)
+            .map_err(|_| "no line is open; call login first".into())
+    }
+
+    async fn log_in(&self, name: &str, password: Option<&str>) -> Fallible<bool> {
+        self.log_out().await;
+        let mut conversation =
+            match Conversation::open(&self.program, &*self.target, &self.shared, self.user).await {
+                Ok(conversation) => conversation,
+                Err(trouble) => return (None, Some(trouble)),
+            };
+        match conversation.log_on(name, password).await {
+            Ok(None) => *self.conversation.lock().await = Some(conversation),
+            Ok(refusal) => return (None, refusal),
+            Err(trouble) => return (None, Some(conversation.session.explain(&trouble))),
+        }
+        (Some(true), None)
+    }
+
+    async fn log_out(&self) {
+        if let Some(conversation) = self.conversation.lock().await.take() {
+            conversation.log_off().await;
+        }
+    }
+
+    async fn receive(&self, count: Option<usize>) -> Result<Fallible<String>, Trouble> {
+        let piece = self.line().await?.receive(count).await?;
+        let reason = piece.is_none().then(|| "the answer is used up".into());
+        Ok((piece, reason))
+    }
+}

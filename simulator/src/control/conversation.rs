@@ -1,0 +1,304 @@
+//! Grant's functions on one line, with no Lua in them.
+
+use std::rc::Rc;
+use std::time::Duration;
+
+use regex::Regex;
+
+use super::answer::Answer;
+use super::{Console, Program};
+use crate::line::{Line, Sent, Target};
+use crate::run::Shared;
+use crate::session::{Heard, MOST_KEPT_BYTES, Session, Trouble};
+
+/// With no timing marks to go by, an escape has been answered when the target is quiet this long.
+const QUIET: Duration = Duration::from_millis(250);
+const TIME_TO_LOG_OFF: Duration = Duration::from_secs(5);
+/// A failing disc makes our host ask twice before it gives up a program.
+const MOST_ABORTS: usize = 3;
+
+pub struct Conversation<L> {
+    pub session: Session<L>,
+    /// What the target's waiting looks like. With none, it sends turn marks.
+    prompt: Option<Regex>,
+    timeout: Duration,
+    user: u32,
+    answer: Answer,
+    waiting: bool,
+    closed: bool,
+    /// The step whose answer is awaited, and when it was sent.
+    step: Option<(String, Duration)>,
+    thought: Duration,
+}
+
+impl<L: Line> Conversation<L> {
+    pub async fn open(
+        program: &Program,
+        target: &impl Target<Line = L>,
+        shared: &Rc<Shared>,
+        user: u32,
+    ) -> Result<Self, Trouble> {
+        let mut session = Session::dial(target, shared.clone(), user).await?;
+        if program.prompt.is_none() {
+            session.put(Sent::AskForTurnMarks).await?;
+        }
+        let (prompt, timeout, (answer, step, thought)) =
+            (program.prompt.clone(), program.timeout, Default::default());
+        Ok(Self {
+            session,
+            prompt,
+            timeout,
+            user,
+            answer,
+            waiting: false,
+            closed: false,
+            step,
+            thought,
+        })
+    }
+
+    /// Returns why the host would not have it, if so. Another host's dialogue is left to the program.
+    pub async fn log_on(
+        &mut self,
+        name: &str,
+        password: Option<&str>,
+    ) -> Result<Option<String>, Trouble> {
+        if self.prompt.is_some() {
+            return Ok(None);
+        }
+        self.wait(None).await?;
+        if self.answer.prompt.is_empty() {
+            // After a quiet start, it must be woken.
+            self.session.put(Sent::Text(" ")).await?;
+            self.waiting = false;
+        }
+        self.send(name, Some("log on".into())).await?;
+        self.await_turn(None, true).await?;
+        if self.prompt_is("PASSWORD:") {
+            let Some(password) = password else {
+                return Ok(Some("the account has a password".into()));
+            };
+            self.send(password, Some("password".into())).await?;
+            self.await_turn(None, true).await?;
+        }
+        Ok((!self.prompt_is("$")).then(|| {
+            self.answer.line(true).unwrap_or_else(|| "the host gave no command prompt".into())
+        }))
+    }
+
+    pub async fn log_off(mut self) {
+        self.timeout = self.timeout.min(TIME_TO_LOG_OFF);
+        if self.prompt.is_none() && self.break_out(None).await.is_ok() && self.prompt_is("$") {
+            drop(self.type_line("BYE").await);
+        }
+        self.session.finish().await;
+    }
+
+    fn prompt_is(&self, prompt: &str) -> bool {
+        self.waiting && self.answer.prompt.trim_end_matches([' ', '\x07']) == prompt
+    }
+
+    fn take(&mut self, heard: Heard, pattern: Option<&Regex>) {
+        let now_waiting = match heard {
+            Heard::Text(text) => {
+                self.answer.add(&text);
+                // Unlike a turn mark, a pattern can be wrong, which more output shows.
+                pattern
+                    .or(self.prompt.as_ref())
+                    .map(|pattern| self.answer.take_prompt_like(pattern))
+            }
+            // A mark before our echo was for a prompt that crossed with our line.
+            Heard::TurnMark if self.prompt.is_none() && !self.answer.awaits_echo() => {
+                self.answer.take_prompt();
+                Some(true)
+            }
+            Heard::TurnMark | Heard::TimingMark => None,
+        };
+        self.waiting = now_waiting.unwrap_or(self.waiting);
+        if let Some((name, sent_at)) = self.step.take_if(|_| self.waiting) {
+            self.session.shared.record_step(
+                self.user,
+                &name,
+                sent_at,
+                std::mem::take(&mut self.thought),
+            );
+        }
+    }
+
+    async fn hear(&mut self, deadline: Duration) -> Result<Heard, Trouble> {
+        let heard = self.session.hear(deadline).await.inspect_err(|_| self.closed = true)?;
+        heard.ok_or_else(|| {
+            let hint = if self.prompt.is_none() && self.answer.prompt.is_empty() {
+                " (a host that is not ours needs --prompt)"
+            } else {
+                ""
+            };
+            format!("timed out after {}{hint}", humantime::format_duration(self.timeout))
+        })
+    }
+
+    async fn await_turn(&mut self, pattern: Option<&Regex>, keep: bool) -> Result<(), Trouble> {
+        let deadline = self.session.now() + self.timeout;
+        self.waiting |= pattern.is_some_and(|pattern| self.answer.take_prompt_like(pattern));
+        while !self.waiting {
+            if !keep {
+                self.answer.discard(true);
+            } else if self.answer.bytes() > 16 * MOST_KEPT_BYTES {
+                return Err("the answer ran past 16 MiB before the next line could be sent".into());
+            }
+            let heard = self.hear(deadline).await?;
+            self.take(heard, pattern);
+        }
+        Ok(())
+    }
+
+    /// `pattern` stands in for the usual prompt, this once.
+    pub async fn wait(&mut self, pattern: Option<&Regex>) -> Result<(), Trouble> {
+        self.await_turn(pattern, false).await?;
+        self.answer.discard(false);
+        Ok(())
+    }
+
+    /// Only the last line is timed, as the step `name` or else under its own text.
+    pub async fn send(&mut self, text: &str, name: Option<String>) -> Result<(), Trouble> {
+        self.wait(None).await?;
+        let mut last = None;
+        for line in text.lines().chain(text.is_empty().then_some("")) {
+            self.await_turn(None, true).await?;
+            last = Some(self.type_line(line).await?);
+        }
+        self.step = last.map(|(shown, sent_at)| (name.unwrap_or(shown), sent_at));
+        Ok(())
+    }
+
+    /// Returns the line as a transcript may show it, and when it went.
+    async fn type_line(&mut self, line: &str) -> Result<(String, Duration), Trouble> {
+        let secret = self
+            .answer
+            .prompt
+            .to_ascii_lowercase()
+            .trim_end_matches([' ', ':', '\x07'])
+            .ends_with("password");
+        let shown = if secret { "(password)" } else { line };
+        self.answer.expect_echo(line, self.prompt.is_none() && self.session.line.echoes());
+        self.waiting = false;
+        let echo = |heard| {
+            if let Heard::Text(text) = heard {
+                self.answer.add(&text);
+            }
+            self.answer.bytes() < 16 * MOST_KEPT_BYTES
+        };
+        Ok((shown.into(), self.session.type_line(line, shown, echo).await?))
+    }
+
+    /// Interrupts whatever is running, and returns to the top command level.
+    pub async fn break_out(&mut self, escape: Option<&str>) -> Result<(), Trouble> {
+        self.step = None;
+        if self.prompt.is_some() {
+            return self.escape(escape).await;
+        }
+        for _ in 0..MOST_ABORTS {
+            let deadline = self.session.now() + self.timeout;
+            self.session.send(Sent::Abort, "(abort)").await?;
+            while !matches!(self.hear(deadline).await?, Heard::TimingMark) {}
+            (self.answer, self.waiting) = (Answer::default(), false);
+            self.wait(None).await?;
+            if !self.prompt_is(">") {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    async fn escape(&mut self, escape: Option<&str>) -> Result<(), Trouble> {
+        let deadline = self.session.now() + self.timeout;
+        self.session.send(escape.map_or(Sent::Interrupt, Sent::Text), "(escape)").await?;
+        // It may give no new prompt, or two, so the first that is seen settles nothing.
+        loop {
+            self.await_turn(None, false).await?;
+            match self.session.hear(self.session.now() + QUIET).await? {
+                None => return Ok(()),
+                Some(_) if self.session.now() > deadline => {
+                    return Err("the target would not keep quiet after the escape".into());
+                }
+                Some(heard) => self.take(heard, None),
+            }
+        }
+    }
+
+    /// A line, or up to `count` characters. None when the answer is used up.
+    pub async fn receive(&mut self, count: Option<usize>) -> Result<Option<String>, Trouble> {
+        let deadline = self.session.now() + self.timeout;
+        loop {
+            let complete = self.waiting || self.closed;
+            let piece = match count {
+                Some(count) => self.answer.characters(count, complete),
+                None => self.answer.line(complete),
+            };
+            if piece.is_some() || complete {
+                return Ok(piece);
+            }
+            match self.hear(deadline).await {
+                Ok(heard) => self.take(heard, None),
+                Err(_) if self.closed => self.answer.finish(),
+                Err(trouble) => return Err(trouble),
+            }
+        }
+    }
+
+    /// It listens meanwhile, so that an answer is timed by when it came.
+    pub async fn think(&mut self, until: Duration) {
+        self.thought += until.saturating_sub(self.session.now());
+        while self.answer.bytes() < MOST_KEPT_BYTES
+            && let Ok(Some(heard)) = self.session.hear(until).await
+        {
+            self.take(heard, None);
+        }
+        self.session.shared.clock.sleep_until(until).await;
+        self.session.shared.record_lateness(until);
+    }
+
+    pub async fn interact(&mut self, console: &dyn Console) -> Result<(), Trouble> {
+        self.step = None;
+        console.show(&self.answer.characters(usize::MAX, true).unwrap_or_default());
+        console.show(if self.waiting { &self.answer.prompt } else { "" });
+        let mut half_typed = false;
+        loop {
+            tokio::select! {
+                heard = self.session.hear(Duration::MAX) => match heard {
+                    Ok(Some(heard)) => self.show(heard, console),
+                    _ => {
+                        self.closed = true;
+                        return Ok(());
+                    }
+                },
+                keys = console.keys() => {
+                    let Some(keys) = keys else { break };
+                    self.session.put(Sent::Text(&keys)).await?;
+                    self.waiting &= !keys.contains(['\n', '\x03', '\x07', '\x10']);
+                    half_typed = !keys.ends_with(['\n', '\x03', '\x07', '\x10']);
+                }
+            }
+        }
+        // The answer to the last line still belongs to the user, if it comes soon.
+        let deadline = self.session.now() + QUIET;
+        while !self.waiting
+            && let Ok(Some(heard)) = self.session.hear(deadline).await
+        {
+            self.show(heard, console);
+        }
+        if half_typed {
+            self.session.put(Sent::Text("\x15")).await?;
+        }
+        console.show("\n");
+        Ok(())
+    }
+
+    fn show(&mut self, heard: Heard, console: &dyn Console) {
+        if let Heard::Text(text) = &heard {
+            console.show(text);
+        }
+        self.take(heard, None);
+        self.answer.discard(true);
+    }
+}

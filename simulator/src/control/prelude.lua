@@ -1,0 +1,104 @@
+-- Runs before each control program. It returns the function that launches the program.
+
+---@type table<string, function>, integer?
+local functions, seed = ...
+local clock, place = functions.clock, functions.place
+functions.clock, functions.place = nil, nil
+
+---@param succeeded boolean
+---@param first any a result, or else the reason
+---@param second any why the function gave nil, if it did
+---@return any ...
+local function raise(succeeded, first, second)
+  if not succeeded then
+    error(place() .. ": " .. first, 0)
+  end
+  if second == nil then
+    return first
+  end
+  return first, second
+end
+
+for name, work in pairs(functions) do
+  functions[name] = function(...)
+    return raise(work(...))
+  end
+  _G[name] = name ~= "exit" and functions[name] or nil
+end
+
+-- Leaving by way of an error lets the host log off and put the terminal right.
+---@param status (boolean|integer)?
+os.exit = function(status)
+  functions.exit(status == false and 1 or math.tointeger(status) or 0)
+end
+
+---Lua's own order differs from run to run, which would spoil a repeatable experiment.
+---@param subject table
+---@return any[]
+local function sorted_keys(subject)
+  local keys = {}
+  for key in next, subject do
+    keys[#keys + 1] = key
+  end
+  table.sort(keys, function(a, b)
+    if type(a) ~= type(b) then
+      return type(a) < type(b)
+    end
+    if type(a) == "number" then
+      return a < b
+    end
+    return tostring(a) < tostring(b)
+  end)
+  return keys
+end
+
+if seed then
+  math.randomseed(seed)
+  os.clock = clock
+  local plain_pairs, plain_time = pairs, os.time
+  ---@param date osdateparam?
+  os.time = function(date)
+    return date and plain_time(date) or math.floor(clock())
+  end
+  ---@param subject table
+  _G.pairs = function(subject)
+    local meta = getmetatable(subject)
+    if type(subject) ~= "table" or type(meta) == "table" and meta.__pairs then
+      return plain_pairs(subject)
+    end
+    local keys, index = sorted_keys(subject), 0
+    return function()
+      repeat
+        index = index + 1
+      until keys[index] == nil or subject[keys[index]] ~= nil
+      local key = keys[index]
+      if key ~= nil then
+        return key, subject[key]
+      end
+    end
+  end
+  -- Standard output is the summary's.
+  io.output(io.stderr)
+  _G.print = function(...)
+    local words = table.pack(...)
+    for index = 1, words.n do
+      words[index] = tostring(words[index])
+    end
+    io.stderr:write(table.concat(words, "\t") .. "\n")
+  end
+end
+
+---@param trouble any
+---@return string
+local function placed(trouble)
+  local text = tostring(trouble):gsub("\nstack traceback:.*", "")
+  return text:match("^[^\n]-:%d+: ") and text or place() .. ": " .. text
+end
+
+---@param program function
+---@return string? trouble
+return function(program, ...)
+  local succeeded, trouble = xpcall(program, placed, ...)
+  io.stdout:flush()
+  return not succeeded and tostring(trouble) or nil
+end

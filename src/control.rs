@@ -1,0 +1,133 @@
+//! `timeshare control`: a Lua program at the keyboard.
+
+use std::cell::Cell;
+use std::net::SocketAddr;
+use std::path::{Path, PathBuf};
+use std::pin::Pin;
+use std::process::ExitCode;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::Result;
+use timeshare_simulator::{Console, Ending, Program};
+use tokio::sync::Mutex;
+use tokio::task::JoinHandle;
+
+use crate::configuration::{Scheduling, address, time_limit};
+use crate::connect::{ESCAPE, print_now, with_telnet_line_ends};
+use crate::simulate::socket_line::SocketTarget;
+use crate::simulate::throwaway::Throwaway;
+use crate::terminal::Modes;
+use crate::text_file;
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Exit status: 1 for an error or a time-out, 2 for a bad call or bad syntax, or what os.exit gave.\n\n\
+    Example:\n  timeshare control examples/control/batch.lua -- examples/acl/primes.acl examples/acl/hanoi.acl"
+)]
+pub struct Arguments {
+    #[arg(value_name = "PROGRAM.lua")]
+    program: PathBuf,
+    /// The host to drive [default: a throwaway one of our own]
+    #[arg(long, value_name = "HOST:PORT", value_parser = address)]
+    target: Option<SocketAddr>,
+    /// Speak plain TCP to the target, not telnet
+    #[arg(long, requires_all = ["target", "prompt"])]
+    raw: bool,
+    #[command(flatten)]
+    waiting: Waiting,
+    /// For the program, as `arg` and `...`
+    #[arg(value_name = "ARG")]
+    arguments: Vec<String>,
+}
+
+/// Shared with `simulate`.
+#[derive(Default, clap::Args)]
+pub struct Waiting {
+    /// For a host that is not ours: what the end of its output looks like when it waits
+    #[arg(long, value_name = "REGEX", allow_hyphen_values = true)]
+    prompt: Option<String>,
+    /// The longest that any wait may take
+    #[arg(long, value_name = "T", default_value = "60s", value_parser = time_limit)]
+    timeout: Duration,
+}
+
+impl Waiting {
+    pub fn load(&self, path: &Path) -> Result<Program> {
+        let program = Program::load(
+            &path.display().to_string(),
+            &text_file::read(path)?,
+            self.prompt.as_deref(),
+            self.timeout,
+        );
+        program.map_err(anyhow::Error::msg)
+    }
+}
+
+struct Caller {
+    modes: Arc<Modes>,
+    echo: Cell<bool>,
+    /// One read at a time, so that none is left to take input from the program after `interact`.
+    reading: Mutex<Option<JoinHandle<Vec<u8>>>>,
+}
+
+pub fn main(Arguments { program, target, raw, waiting, arguments }: Arguments) -> Result<ExitCode> {
+    let program = waiting.load(&program)?;
+    let (address, _host) = Throwaway::unless(target, &Scheduling::default(), 1)?;
+    let modes = Arc::new(Modes::save());
+    let on_signal = modes.clone();
+    // Lua may be in a loop or a read that nothing can stop. Closing the line logs off.
+    crate::on_stop_signal(true, move || {
+        on_signal.restore();
+        std::process::exit(130)
+    })?;
+    let caller =
+        Rc::new(Caller { modes: modes.clone(), echo: Cell::new(true), reading: Mutex::default() });
+    let ending = crate::run_to_end(async {
+        Ok(program.control(SocketTarget { address, raw }, caller, arguments).await)
+    });
+    modes.restore();
+    Ok(match ending? {
+        Ending::Finished(status) => status.into(),
+        Ending::Failed(trouble) => {
+            eprintln!("{trouble}");
+            ExitCode::FAILURE
+        }
+    })
+}
+
+impl Console for Caller {
+    fn set_echo(&self, echo: bool) {
+        self.echo.set(echo);
+        self.modes.set_echo(echo);
+    }
+
+    fn set_raw(&self, raw: bool) {
+        if raw { self.modes.make_raw() } else { self.modes.set_echo(self.echo.get()) }
+    }
+
+    fn keys(&self) -> Pin<Box<dyn Future<Output = Option<String>> + '_>> {
+        let read = || {
+            let mut bytes = [0; 4096];
+            let length = rustix::io::read(std::io::stdin(), &mut bytes).unwrap_or(0);
+            bytes[..length].to_vec()
+        };
+        Box::pin(async move {
+            let mut reading = self.reading.lock().await;
+            let bytes = reading.get_or_insert_with(|| tokio::task::spawn_blocking(read)).await;
+            *reading = None;
+            let bytes = bytes.ok().filter(|bytes| !bytes.is_empty() && !bytes.contains(&ESCAPE))?;
+            Some(
+                String::from_utf8_lossy(&with_telnet_line_ends(&bytes, self.modes.is_terminal()))
+                    .into(),
+            )
+        })
+    }
+
+    fn show(&self, text: &str) {
+        drop(print_now(
+            text.replace('\n', if self.modes.is_terminal() { "\r\n" } else { "\n" }).as_bytes(),
+        ));
+    }
+}
