@@ -11,9 +11,11 @@ use clap::builder::{
     BoolishValueParser, PossibleValuesParser, RangedU64ValueParser, TypedValueParser,
 };
 use clap::{ArgAction, CommandFactory, Parser, ValueEnum};
-use timeshare_monitor::{Scheduler, Settings};
+use timeshare_distributor::dataway::Destination;
+use timeshare_monitor::{Computer, Scheduler, Settings};
 use toml::{Spanned, Value};
 
+use crate::host::DialTable;
 use crate::text_file;
 
 pub const FASTEST_SPEED: u64 = 1_000_000_000;
@@ -50,7 +52,21 @@ pub struct Configuration {
     #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:2380", value_parser = listener, help_heading = "Listeners")]
     pub web: Listener,
 
-    /// Whether any new name makes an account [default: open, while all consoles are on loopback]
+    /// Answers calls from other hosts
+    #[arg(long, value_name = "ADDR", default_value = "off", value_parser = listener, help_heading = "Listeners")]
+    pub dataway: Listener,
+
+    /// What a digit at $ reaches: dataway://HOST:PORT or telnet://HOST:PORT; give it once for each digit
+    #[arg(long, value_name = "N=URL", value_parser = dial_entry, help_heading = "Dataway")]
+    pub dial: Vec<(u8, Computer, String)>,
+    /// Keep accounts and files on the host that answers Dataway calls there
+    #[arg(long, value_name = "ADDR", value_parser = peer, help_heading = "Dataway")]
+    pub central: Option<String>,
+    /// Holds a secret that both ends of each link must prove
+    #[arg(long, value_name = "FILE", help_heading = "Dataway")]
+    pub dataway_secret_file: Option<PathBuf>,
+
+    /// Whether any new name makes an account [default: open, while all listeners for users are on loopback]
     #[arg(long, value_enum, help_heading = "Access")]
     pub accounts: Option<Accounts>,
     /// Holds the token that the operator port, dashboard, API and metrics then demand
@@ -171,6 +187,34 @@ pub fn address(text: &str) -> Result<SocketAddr> {
         .ok_or_else(|| anyhow!("expected an address such as 127.0.0.1:2323, or a port"))
 }
 
+/// As [`address`], but a name is kept, to be looked up at each call.
+fn peer(text: &str) -> Result<String> {
+    match text.rsplit_once(':') {
+        Some((name, port))
+            if !name.is_empty() && !name.contains(['/', ' ']) && port.parse::<u16>().is_ok() =>
+        {
+            Ok(text.into())
+        }
+        None if let Ok(port) = text.parse::<u16>() => Ok(format!("127.0.0.1:{port}")),
+        _ => bail!("expected an address such as 127.0.0.1:2325, or a port"),
+    }
+}
+
+fn dial_entry(text: &str) -> Result<(u8, Computer, String)> {
+    let entry = text
+        .split_once('=')
+        .and_then(|(digit, url)| Some((digit.parse().ok()?, url.split_once("://")?)));
+    match entry {
+        Some((digit @ 1..=9, ("dataway", address))) => {
+            Ok((digit, Computer::Dataway, peer(address)?))
+        }
+        Some((digit @ 1..=9, ("telnet", address))) => Ok((digit, Computer::Telnet, peer(address)?)),
+        _ => {
+            bail!("expected a digit from 1 to 9, then =dataway://HOST:PORT or =telnet://HOST:PORT")
+        }
+    }
+}
+
 /// With units, as in `250ms` or `1h 30m`; a bare number is seconds.
 pub fn time(text: &str) -> Result<Duration> {
     let bare = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
@@ -212,6 +256,22 @@ impl Configuration {
         Ok(Self::try_parse_from(["serve".into()].into_iter().chain(from_file).chain(flags))?)
     }
 
+    /// A later entry for a digit replaces an earlier, as a flag does the file's.
+    pub fn dial_table(&self) -> DialTable {
+        let digits = self
+            .dial
+            .iter()
+            .cloned()
+            .map(|(digit, computer, address)| (Destination::Digit(digit), (computer, address)));
+        digits
+            .chain(
+                self.central
+                    .clone()
+                    .map(|address| (Destination::Central, (Computer::Dataway, address))),
+            )
+            .collect()
+    }
+
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
         let stations = &mut settings.distributor;
@@ -232,9 +292,13 @@ impl Configuration {
         settings.batch_streams = self.batch_streams;
         settings.batch_steps = self.batch_steps;
         settings.batch_time = self.batch_time;
-        let private = ![self.listen, self.teletype, self.web].into_iter().any(Listener::is_public);
+        let private = ![self.listen, self.teletype, self.web, self.dataway]
+            .into_iter()
+            .any(Listener::is_public);
         settings.open_accounts =
             self.accounts.map_or(private, |accounts| accounts == Accounts::Open);
+        settings.dial = self.dial.iter().map(|&(digit, computer, _)| (digit, computer)).collect();
+        settings.central = self.central.is_some();
         settings.quiet_start = self.quiet_start;
         settings.idle_timeout = self.idle_timeout;
         settings.epoch = std::time::UNIX_EPOCH.elapsed().unwrap_or_default();

@@ -93,7 +93,7 @@ impl Client {
             // Keys are only queued here. Receiving sends them, so a long paste cannot stop our reading.
             let takes_keys = typing && !self.line.is_backed_up();
             tokio::select! {
-                received = self.line.receive_or_drain() => if let Some(received) = received? && !self.show(received)? {
+                received = self.line.receive_or_drain(true) => if let Some(received) = received? && !self.show(received)? {
                     return Ok(());
                 },
                 bytes = keys.recv(), if takes_keys => match bytes {

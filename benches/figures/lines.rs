@@ -49,6 +49,15 @@ impl Bench {
     ) -> Child {
         let (kind, port) = host
             .map_or(("floor", self.floor_port), |host| ("host", host.address("consoles").port()));
+        self.start_typists(kind, port, (mode, lines, rate, seconds))
+    }
+
+    fn start_typists(
+        &self,
+        kind: &str,
+        port: u16,
+        (mode, lines, rate, seconds): (&str, u32, u32, u32),
+    ) -> Child {
         let numbers = [port.into(), lines, rate, seconds].map(|number| number.to_string());
         Command::new(self.folder.path("typists"))
             .args([kind, mode])
@@ -99,6 +108,21 @@ pub fn commands() {
         [Some(&host), None].map(|side| result(bench.typists(side, ("commands", 100, 0, 2))))
     });
     report("per_second", &rounds);
+}
+
+/// Here the host is `$1` over one link, and the floor is local ACL on the calling host.
+pub fn dataway() {
+    let (bench, called) = (Bench::new(), Host::start("--dataway 0"));
+    let caller = Host::start(&format!("--dial 1=dataway://{}", called.address("dataway")));
+    let port = caller.address("consoles").port();
+    let rounds = [(); ROUNDS].map(|()| {
+        caller.wait_until_empty();
+        ["dialled", "host"]
+            .map(|kind| bench.start_typists(kind, port, ("keys", 1000, 1000, 5)))
+            .map(result)
+    });
+    report("p50_us", &rounds);
+    report("p99_us", &rounds);
 }
 
 pub fn idle() {

@@ -16,6 +16,7 @@ const FIGURES: &[(&str, fn())] = &[
     ("idle", lines::idle),
     ("growth", lines::growth),
     ("operator", lines::under_an_operator),
+    ("dataway", lines::dataway),
     ("speed", simulation::set_speed),
     ("virtual", simulation::virtual_hour),
     ("twin", simulation::twin),

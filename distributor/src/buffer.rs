@@ -8,6 +8,8 @@ use std::collections::VecDeque;
 use crate::tables::{stand_ins, width};
 use crate::types::Style;
 
+/// Stands for a line feed with no return.
+pub const FEED: char = '\u{84}';
 const TAB_STOP: usize = 8;
 /// An emptied buffer keeps no more room than this, so an idle station stays small.
 const ROOM_KEPT: usize = 32;
@@ -112,6 +114,10 @@ impl Buffer {
         self.items = VecDeque::new();
     }
 
+    pub fn forget_column(&mut self) {
+        self.column = 0;
+    }
+
     /// What goes out next: a character or `Terminal`.
     pub fn peek(&mut self) -> Option<Item> {
         loop {
@@ -156,7 +162,7 @@ impl Buffer {
             ' '..='~' => self.column + 1,
             '\n' | '\r' | '\x0c' => 0,
             '\x08' => self.column.saturating_sub(1),
-            '\x07' => self.column,
+            '\x07' | FEED => self.column,
             '\t' => (self.column + 1).next_multiple_of(TAB_STOP),
             _ => self.column + width(character),
         }

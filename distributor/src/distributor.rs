@@ -20,6 +20,7 @@ struct Slot {
     deadline: Option<Duration>,
     stalled: bool,
     changed: bool,
+    for_dataway: bool,
 }
 
 /// A call that names a station not in use does nothing.
@@ -33,6 +34,7 @@ pub struct Distributor {
     /// Waiting for room in the signal list.
     stalled: VecDeque<StationNumber>,
     changed: VecDeque<StationNumber>,
+    for_dataway: VecDeque<StationNumber>,
     /// Of calls that have ended.
     past_counters: Counters,
 }
@@ -55,6 +57,7 @@ impl Distributor {
             deadlines: BTreeSet::new(),
             stalled: VecDeque::new(),
             changed: VecDeque::new(),
+            for_dataway: VecDeque::new(),
             past_counters: Counters::default(),
         }
     }
@@ -73,6 +76,13 @@ impl Distributor {
 
     /// Attaches a line to the lowest free station, and turns its terminal on.
     pub fn connect(&mut self, kind: Kind) -> Option<StationNumber> {
+        self.seat(|number, scanner| Station::new(number, kind, scanner))
+    }
+
+    fn seat(
+        &mut self,
+        make: impl FnOnce(StationNumber, &Scanner) -> Station,
+    ) -> Option<StationNumber> {
         let number = loop {
             if let Some(&number) = self.free.difference(&self.barred).next() {
                 break number;
@@ -84,8 +94,9 @@ impl Distributor {
             self.free.insert(self.slots.len() as StationNumber);
         };
         self.free.remove(&number);
-        let station = Station::new(number, kind, &self.scanner);
-        let slot = Slot { station, deadline: None, stalled: false, changed: false };
+        let station = make(number, &self.scanner);
+        let slot =
+            Slot { station, deadline: None, stalled: false, changed: false, for_dataway: false };
         self.slots[number as usize - 1] = Some(Box::new(slot));
         self.with(number, |_, _| ());
         Some(number)
@@ -152,6 +163,11 @@ impl Distributor {
         paper.append(&mut slot.station.paper);
         slot.station.paper.shrink_to(32);
         was_full && self.with(station, |_, _| ()).is_some()
+    }
+
+    /// Whether the line's [`Keyboard`](crate::Keyboard) should be raw.
+    pub fn is_raw(&self, station: StationNumber) -> bool {
+        self.station(station).is_some_and(Station::is_raw)
     }
 
     pub fn line_state(&self, station: StationNumber) -> LineState {
@@ -328,6 +344,38 @@ impl Distributor {
     }
 }
 
+/// For the Dataway.
+impl Distributor {
+    pub(crate) fn connect_distant(
+        &mut self,
+        teletype: bool,
+        columns: usize,
+        echo: bool,
+    ) -> Option<StationNumber> {
+        if self.scanner.shut {
+            return None;
+        }
+        let number =
+            self.seat(|number, scanner| Station::distant(number, teletype, columns, scanner))?;
+        self.set_echo(number, echo);
+        Some(number)
+    }
+
+    pub(crate) fn has_work_for_dataway(&self) -> bool {
+        !self.for_dataway.is_empty()
+    }
+
+    pub(crate) fn next_for_dataway(&mut self) -> Option<StationNumber> {
+        let number = self.for_dataway.pop_front()?;
+        self.slots[number as usize - 1].iter_mut().for_each(|slot| slot.for_dataway = false);
+        Some(number)
+    }
+
+    pub(crate) fn station(&self, number: StationNumber) -> Option<&Station> {
+        self.slot(number).map(|slot| &slot.station)
+    }
+}
+
 impl Distributor {
     fn slot(&self, station: StationNumber) -> Option<&Slot> {
         self.slots.get((station as usize).wrapping_sub(1))?.as_deref()
@@ -340,7 +388,23 @@ impl Distributor {
     }
 
     /// Acts on a station, lets it do all that follows, and puts it on the lists that it now needs.
-    fn with<T>(
+    pub(crate) fn with<T>(
+        &mut self,
+        number: StationNumber,
+        act: impl FnOnce(&mut Station, &mut Scanner) -> T,
+    ) -> Option<T> {
+        let result = self.with_quietly(number, act)?;
+        if let Some(slot) = &mut self.slots[number as usize - 1]
+            && (slot.station.relay.is_some() || slot.station.kind == Kind::Dataway)
+            && !std::mem::replace(&mut slot.for_dataway, true)
+        {
+            self.for_dataway.push_back(number);
+        }
+        Some(result)
+    }
+
+    /// The same, but the Dataway, which is the caller, is not told.
+    pub(crate) fn with_quietly<T>(
         &mut self,
         number: StationNumber,
         act: impl FnOnce(&mut Station, &mut Scanner) -> T,

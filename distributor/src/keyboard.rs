@@ -35,7 +35,30 @@ pub enum Key {
     Discard,
     Status,
     Abort,
+    /// A control character that means nothing here, on its way to a telnet host.
+    Control(u8),
 }
+
+/// The keys that are not text, by the codes that the Dataway carries. The last three are our choice.
+const CODES: [(u8, Key); 17] = [
+    (0x03, Key::Interrupt),
+    (0x04, Key::End),
+    (0x07, Key::Restart),
+    (0x08, Key::Erase),
+    (0x0c, Key::Page),
+    (0x0d, Key::Enter),
+    (0x0f, Key::Discard),
+    (0x10, Key::Abort),
+    (0x11, Key::Ready),
+    (0x12, Key::Retype),
+    (0x13, Key::Hold),
+    (0x14, Key::Status),
+    (0x15, Key::EraseLine),
+    (0x17, Key::EraseWord),
+    (0x1a, Key::Garbled),
+    (0x1e, Key::Earlier),
+    (0x1f, Key::Later),
+];
 
 impl Key {
     pub(crate) fn can_end_line(self) -> bool {
@@ -43,24 +66,32 @@ impl Key {
     }
 
     fn control(byte: u8) -> Option<Self> {
-        Some(match byte ^ 0x40 {
-            b'C' => Self::Interrupt,
-            b'D' => Self::End,
-            b'G' => Self::Restart,
-            b'H' | b'?' => Self::Erase,
-            b'I' => Self::Character('\t'),
-            b'J' | b'M' => Self::Enter,
-            b'L' => Self::Page,
-            b'O' => Self::Discard,
-            b'P' => Self::Abort,
-            b'Q' => Self::Ready,
-            b'R' => Self::Retype,
-            b'S' => Self::Hold,
-            b'T' => Self::Status,
-            b'U' => Self::EraseLine,
-            b'W' => Self::EraseWord,
-            _ => return None,
-        })
+        match byte {
+            b'\t' => Some(Self::Character('\t')),
+            b'\n' => Some(Self::Enter),
+            0x7f => Some(Self::Erase),
+            ..0x1a => CODES.iter().find(|(code, _)| *code == byte).map(|&(_, key)| key),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn as_character(self) -> char {
+        match self {
+            Self::Character(character) => character,
+            Self::Control(byte) => byte.into(),
+            _ => {
+                CODES.iter().find(|(_, key)| *key == self).map_or('\x1a', |&(code, _)| code.into())
+            }
+        }
+    }
+
+    pub(crate) fn from_character(character: char) -> Self {
+        let coded =
+            CODES.iter().find(|(code, _)| char::from(*code) == character).map(|&(_, key)| key);
+        match character.is_control() {
+            true => coded.or_else(|| Self::control(character as u8)).unwrap_or(Self::Garbled),
+            false => Self::Character(character),
+        }
     }
 }
 
@@ -88,6 +119,8 @@ enum State {
 #[derive(Debug)]
 pub struct Keyboard {
     teletype: bool,
+    /// Control characters pass as they are, but for Enter and Ctrl-P.
+    pub raw: bool,
     state: State,
     last_byte_at: Duration,
 }
@@ -96,6 +129,7 @@ impl Keyboard {
     pub fn new(kind: Kind) -> Self {
         Self {
             teletype: kind == Kind::Teletype,
+            raw: false,
             state: State::Ground,
             last_byte_at: Duration::ZERO,
         }
@@ -126,6 +160,9 @@ impl Keyboard {
         }
         match (std::mem::replace(&mut self.state, State::Ground), byte) {
             (State::Returned, b'\n') | (State::String { .. }, 0x07) => {}
+            (_, ..0x20 | 0x7f) if self.raw && !b"\r\n\x10".contains(&byte) => {
+                return Some(Key::Control(byte));
+            }
             (_, ESCAPE) if self.teletype => return Some(Key::Interrupt),
             (_, ESCAPE) => self.state = State::Escape,
             (_, b'\r') => {

@@ -6,6 +6,7 @@
 
 mod buffer;
 mod console;
+pub mod dataway;
 mod distributor;
 mod keyboard;
 mod line;

@@ -33,6 +33,8 @@ pub enum Line {
     Restart,
     /// Ctrl-D on an empty line.
     End,
+    /// A task on another computer has given the terminal back, with the reason if it failed.
+    TaskEnded(Option<String>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

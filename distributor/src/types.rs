@@ -48,6 +48,8 @@ pub enum Kind {
     Teletype,
     /// A full station with no line. The monitor takes its paper.
     Pseudo,
+    /// Its terminal is on another host.
+    Dataway,
 }
 
 impl Kind {
@@ -81,6 +83,8 @@ pub enum Mode {
     Checked(&'static dyn Checker),
     /// Echoed as `*`, and never recalled.
     Secret,
+    /// Not echoed, and never recalled.
+    Silent,
     /// Nothing prints. A space or `$` ends the turn with an empty line, and Ctrl-G as usual.
     Dormant,
 }

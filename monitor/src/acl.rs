@@ -19,7 +19,7 @@ impl Job {
 impl Monitor {
     /// Ctrl-G.
     pub(crate) fn restart_acl(&mut self, job: &mut Job) {
-        if job.user.is_none() && !self.settings.open_accounts {
+        if job.user.is_none() && !self.settings.open_accounts && !job.distant {
             job.stage = Stage::Name;
             return job.output.error("THIS HOST HAS NO GUESTS. LOG ON FIRST");
         }
@@ -144,6 +144,7 @@ impl Monitor {
         }
         job.stage = if job.user.is_some() { Stage::Command } else { Stage::Name };
         match leaving {
+            Leaving::End | Leaving::Abort if job.distant => self.end_session(job),
             Leaving::End => {}
             Leaving::Abort => job.output.say("END-TASK"),
             Leaving::Restart => self.enter_acl(job),

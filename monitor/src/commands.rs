@@ -13,7 +13,7 @@ use crate::monitor::Monitor;
 const MOST_USERS_SHOWN: usize = 100;
 
 /// Each command's form, and what it does.
-const COMMANDS: [(&str, &str); 15] = [
+const COMMANDS: [(&str, &str); 16] = [
     ("ACL", "CALCULATE AND PROGRAM. CTRL-G DOES THE SAME"),
     ("FILES", "LIST YOUR FILES"),
     ("TYPE F", "PRINT FILE F"),
@@ -24,6 +24,7 @@ const COMMANDS: [(&str, &str); 15] = [
     ("SUBMIT F ...", "DO THAT AS A BATCH JOB, AND FILE ITS OUTPUT AS F.LOG"),
     ("Q", "LIST YOUR BATCH JOBS"),
     ("CANCEL N", "END BATCH JOB N"),
+    ("1 TO 9", "DIAL ANOTHER COMPUTER. CTRL-P COMES BACK"),
     ("PASSWORD", "SET YOUR PASSWORD"),
     ("WHO", "LIST THE USERS"),
     ("USAGE", "SHOW WHAT YOU HAVE USED"),
@@ -46,6 +47,9 @@ impl Monitor {
         let (done, request) = match words[..] {
             [] => return,
             ["ACL"] => return self.enter_acl(job),
+            [digit] if let [digit @ b'0'..=b'9'] = digit.as_bytes() => {
+                return self.dial(job, digit - b'0');
+            }
             ["BYE"] => return self.end_session(job),
             ["WHO"] => return self.who(job),
             ["HELP", ..] => {

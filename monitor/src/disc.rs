@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use timeshare_distributor::StationNumber;
+use timeshare_distributor::dataway::Asker;
 
 use crate::accounting::Usage;
 
@@ -16,6 +17,7 @@ pub(crate) enum Purpose {
     Job(StationNumber),
     Batch,
     Unfiled,
+    Peer(Asker),
 }
 
 /// Names of users and files are in upper case. Each request gets one [`DiscResult`], in any order.

@@ -30,6 +30,8 @@ pub enum State {
     /// Its command file has had many directives in a row.
     Resting(Duration),
     Disc(Errand),
+    /// A task on another computer has the terminal.
+    Dataway,
 }
 
 /// What a choked job does next.
@@ -102,6 +104,8 @@ pub struct Job {
     pub station: StationNumber,
     /// None for a guest, and before log-on.
     pub user: Option<String>,
+    /// Its terminal, account and files are on another host.
+    pub distant: bool,
     pub stage: Stage,
     pub state: State,
     pub deferred: Option<Deferred>,
@@ -143,6 +147,7 @@ impl State {
             Self::Choked(_) => 3,
             Self::Sleeping(_) | Self::Delayed(_) | Self::Resting(_) => 4,
             Self::Disc(_) => 5,
+            Self::Dataway => 6,
         }
     }
 }
@@ -152,6 +157,7 @@ impl Job {
         Self {
             station,
             user: None,
+            distant: false,
             stage: Stage::Name,
             state: State::Choked(Then::Prompt),
             deferred: None,

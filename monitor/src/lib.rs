@@ -11,6 +11,7 @@ mod command_file;
 mod commands;
 mod disc;
 mod job;
+mod links;
 mod log_on;
 mod monitor;
 mod operator;
@@ -30,6 +31,7 @@ pub use disc::{
     is_account_name,
 };
 pub use job::STATE_NAMES;
+pub use links::Computer;
 pub use monitor::{Effect, Intake, Monitor};
 pub use operator::{JobView, QueueView};
 pub use scheduler::Scheduler;

@@ -13,10 +13,10 @@ const DELAY: Duration = Duration::from_secs(1);
 
 impl Monitor {
     pub(crate) fn greet(&mut self, job: &mut Job) {
-        let is_batch = self.greet_batch(job);
+        let is_known = self.greet_batch(job) || self.greet_distant(job);
         if self.closing {
             self.break_in(job, Deferred::Dismissal);
-        } else if is_batch {
+        } else if is_known {
             // It is logged on already.
         } else if self.settings.quiet_start {
             job.stage = Stage::Quiet;

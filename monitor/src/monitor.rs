@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, VecDeque};
 use std::time::Duration;
 
+use timeshare_distributor::dataway::{Dataway, Event};
 use timeshare_distributor::{Distributor, Key, StationNumber};
 use timeshare_interpreter::Core;
 
@@ -11,6 +12,7 @@ use crate::batch::Controller;
 use crate::callers::{Caller, News, Waiting};
 use crate::disc::{DiscRequest, Purpose, Ticket};
 use crate::job::{Errand, Job, State};
+use crate::links::Away;
 use crate::processors::Processors;
 use crate::scheduler::Queues;
 use crate::settings::Settings;
@@ -29,6 +31,7 @@ pub enum Effect {
     Caller(Caller, News),
     /// A pseudo-station's paper, for anyone who is watching it; None at its end.
     Logged(StationNumber, Option<String>),
+    Dataway(Event),
 }
 
 /// How far [`Monitor::keys`] got.
@@ -52,6 +55,10 @@ pub struct Monitor {
     pub(crate) waiting: Waiting,
     pub(crate) batch: Controller,
     pub(crate) unfiled: Unfiled,
+    pub(crate) dataway: Dataway,
+    pub(crate) away: Away,
+    /// The second in which a task last broadcast.
+    pub(crate) last_broadcast: Option<u64>,
     pub(crate) core: Core,
     pub(crate) statistics: Statistics,
     pub(crate) effects: VecDeque<Effect>,
@@ -75,6 +82,9 @@ impl Monitor {
             waiting: Waiting::default(),
             batch: Controller::default(),
             unfiled: Unfiled::default(),
+            dataway: Dataway::new(settings.dataway_secret.clone().map(|secret| secret.0)),
+            away: Away::default(),
+            last_broadcast: None,
             core: Core::new(settings.core),
             statistics: Statistics::default(),
             effects: VecDeque::new(),
@@ -97,6 +107,7 @@ impl Monitor {
         self.count_time(now);
         (self.awake, self.effort) = (true, 0);
         self.distributor.advance(self.now);
+        self.dataway.advance(self.now, &mut self.distributor);
     }
 
     /// Ends a turn. The time since [`wake`](Self::wake) was overhead.
@@ -118,7 +129,11 @@ impl Monitor {
             // One of each in rotation, so that a flood of one kind cannot starve the others.
             let signalled =
                 self.distributor.next_signal().map(|(station, it)| self.signal(station, it));
-            if !(self.fire_timer() | self.dispatch() | self.seat_caller() | self.start_batch())
+            if !(self.fire_timer()
+                | self.dispatch()
+                | self.seat_caller()
+                | self.start_batch()
+                | self.tend_dataway())
                 && signalled.is_none()
             {
                 break false;
@@ -170,10 +185,14 @@ impl Monitor {
         if self.unsettled || self.distributor.has_signals() {
             return Some(self.now);
         }
-        [self.timers.first().map(|&(at, _)| at), self.distributor.deadline()]
-            .into_iter()
-            .flatten()
-            .min()
+        [
+            self.timers.first().map(|&(at, _)| at),
+            self.distributor.deadline(),
+            self.dataway.deadline(&self.distributor),
+        ]
+        .into_iter()
+        .flatten()
+        .min()
     }
 
     fn count_time(&mut self, now: Duration) {
@@ -234,9 +253,5 @@ impl Monitor {
     pub(crate) fn ask_disc(&mut self, job: &mut Job, errand: Errand, request: DiscRequest) {
         job.state = State::Disc(errand);
         self.request(Purpose::Job(job.station), request);
-    }
-
-    pub(crate) fn request(&mut self, purpose: Purpose, request: DiscRequest) {
-        self.effects.push_back(Effect::Disc(Ticket(purpose), request));
     }
 }

@@ -84,7 +84,7 @@ impl Monitor {
 
     /// What a session in progress has used, which the disc has yet to hear of.
     pub fn open_usage(&self, station: StationNumber) -> Option<(String, Usage)> {
-        let job = self.job(station)?;
+        let job = self.job(station).filter(|job| !job.distant)?;
         Some((job.user.clone()?, self.session_usage(job)))
     }
 

@@ -1,7 +1,10 @@
 //! What the operator may choose about the monitor.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
+use crate::disc::Password;
+use crate::links::Computer;
 use crate::scheduler::Scheduler;
 
 /// A few milliseconds on a present-day processor.
@@ -38,6 +41,11 @@ pub struct Settings {
     pub waiting_callers: usize,
     /// The time of day at time zero, from which a bare `SEED` draws.
     pub epoch: Duration,
+    /// What each digit at `$ ` reaches.
+    pub dial: BTreeMap<u8, Computer>,
+    /// Accounts and files are on another host.
+    pub central: bool,
+    pub dataway_secret: Option<Password>,
 }
 
 impl Default for Settings {
@@ -60,6 +68,9 @@ impl Default for Settings {
             batch_time: Duration::from_secs(3600),
             waiting_callers: 100,
             epoch: Duration::ZERO,
+            dial: BTreeMap::new(),
+            central: false,
+            dataway_secret: None,
         }
     }
 }

@@ -25,6 +25,10 @@ impl Monitor {
             (Signal::On, _) => monitor.greet(job),
             // `with_job` sends the next line, and unchokes.
             (Signal::To, _) => {}
+            (Signal::Cr(Line::TaskEnded(trouble)), State::Dataway) => {
+                monitor.task_ended(job, trouble)
+            }
+            (Signal::Cr(Line::TaskEnded(_)), _) => {}
             (Signal::Cr(line), State::Typing) => monitor.take_line(job, line),
             // It crossed with the monitor's decision to end the session.
             (Signal::Cr(_), _) => {}
@@ -57,6 +61,7 @@ impl Monitor {
         job.usage.lines += 1;
         job.state = State::Choked(Then::Prompt);
         match line {
+            Line::TaskEnded(_) => {}
             Line::TooLong => job.output.error("LINE TOO LONG"),
             Line::Spoiled(shown) => {
                 job.output.list(shown);
@@ -94,6 +99,10 @@ impl Monitor {
             },
             State::Ready(place) => {
                 self.queues.remove(place);
+                true
+            }
+            State::Dataway => {
+                self.dataway.abort(job.station, &mut self.distributor);
                 true
             }
             State::Sleeping(_) | State::Choked(Then::Run) => true,
@@ -138,6 +147,7 @@ impl Monitor {
             Purpose::Job(station) => self.errand_done(station, result),
             Purpose::Unfiled => self.unfiled_answer(result),
             Purpose::Batch => self.claim_answer(result),
+            Purpose::Peer(asker) => self.answer_peer(asker, result),
         }
     }
 
@@ -175,7 +185,9 @@ impl Monitor {
                 }
                 Errand::FileLog(number, state) => monitor.log_answer(job, number, state, result),
                 Errand::FinishBatch(number) => monitor.batch_finished(number),
-                Errand::LogOff(request) if result.is_err() => monitor.hold_unfiled(*request),
+                Errand::LogOff(request) if result.is_err() && !job.distant => {
+                    monitor.hold_unfiled(*request)
+                }
                 Errand::LogOff(_) => {}
             }
             if let Some(cause) = deferred {
@@ -188,11 +200,13 @@ impl Monitor {
 
     /// Prints the charges, and hangs up once they are out.
     pub(crate) fn end_session(&mut self, job: &mut Job) {
-        if !job.is_logging_on() {
+        if !job.is_logging_on() && !job.distant {
             job.output.say(self.session_usage(job).summary());
         }
         job.note_outcome(if job.output.had_error { BatchState::Failed } else { BatchState::Done });
-        job.output.say("END-SESSION");
+        if !job.distant {
+            job.output.say("END-SESSION");
+        }
         let grace = match (self.closing, self.settings.distributor.baud) {
             (true, _) => FAREWELL_AT_SHUTDOWN,
             (false, baud) => {
@@ -210,6 +224,10 @@ impl Monitor {
             // It files no RECOVERED. This is called again when its log is filed.
             job.area = None;
             return self.file_log(job);
+        }
+        if job.distant {
+            // A shut host keeps its lines, but a distant terminal has its own host to go back to.
+            self.distributor.cut_off(job.station);
         }
         let unsaved =
             job.area.take().filter(|area| area.is_unsaved()).map(|area| area.program_text());

@@ -32,7 +32,7 @@ impl Monitor {
                         + if job.warned_at == Some(since) { limit } else { limit - warning(limit) },
                 )
             }
-            State::Ready(_) | State::Choked(_) | State::Disc(_) => None,
+            State::Ready(_) | State::Choked(_) | State::Disc(_) | State::Dataway => None,
         }
     }
 

@@ -3,17 +3,15 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use timeshare_distributor::{Distributor, Key, Kind, LineState, Paper, StationNumber};
+use timeshare_distributor::{Distributor, Key, Keyboard, Kind, LineState, Paper, StationNumber};
 use timeshare_monitor::{Caller, Intake, News};
-use tokio::sync::{Notify, mpsc};
+use tokio::sync::Notify;
 
-use super::{Host, Machine, Waiting};
+use super::{Following, Host, Machine, Waiting};
 
 /// News of the queue that a slow line has not read is dropped, oldest first.
 const MOST_NEWS: usize = 8;
 const KEYS_KEPT_IN_THE_QUEUE: usize = 1024;
-const MOST_WATCHERS: usize = 8;
-const PAPER_KEPT_FOR_A_WATCHER: usize = 64;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Seat {
@@ -29,6 +27,7 @@ pub struct Attachment {
     /// Keys that the station has yet to take.
     pub keys: VecDeque<Key>,
     pub echo: bool,
+    pub keyboard: Keyboard,
     bell: Arc<Notify>,
 }
 
@@ -43,7 +42,18 @@ impl Attachment {
             machine.monitor.call(machine.last_caller, kind);
             machine.last_caller
         });
-        Self { host: host.clone(), seat: Seat::Queued(caller), keys: VecDeque::new(), echo, bell }
+        Self {
+            host: host.clone(),
+            seat: Seat::Queued(caller),
+            keys: VecDeque::new(),
+            echo,
+            keyboard: Keyboard::new(kind),
+            bell,
+        }
+    }
+
+    pub fn type_bytes(&mut self, bytes: &[u8]) {
+        self.keyboard.decode(bytes, self.host.now(), &mut self.keys);
     }
 
     /// Returns when another [`exchange`](Self::exchange) may have something to do.
@@ -86,6 +96,7 @@ impl Attachment {
             let monitor = &mut machine.monitor;
             let intake = monitor.keys(station, &mut self.keys, more);
             self.keys.shrink_to(16);
+            self.keyboard.raw = monitor.distributor().is_raw(station);
             let state = monitor.distributor().line_state(station);
             let Some(paper) = paper else { return (intake, state) };
             let start = paper.len();
@@ -93,7 +104,7 @@ impl Attachment {
                 self.bell.notify_one();
             }
             if paper.len() > start {
-                machine.show_watchers(station, || {
+                machine.followers.show(station, Following::Paper, || {
                     paper[start..].iter().filter_map(|paper| paper.character()).collect()
                 });
             }
@@ -143,7 +154,7 @@ impl Drop for Attachment {
             }
             Seat::At(station) => {
                 machine.bells[station as usize] = None;
-                machine.watchers.remove(&station);
+                machine.followers.end(station);
                 machine.monitor.distributor().hang_up(station);
             }
             Seat::Refused => {}
@@ -163,24 +174,5 @@ impl Machine {
         }
         waiting.news.push_back(news);
         waiting.bell.notify_one();
-    }
-
-    /// A copy of the station's paper from now on, which ends with its call.
-    pub fn watch(&mut self, station: StationNumber) -> Option<mpsc::Receiver<String>> {
-        let watchers = self.watchers.entry(station).or_default();
-        watchers.retain(|watcher| !watcher.is_closed());
-        let (sender, receiver) = mpsc::channel(PAPER_KEPT_FOR_A_WATCHER);
-        (watchers.len() < MOST_WATCHERS).then(|| {
-            watchers.push(sender);
-            receiver
-        })
-    }
-
-    pub(super) fn show_watchers(&mut self, station: StationNumber, text: impl Fn() -> String) {
-        for watcher in self.watchers.get(&station).into_iter().flatten() {
-            if let Err(mpsc::error::TrySendError::Full(_)) = watcher.try_send(text()) {
-                self.watched_paper_dropped += 1;
-            }
-        }
     }
 }

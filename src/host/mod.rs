@@ -1,23 +1,29 @@
 //! The host: the monitor wired to time, threads, the disc and lines.
 
 mod attachment;
+mod links;
 mod listener;
 mod processors;
 pub mod serve;
 mod telnet_line;
+mod watching;
 
 use std::collections::{HashMap, VecDeque};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
 use timeshare_distributor::StationNumber;
+use timeshare_distributor::dataway::LinkId;
 use timeshare_monitor::{Caller, Effect, Monitor, News, Settings};
 use timeshare_simulator::Clock;
-use tokio::sync::{Notify, mpsc};
+use tokio::sync::Notify;
 
 pub use attachment::Attachment;
+pub use links::DialTable;
 pub use listener::{Admissions, accept_each};
 use processors::Processors;
+use watching::Followers;
+pub use watching::Following;
 
 use crate::disc::Disc;
 
@@ -42,9 +48,9 @@ pub struct Machine {
     bells: Vec<Option<Arc<Notify>>>,
     callers: HashMap<Caller, Waiting>,
     last_caller: Caller,
-    watchers: HashMap<StationNumber, Vec<mpsc::Sender<String>>>,
-    /// Paper that a watcher was too slow for.
-    pub watched_paper_dropped: u64,
+    pub followers: Followers,
+    dial_table: DialTable,
+    link_bells: HashMap<LinkId, Arc<Notify>>,
     alarm_set_for: Option<Duration>,
     awaiting_empty: bool,
 }
@@ -57,6 +63,10 @@ struct Waiting {
 impl Host {
     /// Starts the host on the current runtime. Under a virtual clock it uses no other thread.
     pub fn start(settings: Settings, disc: Disc, clock: Clock) -> Self {
+        Self::start_dialling(settings, DialTable::new(), disc, clock)
+    }
+
+    fn start_dialling(settings: Settings, dial_table: DialTable, disc: Disc, clock: Clock) -> Self {
         let (processors, mut finished) = Processors::new(clock.is_virtual());
         let machine = Machine {
             monitor: Monitor::new(settings),
@@ -64,8 +74,9 @@ impl Host {
             bells: Vec::new(),
             callers: HashMap::new(),
             last_caller: 0,
-            watchers: HashMap::new(),
-            watched_paper_dropped: 0,
+            followers: Followers::default(),
+            dial_table,
+            link_bells: HashMap::new(),
             alarm_set_for: None,
             awaiting_empty: false,
         };
@@ -148,8 +159,11 @@ impl Host {
                 });
             }
             Effect::Caller(caller, news) => machine.tell(caller, news),
-            Effect::Logged(station, Some(text)) => machine.show_watchers(station, || text.clone()),
-            Effect::Logged(station, None) => drop(machine.watchers.remove(&station)),
+            Effect::Logged(station, Some(text)) => {
+                _ = machine.followers.show(station, Following::Paper, || text.clone())
+            }
+            Effect::Logged(station, None) => machine.followers.end(station),
+            Effect::Dataway(event) => self.dataway_event(event, machine),
         }
     }
 

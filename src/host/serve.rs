@@ -8,12 +8,13 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail};
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use timeshare_distributor::Kind;
-use timeshare_monitor::Settings;
+use timeshare_monitor::{Password, Settings};
 use timeshare_simulator::Clock;
 use tokio::net::TcpListener;
 use tokio::signal::unix::{SignalKind, signal};
 use tracing_subscriber::EnvFilter;
 
+use super::links::answer_links;
 use super::listener::bind;
 use super::{Admissions, Host, accept_each, telnet_line};
 use crate::configuration::{Configuration, Listener, LogFormat, Scheduling};
@@ -35,6 +36,11 @@ async fn serve(configuration: Configuration) -> Result<ExitCode> {
         bail!("an --operator listener that is not on loopback needs --operator-token-file");
     }
     let mut settings = configuration.settings();
+    let secret = configuration.dataway_secret_file.as_deref().map(Token::read).transpose()?;
+    if configuration.dataway.is_public() && secret.is_none() {
+        bail!("a --dataway listener that is not on loopback needs --dataway-secret-file");
+    }
+    settings.dataway_secret = secret.map(|secret| Password(secret.text().into()));
     let descriptors = raise_descriptor_limit();
     tracing::info!(descriptors, "the descriptor limit is set");
     let room = descriptors.saturating_sub(SPARE_DESCRIPTORS.min(descriptors / 2));
@@ -53,6 +59,7 @@ async fn serve(configuration: Configuration) -> Result<ExitCode> {
     let consoles = listen("--listen", configuration.listen)?;
     let teletypes = listen("--teletype", configuration.teletype)?;
     let browsers = listen("--web", configuration.web)?;
+    let links = listen("--dataway", configuration.dataway)?;
     let operators = listen("--operator", configuration.operator)?;
 
     let mut notice = String::from("Timeshare is running. Ctrl-C stops it.\n");
@@ -60,7 +67,7 @@ async fn serve(configuration: Configuration) -> Result<ExitCode> {
         notice += &format!("  {what:<10} {address:<21}  {how}\n");
     };
     let open_accounts = settings.open_accounts;
-    let host = Host::start(settings, disc, Clock::real());
+    let host = Host::start_dialling(settings, configuration.dial_table(), disc, Clock::real());
     let desk = Desk::new(host.clone(), token);
     let admissions = Admissions::new(configuration.per_address);
     for (what, kind, listener) in
@@ -81,11 +88,19 @@ async fn serve(configuration: Configuration) -> Result<ExitCode> {
         );
         tokio::spawn(crate::web::serve(desk.clone(), admissions, listener, public));
     }
+    if let Some((listener, address)) = links {
+        announce(
+            "dataway",
+            address,
+            format!("timeshare serve --dial 1=dataway://{}", reachable(address)),
+        );
+        tokio::spawn(answer_links(host.clone(), listener));
+    }
     if let Some((listener, address)) = operators {
         announce("operator", address, format!("timeshare op --at {} help", reachable(address)));
         tokio::spawn(operator::port::serve(desk.clone(), listener));
     }
-    if !open_accounts {
+    if !open_accounts && configuration.central.is_none() {
         notice += "Accounts are closed. Make one with: timeshare op account add NAME PASSWORD\n";
     }
     // Nobody may be reading, which is no reason to stop.

@@ -4,7 +4,7 @@ use std::io;
 use std::time::Duration;
 
 use bytes::{Buf, BufMut, BytesMut};
-use timeshare_distributor::{Key, Keyboard, Kind, LineState, Paper};
+use timeshare_distributor::{Key, Kind, LineState, Paper};
 use timeshare_monitor::Intake;
 use tokio::io::{AsyncWriteExt, Interest};
 use tokio::net::TcpStream;
@@ -27,7 +27,6 @@ struct Line {
     kind: Kind,
     codec: Codec,
     options: Options,
-    keyboard: Keyboard,
     input: BytesMut,
     output: BytesMut,
     /// The last read filled its buffer, so there is likely more.
@@ -48,7 +47,6 @@ pub async fn serve(host: Host, mut stream: TcpStream, kind: Kind) {
         kind,
         codec: Codec::default(),
         options: Options::allowing(&allowed),
-        keyboard: Keyboard::new(kind),
         input: BytesMut::new(),
         output: BytesMut::new(),
         more_to_read: false,
@@ -177,11 +175,10 @@ impl Line {
 
     /// Works through the input in order, for as long as the station takes it.
     fn take_input(&mut self, take_paper: bool) -> io::Result<(Intake, LineState)> {
-        let now = self.attachment.host.now();
         let stopped_before = self.attachment.is_held_up();
         while !stopped_before && let Some(event) = self.codec.decode(&mut self.input)? {
             match event {
-                Event::Data(data) => self.keyboard.decode(&data, now, &mut self.attachment.keys),
+                Event::Data(data) => self.attachment.type_bytes(&data),
                 Event::Command(command) => self.attachment.keys.extend(key_for(command)),
                 Event::Negotiation(verb, option)
                     if self.attachment.keys.is_empty() || option == telnet::TIMING_MARK =>

@@ -7,6 +7,7 @@ use timeshare_monitor::{Password, Scheduler, is_account_name};
 
 use crate::configuration::{FASTEST_SPEED, LARGEST_QUANTUM, time};
 use crate::disc::Change;
+use crate::host::Following;
 
 /// Each command's form, and what it does.
 pub const HELP: &[(&str, &str)] = &[
@@ -19,6 +20,8 @@ pub const HELP: &[(&str, &str)] = &[
     ("stats", "load, response time, and every limit's counter"),
     ("usage [--csv]", "accounting by user"),
     ("watch N", "follow a station's paper until Enter; its user is told"),
+    ("links", "the Dataway's links, and the addresses in use on each"),
+    ("trace N", "follow a station's Dataway sequences until Enter"),
     ("broadcast TEXT", "print a line at every station"),
     ("send N TEXT", "print a line at one"),
     ("beep", "ring every bell"),
@@ -53,7 +56,7 @@ pub enum Format {
 #[derive(Debug, PartialEq)]
 pub enum Command {
     Show(View),
-    Watch(StationNumber),
+    Follow(StationNumber, Following),
     Broadcast(String),
     Beep,
     At(StationNumber, Action),
@@ -77,6 +80,7 @@ pub enum View {
     Signals,
     Jobs,
     Queues,
+    Links,
     Stats,
     Usage,
     Accounts,
@@ -146,7 +150,9 @@ impl Command {
             ["usage"] => Self::Show(View::Usage),
             ["account", "list"] | ["accounts"] => Self::Show(View::Accounts),
             ["help" | "?", ..] => Self::Show(View::Help),
-            ["watch", number] => Self::Watch(station(number)?),
+            ["links"] => Self::Show(View::Links),
+            ["watch", number] => Self::Follow(station(number)?, Following::Paper),
+            ["trace", number] => Self::Follow(station(number)?, Following::Sequences),
             ["broadcast", _, ..] => Self::Broadcast(after(1, line)),
             ["send", number, _, ..] => Self::At(station(number)?, Action::Send(after(2, line))),
             ["beep"] => Self::Beep,

@@ -13,7 +13,7 @@ use super::command::{Action, Command};
 use super::token::Token;
 use super::views::{self, each_station, no_such_station};
 use crate::disc::Change;
-use crate::host::Host;
+use crate::host::{Following, Host};
 
 /// Users hear of a shutdown when it is ordered, and again this long before it.
 const WARNINGS: [Duration; 3] =
@@ -31,12 +31,12 @@ impl Desk {
         Self { host, token: token.map(Arc::new), stop_at: watch::Sender::new(None) }
     }
 
-    /// `watch` and `quit` belong to a conversation, and are the port's to deal with.
+    /// `watch`, `trace` and `quit` belong to a conversation, and are the port's to deal with.
     pub async fn obey(&self, command: Command) -> Result<Answer, String> {
         let host = &self.host;
         match command {
             Command::Show(view) => return views::show(host, view).await,
-            Command::Watch(_) | Command::Quit => {
+            Command::Follow(..) | Command::Quit => {
                 return Err("that is only for the operator port".into());
             }
             Command::Broadcast(text) => self.broadcast(&format!("OPERATOR: {text}")).await,
@@ -81,13 +81,14 @@ impl Desk {
         change: Change,
         password: Option<Password>,
     ) -> Result<(), String> {
+        views::require_own_accounts(&self.host)?;
         let outcome = self.host.disc().change_account(name.clone(), change, password).await;
         outcome.map_err(|refusal| refusal.to_string())?;
         tracing::info!(account = name, ?change, "the operator changed an account");
         if change == Change::Remove {
             // Or they would have the files of whoever takes the name next.
             let log_off = |monitor: &mut Monitor, station| {
-                monitor.job_view(station)?.user.filter(|user| *user == name)?;
+                monitor.open_usage(station).filter(|(user, _)| *user == name)?;
                 monitor.dismiss(station, "THE OPERATOR HAS REMOVED YOUR ACCOUNT.");
                 Some(())
             };
@@ -96,12 +97,17 @@ impl Desk {
         Ok(())
     }
 
-    pub fn watch(&self, station: StationNumber) -> Result<mpsc::Receiver<String>, String> {
+    pub fn follow(
+        &self,
+        station: StationNumber,
+        what: Following,
+    ) -> Result<mpsc::Receiver<String>, String> {
         self.host.turn(|machine| {
             require_in_use(&mut machine.monitor, station)?;
-            let paper = machine.watch(station).ok_or("that station has too many watchers")?;
-            machine.monitor.send(station, "THE OPERATOR IS WATCHING THIS STATION.");
-            Ok(paper)
+            if what == Following::Paper && machine.monitor.dataway().0.caller(station).is_some() {
+                return Err("its paper is on the calling host; trace shows its sequences".into());
+            }
+            machine.follow(station, what).ok_or_else(|| "that station has too many watchers".into())
         })
     }
 

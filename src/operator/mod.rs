@@ -12,5 +12,5 @@ mod views;
 pub use answer::refusal;
 pub use command::{Command, Format};
 pub use desk::Desk;
-pub use token::{Token, random_text};
+pub use token::{Token, random_bytes, random_text};
 pub use views::statistics;

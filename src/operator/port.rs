@@ -104,7 +104,7 @@ impl Conversation {
             let answer = match Command::parse(line) {
                 _ if line.is_empty() => continue,
                 Ok(Command::Quit) => return Ok(()),
-                Ok(Command::Watch(station)) => match self.desk.watch(station) {
+                Ok(Command::Follow(station, what)) => match self.desk.follow(station, what) {
                     Ok(paper) => {
                         self.follow(paper, format).await?;
                         continue;

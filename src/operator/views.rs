@@ -37,6 +37,9 @@ struct UsageRow {
 }
 
 pub async fn show(host: &Host, view: View) -> Result<Answer, String> {
+    if matches!(view, View::Usage | View::Accounts) {
+        require_own_accounts(host)?;
+    }
     Ok(match view {
         View::Stations => {
             let in_use = |monitor: &mut Monitor, number| {
@@ -66,6 +69,7 @@ pub async fn show(host: &Host, view: View) -> Result<Answer, String> {
             )
         }
         View::Queues => Answer::new(host.turn(|machine| machine.monitor.queue_views())),
+        View::Links => Answer::list(host.turn(|machine| machine.monitor.dataway().0.views()), &[]),
         View::Stats => Answer::new(host.turn(statistics)),
         View::Usage => Answer::list(usage(host).await?, USAGE_COLUMNS),
         View::Accounts => {
@@ -79,6 +83,13 @@ pub async fn show(host: &Host, view: View) -> Result<Answer, String> {
                 .collect::<Vec<_>>(),
         ),
     })
+}
+
+pub fn require_own_accounts(host: &Host) -> Result<(), String> {
+    match host.turn(|machine| machine.monitor.settings().central) {
+        true => Err("accounts are on the central computer; ask its operator port".into()),
+        false => Ok(()),
+    }
 }
 
 pub async fn each_station<T>(
@@ -183,7 +194,7 @@ pub fn statistics(machine: &mut Machine) -> Value {
         ("wrong_passwords", figures.wrong_passwords),
         ("disc_refusals", figures.disc_refusals),
         ("log_offs_lost", figures.log_offs_lost),
-        ("watched_paper_dropped", machine.watched_paper_dropped),
+        ("watched_paper_dropped", machine.followers.dropped),
     ] {
         counters[name] = count.into();
     }

@@ -35,23 +35,20 @@ impl Target for SocketTarget {
         let stream = TcpStream::connect(self.address).await;
         let stream = stream
             .map_err(|error| io::Error::new(error.kind(), format!("{}: {error}", self.address)))?;
+        SocketLine::over(stream, self.raw)
+    }
+}
+
+impl SocketLine {
+    pub fn over(stream: TcpStream, raw: bool) -> io::Result<Self> {
         stream.set_nodelay(true)?;
         socket2::SockRef::from(&stream).set_out_of_band_inline(true)?;
         let allowed = [telnet::ECHO, telnet::SUPPRESS_GO_AHEAD, telnet::TURN_MARKS]
             .map(|option| (Side::Them, option));
         let (codec, input, output) = Default::default();
-        Ok(SocketLine {
-            stream,
-            raw: self.raw,
-            codec,
-            options: Options::allowing(&allowed),
-            input,
-            output,
-        })
+        Ok(SocketLine { stream, raw, codec, options: Options::allowing(&allowed), input, output })
     }
-}
 
-impl SocketLine {
     /// It goes with the next send or receive.
     pub fn queue(&mut self, bytes: &[u8]) {
         match self.raw {
@@ -64,14 +61,15 @@ impl SocketLine {
         !self.output.is_empty()
     }
 
-    /// Sends and receives at once. None means that what was queued has all gone.
-    pub async fn receive_or_drain(&mut self) -> io::Result<Option<Received>> {
+    /// Sends, and at the same time receives if that is `wanted`. None means that what was queued has all gone.
+    pub async fn receive_or_drain(&mut self, wanted: bool) -> io::Result<Option<Received>> {
         loop {
-            if let Some(received) = self.decode()? {
+            if wanted && let Some(received) = self.decode()? {
                 return Ok(Some(received));
             }
             // A target that negotiates without reading the replies is not read either.
-            let (writes, reads) = (self.is_backed_up(), self.output.len() < 4 * READ_BYTES);
+            let (writes, reads) =
+                (self.is_backed_up(), wanted && self.output.len() < 4 * READ_BYTES);
             tokio::select! {
                 biased;
                 _ = poll_fn(|context| self.stream.poll_write_ready(context)), if writes => {
@@ -90,6 +88,7 @@ impl SocketLine {
                         return Ok(Some(Received::Closed));
                     }
                 }
+                else => std::future::pending().await,
             }
         }
     }
@@ -165,7 +164,7 @@ impl Line for SocketLine {
 
     async fn receive(&mut self) -> io::Result<Received> {
         loop {
-            if let Some(received) = self.receive_or_drain().await? {
+            if let Some(received) = self.receive_or_drain(true).await? {
                 return Ok(received);
             }
         }

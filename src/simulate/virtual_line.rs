@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::io;
 use std::time::Duration;
 
-use timeshare_distributor::{Key, Keyboard, Kind, LineState, Paper};
+use timeshare_distributor::{Key, Kind, LineState, Paper};
 use timeshare_monitor::Intake;
 use timeshare_simulator::{Line, Received, Sent, Target};
 
@@ -15,7 +15,6 @@ const TIME_TO_SEND: Duration = Duration::from_micros(50);
 
 pub struct VirtualLine {
     attachment: Attachment,
-    keyboard: Keyboard,
     received: VecDeque<Received>,
     input_ended: bool,
 }
@@ -25,10 +24,8 @@ impl Target for Host {
 
     async fn dial(&self) -> io::Result<VirtualLine> {
         self.clock().sleep_until(self.now() + TIME_TO_SEND).await;
-        let (attachment, keyboard) =
-            (Attachment::call(self, Kind::Console, true), Keyboard::new(Kind::Console));
-        let mut line =
-            VirtualLine { attachment, keyboard, received: VecDeque::new(), input_ended: false };
+        let attachment = Attachment::call(self, Kind::Console, true);
+        let mut line = VirtualLine { attachment, received: VecDeque::new(), input_ended: false };
         line.take_paper();
         Ok(line)
     }
@@ -59,9 +56,7 @@ impl Line for VirtualLine {
         let host = self.attachment.host.clone();
         host.clock().sleep_until(host.now() + TIME_TO_SEND).await;
         match sent {
-            Sent::Text(text) => {
-                self.keyboard.decode(text.as_bytes(), host.now(), &mut self.attachment.keys)
-            }
+            Sent::Text(text) => self.attachment.type_bytes(text.as_bytes()),
             Sent::Interrupt => self.attachment.keys.push_back(Key::Interrupt),
             Sent::AskForTurnMarks => {}
             Sent::Abort => {

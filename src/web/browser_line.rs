@@ -105,6 +105,7 @@ async fn converse(socket: &mut WebSocket, mut attachment: Attachment) -> Option<
             Message::Text(_) if attachment.keys.len() > 4 * LARGEST_MESSAGE => return None,
             Message::Text(text) => {
                 let mut keys = Vec::new();
+                keyboard.raw = attachment.keyboard.raw;
                 keyboard.decode(text.as_bytes(), attachment.host.now(), &mut keys);
                 // An interrupt would drop the keys that are held up, so it need not wait behind them.
                 if matches!(keys[..], [Key::Interrupt | Key::Abort]) {

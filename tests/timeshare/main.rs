@@ -4,6 +4,7 @@ mod acl;
 mod clients;
 mod configuration;
 mod control;
+mod dataway;
 mod disc;
 mod operator;
 mod simulator;

@@ -2,11 +2,12 @@
 
 use super::{Scanner, Station};
 use crate::buffer::{Ink, Item};
+use crate::keyboard::Key;
 use crate::types::{Mode, Style, Turn};
 use crate::wire::{Code, Down, Up};
 
 impl Station {
-    pub(super) fn is_live(&self) -> bool {
+    pub fn is_live(&self) -> bool {
         self.register.on && !self.register.disabled
     }
 
@@ -17,6 +18,9 @@ impl Station {
         }
         if self.register.green || style == Style::Notice {
             self.remark(text);
+            if self.is_green_elsewhere() && self.register.look_ahead.is_empty() {
+                self.offer_instead(Key::Retype);
+            }
         } else if !self.discarding {
             self.buffer.push_line(text, style, Ink::Output);
         }
@@ -36,7 +40,10 @@ impl Station {
         self.typing.refusals_running = 0;
         self.history.rewind();
         self.typing.feed(turn.feed.take());
-        self.buffer.push(Item::Margin);
+        // A task has written its own prompt.
+        if self.relay.is_none() {
+            self.buffer.push(Item::Margin);
+        }
         self.buffer.push_text(&turn.prompt, Ink::Prompt);
         match self.console {
             Some(_) => self.send(Down::SwitchGreen.into(), scanner),

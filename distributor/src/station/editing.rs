@@ -14,11 +14,11 @@ const REFUSALS_BEFORE_HINT: u32 = 3;
 impl Station {
     /// A terminal that echoes for itself has not seen a line that was typed for it.
     fn echoes(&self) -> bool {
-        self.echo || self.typing.source == Source::Fed
+        (self.echo || self.typing.source == Source::Fed) && !matches!(self.turn.mode, Mode::Silent)
     }
 
     fn is_secret(&self) -> bool {
-        matches!(self.turn.mode, Mode::Secret)
+        matches!(self.turn.mode, Mode::Secret | Mode::Silent)
     }
 
     pub(super) fn typed(&mut self, character: char, echo: char, scanner: &mut Scanner) {
@@ -66,7 +66,7 @@ impl Station {
     }
 
     /// Prints a line that nothing discards, and then whatever it broke into.
-    pub(super) fn remark(&mut self, text: &str) {
+    pub fn remark(&mut self, text: &str) {
         self.buffer.push_line(text, Style::Message, Ink::Notice);
         self.retype();
     }
@@ -76,7 +76,9 @@ impl Station {
             self.mark_owed |= self.register.line.len() == 0;
             self.buffer.push(Item::Margin);
             self.buffer.push_text(&self.turn.prompt, Ink::Prompt);
-            self.buffer.push_text(&self.register.line.shown(self.is_secret()), Ink::Echo);
+            if !matches!(self.turn.mode, Mode::Silent) {
+                self.buffer.push_text(&self.register.line.shown(self.is_secret()), Ink::Echo);
+            }
         }
     }
 
@@ -122,7 +124,7 @@ impl Station {
     }
 
     fn erase(&mut self) {
-        let Some(character) = self.register.line.pop().filter(|_| self.echo) else { return };
+        let Some(character) = self.register.line.pop().filter(|_| self.echoes()) else { return };
         match self.console {
             Some(_) => {
                 let columns = if self.is_secret() { 1 } else { width(character) };
@@ -154,7 +156,7 @@ impl Station {
 
     /// .65 and .66, and PG1 and CR1 for a teletype.
     fn end_line(&mut self, page: bool, scanner: &mut Scanner) {
-        match self.echoes() {
+        match self.echo || self.echoes() {
             true => self.buffer.push_raw("\n", Ink::Echo),
             false => self.buffer.push(Item::Returned),
         }
@@ -177,7 +179,10 @@ impl Station {
         // Only a return locks the keyboard by itself.
         let locked = self.console.as_ref().is_none_or(|console| !console.lamps.green);
         self.order_now(if locked { Down::NoOperation } else { Down::SwitchRed }, scanner);
-        self.signal(Signal::Cr(line), scanner);
+        match &mut self.relay {
+            Some(relay) => relay.line = Some(line),
+            None => self.signal(Signal::Cr(line), scanner),
+        }
     }
 
     pub(super) fn select_lower_case(&mut self) {

@@ -6,7 +6,7 @@ use crate::line::{BAD, History};
 use crate::register::Register;
 use crate::signal::{Request, Signal};
 use crate::tables::Case;
-use crate::types::Turn;
+use crate::types::{Kind, Turn};
 use crate::wire::{Code, Down, Received, Status, Up};
 
 impl Station {
@@ -90,6 +90,12 @@ impl Station {
         self.lock_keyboard(scanner);
         self.buffer.drop_characters(|ink| ink != Ink::Notice);
         (self.discarding, self.mark_owed) = (false, false);
+        if self.kind == Kind::Dataway {
+            // The far end knows where its carriage is, and returns it.
+            self.paper.clear();
+            self.buffer.forget_column();
+            self.cancelled = true;
+        }
         let request = self.typing.take_request();
         self.counters.interrupts += 1;
         // .16

@@ -4,6 +4,7 @@ mod calls;
 mod editing;
 mod input;
 mod output;
+mod relay;
 mod teletype;
 mod typing;
 
@@ -17,12 +18,15 @@ use crate::buffer::Buffer;
 use crate::console::{Console, Lamps, Wire};
 use crate::line::History;
 use crate::register::Register;
-use crate::signal::{Signal, SignalList, SignalRecord, remember};
+use crate::signal::{Line, Signal, SignalList, SignalRecord, remember};
 use crate::types::{Counters, Kind, LineState, Paper, Settings, Snapshot, StationNumber, Turn};
 use crate::wire::Up;
+pub use relay::Relay;
+pub use typing::Pace;
 use typing::Typing;
 
 const TELETYPE_COLUMNS: usize = 72;
+const NARROWEST_PAPER: usize = 10;
 /// With this much paper not yet taken by the line, the last character is not "done".
 const PAPER_LIMIT: usize = 2048;
 const SIGNALS_REMEMBERED: usize = 8;
@@ -66,6 +70,11 @@ pub struct Station {
     pub counters: Counters,
     pub recent: VecDeque<SignalRecord>,
     pub typing: Typing,
+    /// While a task on another computer has the terminal.
+    pub relay: Option<Box<Relay>>,
+    task_ended: Option<Line>,
+    /// At a station of kind `dataway`: an interrupt has dropped output, and the far end must too.
+    pub cancelled: bool,
     /// Interrupts that the monitor has yet to take. Until it has, keys wait for the new prompt.
     interrupts_unheard: u32,
     turn: Turn,
@@ -103,6 +112,9 @@ impl Station {
             counters: Counters::default(),
             recent: VecDeque::new(),
             typing: Typing::default(),
+            relay: None,
+            task_ended: None,
+            cancelled: false,
             interrupts_unheard: 0,
             turn: Turn::default(),
             history: History::default(),
@@ -113,6 +125,21 @@ impl Station {
             echoing: false,
             mark_owed: false,
         }
+    }
+
+    /// One of kind `dataway`, with paper like its caller's.
+    pub fn distant(
+        number: StationNumber,
+        teletype: bool,
+        columns: usize,
+        scanner: &Scanner,
+    ) -> Self {
+        let mut station =
+            Self::new(number, if teletype { Kind::Teletype } else { Kind::Console }, scanner);
+        if !teletype {
+            station.buffer = Buffer::new(false, columns.max(NARROWEST_PAPER));
+        }
+        Self { kind: Kind::Dataway, ..station }
     }
 
     /// Takes every interrupt that is due. Returns false if it had to stop for a full signal list.
@@ -126,7 +153,10 @@ impl Station {
                 && !self.is_out_of_paper()
             {
                 self.output_interrupt(scanner);
-            } else if !self.start_output(scanner) && !self.take_key(scanner) {
+            } else if !self.start_output(scanner)
+                && !self.report_task_end(scanner)
+                && !self.take_key(scanner)
+            {
                 self.mark_turn(scanner.now);
                 return true;
             }
@@ -161,14 +191,15 @@ impl Station {
     /// The line has just asked for turn marks, and should get one if it is the user's turn now.
     pub fn ask_for_mark(&mut self) {
         self.paper.retain(|paper| *paper != Paper::TurnMark);
-        self.mark_owed |= self.register.green && self.register.line.len() == 0;
+        self.mark_owed |=
+            (self.register.green || self.is_green_elsewhere()) && self.register.line.len() == 0;
     }
 
     pub fn line_state(&self) -> LineState {
         let sent = self.buffer.len() == 0 && self.wire.is_empty();
         if !self.powered {
             LineState::CutOff
-        } else if self.register.green
+        } else if (self.register.green || self.is_green_elsewhere())
             && sent
             && !self.typing.has_whole_line()
             && self.interrupts_unheard == 0
@@ -184,7 +215,10 @@ impl Station {
     }
 
     pub fn lamps(&self) -> Option<Lamps> {
-        self.console.as_ref().map(|console| console.lamps)
+        self.console.as_ref().map(|console| Lamps {
+            green: console.lamps.green || self.is_green_elsewhere(),
+            ..console.lamps
+        })
     }
 
     pub fn is_transmitting(&self) -> bool {
@@ -200,7 +234,11 @@ impl Station {
 
     /// Whether both the line and the monitor have let go of it.
     pub fn is_finished(&self) -> bool {
-        !self.line_attached && self.wire.is_empty() && !self.register.on && !self.register.disabled
+        !self.line_attached && self.is_cleaned_up()
+    }
+
+    pub fn is_cleaned_up(&self) -> bool {
+        self.wire.is_empty() && !self.register.on && !self.register.disabled
     }
 
     pub fn snapshot(&self) -> Snapshot {

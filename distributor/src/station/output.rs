@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::{Scanner, Station};
-use crate::buffer::{Ink, Item};
+use crate::buffer::{FEED, Ink, Item};
 use crate::console::Outcome;
 use crate::signal::Signal;
 use crate::tables::{Case, key_for};
@@ -141,7 +141,7 @@ impl Station {
         if character == '\n' {
             self.paper.push(ink('\r'));
         }
-        self.paper.push(ink(character));
+        self.paper.push(ink(if character == FEED { '\n' } else { character }));
         self.counters.printed += 1;
         if let Some(baud) = scanner.settings.baud.filter(|_| self.kind.has_wire()) {
             let on_time = scanner.now <= self.line_free_at + LATENESS_MADE_UP;

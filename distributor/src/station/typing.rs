@@ -4,8 +4,10 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::{Scanner, Station, teletype};
+use crate::buffer::Item;
 use crate::keyboard::Key;
 use crate::signal::{Request, Signal};
+use crate::types::Kind;
 use crate::wire::{Down, Up};
 
 /// A key with no other this near came from a person, who can hear the bell.
@@ -18,6 +20,8 @@ const PAUSE: Duration = Duration::from_millis(250);
 const PAUSE_WITHIN_A_LINE: Duration = Duration::from_millis(750);
 /// Keys wait their turn while this much echo is waiting for the line.
 pub const ECHO_LIMIT: usize = 512;
+/// Whatever the setting, keys need somewhere to wait while they cross a link.
+const LEAST_LOOK_AHEAD_FOR_A_LINK: usize = 1024;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Source {
@@ -28,8 +32,17 @@ pub enum Source {
     Fed,
 }
 
+/// How near a key came to its neighbours.
+#[derive(Clone, Copy)]
+pub struct Pace {
+    pub alone: bool,
+    pub within_paste: bool,
+}
+
 #[derive(Default)]
 pub struct Typing {
+    /// It goes up, and round, whenever a key is struck or dropped.
+    pub keys_used: u32,
     pub last_key: Option<Duration>,
     /// The line has more keys in hand, so the user is not waiting for a prompt.
     pub receiving: bool,
@@ -60,6 +73,10 @@ impl Typing {
             .flatten()
             .filter(|&at| at > now)
             .min()
+    }
+
+    fn count_key(&mut self) {
+        self.keys_used = self.keys_used.wrapping_add(1);
     }
 
     pub fn take_request(&mut self) -> Request {
@@ -100,12 +117,23 @@ impl Station {
     /// Returns false if the line must keep the key and offer it again. The wire must be clear.
     pub fn key(&mut self, key: Key, followed: bool, scanner: &mut Scanner) -> bool {
         let offered_before = std::mem::take(&mut self.typing.line_stopped);
-        let last_key = self.typing.last_key.replace(scanner.now);
+        let last_key = self.typing.last_key;
         let gap = if offered_before {
             Duration::ZERO
         } else {
             last_key.map_or(Duration::MAX, |at| scanner.now - at)
         };
+        self.take(key, Pace { alone: gap >= ALONE, within_paste: gap < ALONE && followed }, scanner)
+    }
+
+    /// As [`key`](Self::key), for one whose pace is known.
+    pub fn take(
+        &mut self,
+        key: Key,
+        Pace { alone, within_paste }: Pace,
+        scanner: &mut Scanner,
+    ) -> bool {
+        self.typing.last_key = Some(scanner.now);
         let losing_keys = self.typing.is_losing_keys(scanner.now);
         if self.register.barred || !self.is_live() {
             self.lose_key(key, scanner.now);
@@ -115,11 +143,18 @@ impl Station {
             self.store(character, character, scanner);
         }
         let nothing_ahead = self.register.look_ahead.is_empty() && !losing_keys;
-        let within_paste = gap < ALONE && followed;
         // In HOLD the bell could not be heard, so no key is refused.
-        let held = self.lamps().map_or(!self.register.ready, |lamps| lamps.hold);
+        let alone = alone && !self.is_held();
         match key {
-            Key::Character('?') if !self.register.green && nothing_ahead && !within_paste => {
+            Key::Status | Key::Discard if let Some(relay) = &mut self.relay => {
+                relay.add_urgent(key)
+            }
+            Key::Character('?')
+                if self.relay.is_none()
+                    && !self.register.green
+                    && nothing_ahead
+                    && !within_paste =>
+            {
                 self.interrupt(false, scanner)
             }
             Key::Interrupt | Key::Abort => self.interrupt(key == Key::Abort, scanner),
@@ -128,24 +163,35 @@ impl Station {
             Key::Discard => self.toggle_discarding(),
             _ if losing_keys => self.lose_key(key, scanner.now),
             _ if nothing_ahead && self.typing.fed.is_empty() && self.can_strike() => {
-                self.strike(
-                    key,
-                    if gap >= ALONE && !held { Source::Alone } else { Source::Together },
-                    scanner,
-                );
+                self.strike(key, if alone { Source::Alone } else { Source::Together }, scanner);
             }
-            _ if self.look_ahead(key, scanner) => {}
+            _ if self.look_ahead(key, scanner) => {
+                if let Some(relay) = &mut self.relay {
+                    relay.alone = alone && nothing_ahead;
+                    if key == Key::Enter && !self.echo {
+                        self.buffer.push(Item::Returned);
+                    }
+                }
+            }
             _ => return false,
         }
         self.counters.keys += 1;
         true
     }
 
-    pub fn interrupt(&mut self, abort: bool, scanner: &Scanner) {
+    pub(super) fn drop_keys(&mut self, scanner: &Scanner) {
         self.register.look_ahead = Default::default();
         self.typing.forget_keys();
-        // The operator's interrupt may come in the middle of a paste, whose rest must not be typed.
+        // This may come in the middle of a paste, whose rest must not be typed.
         self.typing.losing_until = self.typing.line_stopped.then_some(scanner.now + PAUSE);
+        self.typing.count_key();
+    }
+
+    pub fn interrupt(&mut self, abort: bool, scanner: &Scanner) {
+        self.drop_keys(scanner);
+        if !abort && self.interrupt_task() {
+            return;
+        }
         self.typing.aborting |= abort;
         self.faults.curing = true;
         match &mut self.console {
@@ -168,6 +214,10 @@ impl Station {
         }
     }
 
+    pub fn is_held(&self) -> bool {
+        self.console.as_ref().map_or(!self.register.ready, |console| console.lamps.hold)
+    }
+
     pub fn set_hold(&mut self, hold: bool) {
         match &mut self.console {
             Some(console) => console.set_hold(hold, &mut self.wire),
@@ -176,7 +226,9 @@ impl Station {
     }
 
     fn look_ahead(&mut self, key: Key, scanner: &mut Scanner) -> bool {
-        let limit = scanner.settings.look_ahead;
+        let linked = self.relay.is_some() || self.kind == Kind::Dataway;
+        let limit =
+            scanner.settings.look_ahead.max(if linked { LEAST_LOOK_AHEAD_FOR_A_LINK } else { 0 });
         if self.register.look_ahead.len() < limit {
             self.register.look_ahead.push_back(key);
             self.typing.line_ends += usize::from(key.can_end_line());
@@ -199,6 +251,7 @@ impl Station {
 
     fn lose_key(&mut self, key: Key, now: Duration) {
         self.counters.keys_lost += 1;
+        self.typing.count_key();
         self.typing.losing_until =
             Some(now + if key.can_end_line() { PAUSE } else { PAUSE_WITHIN_A_LINE });
     }
@@ -210,11 +263,22 @@ impl Station {
         }
         if self.register.look_ahead.is_empty() && self.typing.fed.is_empty() {
             (self.register.line, self.typing.doubtful) = (Default::default(), None);
+            self.offer_instead(Key::EraseLine);
         }
         if self.buffer.len() < 4 * ECHO_LIMIT {
             self.ring();
             self.remark("ERROR: KEYS WERE LOST. TYPE THAT LINE AGAIN AT THE PROMPT.");
         }
+    }
+
+    pub(super) fn pop_look_ahead(&mut self) -> Option<Key> {
+        let key = self.register.look_ahead.pop_front()?;
+        self.typing.line_ends -= usize::from(key.can_end_line());
+        self.typing.full_since = None;
+        if self.register.look_ahead.is_empty() {
+            self.register.look_ahead = Default::default();
+        }
+        Some(key)
     }
 
     fn can_strike(&self) -> bool {
@@ -226,6 +290,7 @@ impl Station {
 
     fn strike(&mut self, key: Key, source: Source, scanner: &mut Scanner) {
         (self.typing.source, self.mark_owed) = (source, false);
+        self.typing.count_key();
         let Some(console) = &mut self.console else {
             return self.wire.push_back(teletype::code_for(key));
         };
@@ -251,13 +316,9 @@ impl Station {
             && let Some(key) = self.typing.fed.pop_front()
         {
             self.strike(key, Source::Fed, scanner);
-        } else if self.can_strike() {
-            let key = self.register.look_ahead.pop_front().expect("it is not empty");
-            self.typing.line_ends -= usize::from(key.can_end_line());
-            self.typing.full_since = None;
-            if self.register.look_ahead.is_empty() {
-                self.register.look_ahead = Default::default();
-            }
+        } else if self.can_strike()
+            && let Some(key) = self.pop_look_ahead()
+        {
             self.strike(key, Source::Together, scanner);
         } else {
             return self.is_green_in_error(scanner)

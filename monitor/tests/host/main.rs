@@ -1,7 +1,9 @@
 //! The monitor, with the real distributor and interpreter, in virtual time.
 
 mod command_files;
+mod dataway;
 mod dialogue;
+mod network;
 mod room;
 mod scheduling;
 mod simulation;

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::time::Duration;
 
+use timeshare_distributor::dataway::Event;
 use timeshare_distributor::{Key, Keyboard, Kind, LineState, Paper, StationNumber};
 use timeshare_monitor::*;
 
@@ -103,6 +104,7 @@ pub struct Room {
     pub slices: VecDeque<Slice>,
     pub errands: VecDeque<(Ticket, DiscRequest)>,
     pub manual: bool,
+    pub events: Vec<Event>,
 }
 
 impl Room {
@@ -117,6 +119,7 @@ impl Room {
             slices: VecDeque::new(),
             errands: VecDeque::new(),
             manual: false,
+            events: Vec::new(),
         }
     }
 
@@ -197,6 +200,7 @@ impl Room {
                 Effect::Compute(slice) => self.slices.push_back(slice),
                 Effect::Disc(ticket, request) => self.errands.push_back((ticket, request)),
                 Effect::Logged(..) => {}
+                Effect::Dataway(event) => self.events.push(event),
                 Effect::Caller(caller, news) => self.hear(caller as usize, news),
             }
         }

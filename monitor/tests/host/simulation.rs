@@ -248,19 +248,27 @@ impl Simulation {
     }
 }
 
-#[test]
-fn simulation() {
-    let range = std::env::var("SEEDS").unwrap_or("0..400".into());
+/// Runs those that `SEEDS` names, or else the first `count`.
+pub fn for_each_seed(count: u64, run: fn(u64)) {
+    let range = std::env::var("SEEDS").unwrap_or(format!("0..{count}"));
     let (first, end) = range.split_once("..").expect("SEEDS is FIRST..END");
     for seed in first.parse::<u64>().unwrap()..end.parse().unwrap() {
-        let run = move || {
-            let mut simulation = Simulation::new(seed);
-            for _ in 0..STEPS {
-                simulation.step();
-                simulation.check_invariants();
-            }
-            simulation.demand_progress();
-        };
-        assert!(std::panic::catch_unwind(run).is_ok(), "repeat with SEEDS={seed}..{}", seed + 1);
+        assert!(
+            std::panic::catch_unwind(|| run(seed)).is_ok(),
+            "repeat with SEEDS={seed}..{}",
+            seed + 1
+        );
     }
+}
+
+#[test]
+fn simulation() {
+    for_each_seed(400, |seed| {
+        let mut simulation = Simulation::new(seed);
+        for _ in 0..STEPS {
+            simulation.step();
+            simulation.check_invariants();
+        }
+        simulation.demand_progress();
+    });
 }

@@ -1,0 +1,231 @@
+//! The active role, of the report's section 4: one of our stations, with its terminal elsewhere.
+
+use std::collections::VecDeque;
+
+use super::frame::{Address, Frame, KeyReport, Kind, WRITE_BYTES, command, flag, status};
+use super::{LinkId, Trouble};
+use crate::station::{Pace, Scanner, Station};
+use crate::types::{LineState, Paper};
+
+const MOST_KEYS: usize = 64;
+
+pub struct Active {
+    /// None once the link has gone.
+    pub line: Option<(LinkId, Address)>,
+    pub user: String,
+    /// The file request that is out. In the report's second stall, this shared one status word with
+    /// the writes, and a message overwrote it. Here neither can reach the other's state.
+    pub request: Option<u64>,
+    write: Write,
+    paper: VecDeque<Paper>,
+    keys: VecDeque<KeyReport>,
+    /// The serial of the key that the station has, and its count of keys used before that one.
+    in_hand: Option<(u8, u32)>,
+    last_serial: Option<u8>,
+    /// A key has been used, and its clear is still to send.
+    clear_due: Option<u8>,
+    /// The next echo is the first for a key, which 4.2 sends as a single character.
+    first_echo: bool,
+    started: bool,
+    cancel_due: bool,
+    said_green: bool,
+    aborted: bool,
+}
+
+/// A write is kept until it has been taken, since it may have to be given again.
+enum Write {
+    None,
+    Sent(Frame),
+    /// Until device end.
+    Busy(Frame),
+    /// After a unit exception, until the look-ahead has been read.
+    Fetching(Frame),
+    Again(Frame),
+}
+
+impl Active {
+    pub fn new(line: (LinkId, Address), user: String) -> Self {
+        Self {
+            line: Some(line),
+            user,
+            request: None,
+            write: Write::None,
+            paper: VecDeque::new(),
+            keys: VecDeque::new(),
+            in_hand: None,
+            last_serial: None,
+            clear_due: None,
+            first_echo: false,
+            started: false,
+            cancel_due: false,
+            said_green: false,
+            aborted: false,
+        }
+    }
+
+    pub fn abort(&mut self) {
+        (self.aborted, self.write) = (true, Write::None);
+    }
+
+    pub fn key(&mut self, report: &[u8]) -> Result<(), Trouble> {
+        if self.keys.len() == MOST_KEYS {
+            return Err("IT SENT KEYS WITHOUT WAITING FOR THEM TO BE TAKEN");
+        }
+        let report = KeyReport::decode(report);
+        self.last_serial = report.filter(|it| !it.urgent).map(|it| it.serial).or(self.last_serial);
+        self.keys.extend(report);
+        Ok(())
+    }
+
+    pub fn device_end(&mut self) {
+        self.write = match std::mem::replace(&mut self.write, Write::None) {
+            Write::Busy(write) => Write::Again(write),
+            other => other,
+        };
+    }
+
+    /// Returns the frame to send in answer, if there is one.
+    pub fn status(&mut self, frame: &Frame) -> Result<Option<Frame>, Trouble> {
+        let mut answer = None;
+        self.write = match (std::mem::replace(&mut self.write, Write::None), frame.code) {
+            (Write::Sent(write), command::WRITE) if frame.flags & status::BUSY != 0 => {
+                Write::Busy(write)
+            }
+            (Write::Sent(write), command::WRITE) if frame.flags & status::UNIT_EXCEPTION != 0 => {
+                answer = Some(Frame::command(command::READ_LOOK_AHEAD, frame.address));
+                Write::Fetching(write)
+            }
+            (Write::Sent(_), command::WRITE) => Write::None,
+            (Write::Fetching(write), command::READ_LOOK_AHEAD) => {
+                // An interrupt in between may have put a later key first, which has had its attention.
+                let serial = KeyReport::decode(&frame.data).map(|report| report.serial);
+                if serial.is_none_or(|serial| serial == 0 || Some(serial) != self.last_serial) {
+                    self.key(&frame.data)?;
+                }
+                Write::Again(write)
+            }
+            (write, _) => write,
+        };
+        Ok(answer)
+    }
+
+    /// Gives the station the next key, if it can take one. The caller must then let it scan.
+    pub fn give_key(&mut self, station: &mut Station, scanner: &mut Scanner) -> bool {
+        self.notice_key_used(station);
+        let ready = station.is_live()
+            && station.powered
+            && station.wire.is_empty()
+            && !scanner.signals.is_full();
+        let Some(report) = self.keys.pop_front_if(|_| ready) else { return false };
+        if !report.urgent {
+            (self.in_hand, self.first_echo) =
+                (Some((report.serial, station.typing.keys_used)), true);
+            // It is no longer the user's turn, whatever was about to be said.
+            self.paper.retain(|paper| *paper != Paper::TurnMark);
+            station.paper.retain(|paper| *paper != Paper::TurnMark);
+            if let Write::Sent(write)
+            | Write::Busy(write)
+            | Write::Fetching(write)
+            | Write::Again(write) = &mut self.write
+            {
+                write.flags &= !flag::MARK;
+            }
+        }
+        station.take(
+            report.key,
+            Pace { alone: report.alone, within_paste: !report.question },
+            scanner,
+        );
+        true
+    }
+
+    fn notice_key_used(&mut self, station: &Station) {
+        if let Some((serial, _)) =
+            self.in_hand.take_if(|(_, before)| station.typing.keys_used != *before)
+        {
+            self.clear_due = Some(serial);
+        }
+    }
+
+    /// The frames that have come due.
+    pub fn frames(&mut self, station: &mut Station) -> Vec<Frame> {
+        self.notice_key_used(station);
+        if std::mem::take(&mut station.cancelled) {
+            self.paper.clear();
+            self.cancel_due = true;
+        }
+        if self.paper.is_empty() {
+            self.paper.extend(station.paper.drain(..));
+        }
+        let Some((_, address)) = self.line.filter(|_| !self.aborted) else {
+            self.paper.clear();
+            return Vec::new();
+        };
+        let is_waiting = |active: &Self| {
+            station.line_state() == LineState::Waiting
+                && station.paper.is_empty()
+                && active.paper.is_empty()
+                && active.keys.is_empty()
+        };
+        let write = match std::mem::replace(&mut self.write, Write::None) {
+            Write::None | Write::Busy(_) | Write::Again(_)
+                if std::mem::take(&mut self.cancel_due) =>
+            {
+                Some(Frame::new(Kind::Command, command::WRITE, address, flag::CANCEL, []))
+            }
+            Write::Again(write) => Some(write),
+            Write::None => self.next_write(address).or_else(|| {
+                (is_waiting(self) && !self.said_green && self.clear_due.is_none())
+                    .then(|| Frame::command(command::WRITE, address))
+            }),
+            waiting => {
+                self.write = waiting;
+                None
+            }
+        };
+        let green = if is_waiting(self) { flag::GREEN } else { 0 };
+        let mut frames = Vec::new();
+        if let Some(write) = write {
+            frames.push(Frame { flags: write.flags | green, ..write.clone() });
+            self.write = Write::Sent(write);
+            // 4.1: after the greeting, a clear starts the input. Serial 0 flushes nothing.
+            self.clear_due =
+                self.clear_due.or((!std::mem::replace(&mut self.started, true)).then_some(0));
+        }
+        frames.extend(self.clear_due.take().map(|serial| {
+            Frame::new(Kind::Command, command::CLEAR_LOOK_AHEAD, address, green, [serial])
+        }));
+        if !frames.is_empty() {
+            self.said_green = green != 0;
+        }
+        frames
+    }
+
+    fn next_write(&mut self, address: Address) -> Option<Frame> {
+        let typed = matches!(self.paper.front()?, Paper::Typed(_));
+        let room = if typed && std::mem::take(&mut self.first_echo) { 1 } else { WRITE_BYTES };
+        let mut text = String::new();
+        let fits = |text: &str, next: &Paper| {
+            next.character().is_some_and(|it| text.is_empty() || text.len() + it.len_utf8() <= room)
+                && matches!(next, Paper::Typed(_)) == typed
+        };
+        while let Some(next) = self.paper.pop_front_if(|next| fits(&text, next)) {
+            text.extend(next.character());
+        }
+        // A mark must not overtake the clear, or the far end would think that a key is still ahead.
+        let marked = self
+            .paper
+            .pop_front_if(|next| *next == Paper::TurnMark && self.clear_due.is_none())
+            .is_some();
+        let flags = if typed { flag::TYPED } else { 0 } | if marked { flag::MARK } else { 0 };
+        (marked || !text.is_empty())
+            .then(|| Frame::new(Kind::Command, command::WRITE, address, flags, text))
+    }
+
+    /// Whether the monitor has done with the station, and all its paper has been taken.
+    pub fn is_finished(&self, station: &Station) -> bool {
+        let sent =
+            self.paper.is_empty() && station.paper.is_empty() && matches!(self.write, Write::None);
+        !station.powered && station.is_cleaned_up() && (sent || self.aborted)
+    }
+}

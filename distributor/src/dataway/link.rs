@@ -1,0 +1,256 @@
+//! One link: its greeting, its proof of the secret, its pulse, and its queues.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::time::Duration;
+
+use hmac::{Hmac, KeyInit, Mac};
+use sha2::Sha256;
+
+use super::frame::{Address, Frame, Kind, MOST_DATA, flag};
+use super::{Destination, Trouble};
+use crate::types::StationNumber;
+
+const GREETING: &[u8; 8] = b"DATAWAY\x01";
+const QUIET_BEFORE_PING: Duration = Duration::from_secs(2);
+/// With the second between looks, a dead link is noticed within 10 s.
+pub const PATIENCE: Duration = Duration::from_secs(7);
+/// Files go a little at a time, so that keys and echoes are not kept waiting behind them.
+const FILE_BYTES_AT_ONCE: usize = 16 << 10;
+pub const LONGEST_MESSAGE: usize = 32 << 20;
+const MOST_INCOMING: usize = 128 << 20;
+const MOST_UNSENT: usize = 32 << 20;
+
+pub type Nonce = [u8; 32];
+
+/// What an address is being used for.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Use {
+    /// Our terminal, worked from there.
+    Passive(StationNumber),
+    /// Our terminal has left, but the task may still file its user's work.
+    Draining { user: String },
+    /// Our request to the central computer.
+    Errand { token: u64, since: Duration },
+    /// Their terminal, in our ACL.
+    Active(StationNumber),
+    /// Their request to us, as the central computer.
+    Service,
+}
+
+enum Phase {
+    Connecting,
+    Greeting(Nonce),
+    /// Our nonce, and theirs.
+    Proving(Nonce, Nonce),
+    Open,
+}
+
+pub struct Link {
+    /// None if they called us.
+    pub destination: Option<Destination>,
+    pub peer: String,
+    pub addresses: BTreeMap<Address, Use>,
+    /// Calls that have had no `07` yet, and since when.
+    pub unacknowledged: BTreeMap<Address, Duration>,
+    /// Requests of theirs that we have yet to answer.
+    pub asked: BTreeSet<Address>,
+    /// The addresses whose messages have all gone into the output.
+    pub sent_whole: Vec<Address>,
+    pub input: Vec<u8>,
+    pub heard_at: Duration,
+    phase: Phase,
+    output: Vec<u8>,
+    /// What was sent before the link was open.
+    held: Vec<u8>,
+    last_address: Address,
+    incoming: BTreeMap<Address, Vec<u8>>,
+    incoming_bytes: usize,
+    /// Each with how much of it has gone.
+    outgoing: VecDeque<(Address, Vec<u8>, usize)>,
+}
+
+impl Link {
+    pub fn new(destination: Option<Destination>, now: Duration) -> Self {
+        Self {
+            destination,
+            peer: String::new(),
+            addresses: BTreeMap::new(),
+            unacknowledged: BTreeMap::new(),
+            asked: BTreeSet::new(),
+            sent_whole: Vec::new(),
+            input: Vec::new(),
+            heard_at: now,
+            phase: Phase::Connecting,
+            output: Vec::new(),
+            held: Vec::new(),
+            last_address: 0,
+            incoming: BTreeMap::new(),
+            incoming_bytes: 0,
+            outgoing: VecDeque::new(),
+        }
+    }
+
+    pub fn is_open(&self) -> bool {
+        matches!(self.phase, Phase::Open)
+    }
+
+    pub fn is_proving(&self) -> bool {
+        matches!(self.phase, Phase::Proving(..))
+    }
+
+    pub fn connected(&mut self, nonce: Nonce, secret: Option<&str>) {
+        let flags = if secret.is_some() { flag::SECRET } else { 0 };
+        Frame::new(Kind::Hello, 0, 0, flags, [&GREETING[..], &nonce].concat())
+            .encode(&mut self.output);
+        self.phase = Phase::Greeting(nonce);
+    }
+
+    /// Deals with the link's own frames, and gives back any other.
+    pub fn receive(
+        &mut self,
+        frame: Frame,
+        secret: Option<&str>,
+    ) -> Result<Option<Frame>, Trouble> {
+        let calling = self.destination.is_some();
+        match (&self.phase, frame.kind, secret) {
+            (&Phase::Greeting(ours), Kind::Hello, _) => {
+                let theirs =
+                    frame.data.strip_prefix(GREETING).and_then(|nonce| Nonce::try_from(nonce).ok());
+                let theirs = theirs.ok_or("IT SPEAKS ANOTHER VERSION OF THE DATAWAY")?;
+                match (secret, frame.flags & flag::SECRET != 0) {
+                    (None, false) => self.open(),
+                    (Some(secret), true) => {
+                        // The caller goes first, so that a stranger gets nothing to guess against.
+                        if calling {
+                            self.prove(secret, &ours, &theirs);
+                        }
+                        self.phase = Phase::Proving(ours, theirs);
+                    }
+                    _ => return Err("ONLY ONE END HAS A SECRET"),
+                }
+            }
+            (&Phase::Proving(ours, theirs), Kind::Proof, Some(secret)) => {
+                proof(secret, !calling, &theirs, &ours)
+                    .verify_slice(&frame.data)
+                    .map_err(|_| "THE SECRETS DIFFER")?;
+                if !calling {
+                    self.prove(secret, &ours, &theirs);
+                }
+                self.open();
+            }
+            (Phase::Open, Kind::Ping, _) if frame.code == 0 => {
+                self.send(&Frame::new(Kind::Ping, 1, 0, 0, []))
+            }
+            (Phase::Open, Kind::Ping, _) => {}
+            (Phase::Open, Kind::Command | Kind::Status | Kind::File, _) => return Ok(Some(frame)),
+            _ => return Err("IT SENT A FRAME OUT OF TURN"),
+        }
+        Ok(None)
+    }
+
+    fn prove(&mut self, secret: &str, ours: &Nonce, theirs: &Nonce) {
+        let proof = proof(secret, self.destination.is_some(), ours, theirs).finalize().into_bytes();
+        Frame::new(Kind::Proof, 0, 0, 0, &proof[..]).encode(&mut self.output);
+    }
+
+    fn open(&mut self) {
+        self.phase = Phase::Open;
+        self.output.append(&mut self.held);
+    }
+
+    pub fn send(&mut self, frame: &Frame) {
+        frame.encode(if self.is_open() { &mut self.output } else { &mut self.held });
+    }
+
+    pub fn has_output(&self) -> bool {
+        !self.output.is_empty() || self.is_open() && !self.outgoing.is_empty()
+    }
+
+    pub fn take_output(&mut self) -> Vec<u8> {
+        while self.is_open()
+            && self.output.len() < FILE_BYTES_AT_ONCE
+            && let Some((address, message, sent)) = self.outgoing.pop_front()
+        {
+            let end = message.len().min(sent + MOST_DATA);
+            let flags = if end < message.len() { flag::MORE } else { 0 };
+            self.send(&Frame::new(Kind::File, 0, address, flags, &message[sent..end]));
+            if end < message.len() {
+                self.outgoing.push_back((address, message, end));
+            } else {
+                self.sent_whole.push(address);
+            }
+        }
+        std::mem::take(&mut self.output)
+    }
+
+    pub fn send_message(&mut self, address: Address, message: Vec<u8>) {
+        self.outgoing.push_back((address, message, 0));
+    }
+
+    /// Returns the message, if this frame completes one.
+    pub fn collect(&mut self, frame: Frame) -> Result<Option<Vec<u8>>, Trouble> {
+        let message = self.incoming.entry(frame.address).or_default();
+        message.extend(&frame.data);
+        self.incoming_bytes += frame.data.len();
+        if message.len() > LONGEST_MESSAGE || self.incoming_bytes > MOST_INCOMING {
+            return Err("IT SENT TOO LONG A FILE");
+        }
+        Ok((frame.flags & flag::MORE == 0).then(|| self.take_incoming(frame.address)))
+    }
+
+    fn take_incoming(&mut self, address: Address) -> Vec<u8> {
+        let message = self.incoming.remove(&address).unwrap_or_default();
+        self.incoming_bytes -= message.len();
+        message
+    }
+
+    pub fn is_sending(&self, address: Address) -> bool {
+        self.outgoing.iter().any(|(sending, ..)| *sending == address)
+    }
+
+    /// Addresses go round, so that one is not used again while frames for it may be on their way.
+    pub fn allocate(&mut self, purpose: Use, now: Duration) -> Option<Address> {
+        let mut candidates = (1..=Address::MAX).map(|step| self.last_address.wrapping_add(step));
+        let address = candidates
+            .find(|it| *it != 0 && !self.addresses.contains_key(it) && !self.asked.contains(it))?;
+        self.last_address = address;
+        self.addresses.insert(address, purpose);
+        self.unacknowledged.insert(address, now);
+        Some(address)
+    }
+
+    pub fn free(&mut self, address: Address) -> Option<Use> {
+        self.unacknowledged.remove(&address);
+        self.take_incoming(address);
+        self.addresses.remove(&address)
+    }
+
+    /// Once a second: pings a quiet link, and gives up on a dead or slow one.
+    pub fn look(&mut self, now: Duration) -> Result<(), Trouble> {
+        const TIME_FOR_AN_ERRAND: Duration = Duration::from_secs(60);
+        let overdue = |purpose: &Use| matches!(purpose, Use::Errand { since, .. } if now >= *since + TIME_FOR_AN_ERRAND);
+        if now >= self.heard_at + PATIENCE {
+            return Err("IT DOES NOT ANSWER");
+        }
+        if self.unacknowledged.values().any(|&since| now >= since + PATIENCE)
+            || self.addresses.values().any(overdue)
+        {
+            return Err("IT IS TOO SLOW");
+        }
+        if self.is_open() && now >= self.heard_at + QUIET_BEFORE_PING {
+            self.send(&Frame::new(Kind::Ping, 0, 0, 0, []));
+        }
+        Ok(())
+    }
+
+    pub fn check_backlog(&self) -> Result<(), Trouble> {
+        if self.output.len() > MOST_UNSENT { Err("IT DOES NOT READ") } else { Ok(()) }
+    }
+}
+
+/// The role is in it, so that neither end's proof can be played back as the other's.
+fn proof(secret: &str, calling: bool, own: &Nonce, other: &Nonce) -> Hmac<Sha256> {
+    let proof = Hmac::new_from_slice(secret.as_bytes()).expect("HMAC takes a key of any length");
+    let role: &[u8] = if calling { b"caller" } else { b"answerer" };
+    Mac::chain_update(proof, [role, own, other].concat())
+}

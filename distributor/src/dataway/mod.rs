@@ -1,0 +1,437 @@
+//! The Dataway of P. L. Sanger's report AAEC/E533, sections 3 and 4, as a state machine.
+//!
+//! Whoever owns the sockets gives it their bytes and takes its own. The end that dialled a link is
+//! the passive end of every task on it.
+
+mod active;
+mod foreign;
+mod frame;
+mod link;
+mod passive;
+mod receiving;
+mod wires;
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::time::Duration;
+
+use serde::Serialize;
+
+use crate::distributor::Distributor;
+use crate::signal::Line;
+use crate::station::Relay;
+use crate::types::{Kind, StationNumber};
+use active::Active;
+use foreign::Foreign;
+use frame::{Address, Call, Frame, Traced, attention, command};
+use link::{LONGEST_MESSAGE, Link, Use};
+use passive::Passive;
+
+const TIME_BETWEEN_LOOKS: Duration = Duration::from_secs(1);
+
+/// It is never used for a second link.
+pub type LinkId = u64;
+
+/// Why a link must close, in the console's words.
+type Trouble = &'static str;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Destination {
+    /// An entry of the dial table.
+    Digit(u8),
+    Central,
+}
+
+/// What the central computer is wanted for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Errand {
+    SessionStart,
+    SessionEnd,
+    Files,
+}
+
+/// Where the answer to a request goes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Asker(LinkId, Address);
+
+#[derive(Debug, PartialEq)]
+pub enum Event {
+    /// Make a connection, and then call [`Dataway::connected`] or [`Dataway::disconnected`].
+    Connect(LinkId, Destination),
+    /// The link has output, or room for input, or has closed.
+    Changed(LinkId),
+    /// For [`Dataway::answer`]. With a `user` it is from a task, and may touch only that user's files.
+    Request {
+        asker: Asker,
+        user: Option<String>,
+        body: Vec<u8>,
+    },
+    Reply {
+        token: u64,
+        body: Result<Vec<u8>, String>,
+    },
+    Broadcast(String),
+    /// None when a station of kind `dataway` is given up.
+    Trace(StationNumber, Option<String>),
+    Closed {
+        peer: String,
+        why: String,
+    },
+}
+
+#[derive(Debug, Serialize)]
+#[non_exhaustive]
+pub struct LinkView {
+    pub link: LinkId,
+    /// This end's.
+    pub role: &'static str,
+    pub dial: Option<u8>,
+    pub peer: String,
+    pub open: bool,
+    pub addresses: Vec<AddressView>,
+}
+
+#[derive(Debug, Serialize)]
+#[non_exhaustive]
+pub struct AddressView {
+    pub address: u16,
+    pub station: Option<StationNumber>,
+}
+
+#[derive(Default)]
+pub struct Dataway {
+    secret: Option<String>,
+    now: Duration,
+    look_at: Option<Duration>,
+    last_link: LinkId,
+    links: BTreeMap<LinkId, Link>,
+    dialled: BTreeMap<Destination, LinkId>,
+    passives: BTreeMap<StationNumber, Passive>,
+    actives: BTreeMap<StationNumber, Active>,
+    foreigns: BTreeMap<LinkId, Foreign>,
+    foreign_links: BTreeMap<StationNumber, LinkId>,
+    traced: BTreeSet<StationNumber>,
+    events: VecDeque<Event>,
+}
+
+/// For the monitor.
+impl Dataway {
+    pub fn new(secret: Option<String>) -> Self {
+        Self { secret, ..Self::default() }
+    }
+
+    pub fn deadline(&self, distributor: &Distributor) -> Option<Duration> {
+        if distributor.has_work_for_dataway() || !self.events.is_empty() {
+            Some(self.now)
+        } else {
+            self.look_at
+        }
+    }
+
+    pub fn next_event(&mut self) -> Option<Event> {
+        self.events.pop_front()
+    }
+
+    pub fn advance(&mut self, now: Duration, distributor: &mut Distributor) {
+        self.now = now;
+        if self.look_at.take_if(|at| *at <= now).is_none() {
+            return;
+        }
+        for id in self.links.keys().copied().collect::<Vec<_>>() {
+            if let Some(Err(why)) = self.on_link(id, |link| link.look(now)) {
+                self.close(id, why, distributor);
+            }
+        }
+        self.look_at = (!self.links.is_empty()).then_some(now + TIME_BETWEEN_LOOKS);
+    }
+
+    /// Attends to one station that has changed. Returns whether there was one.
+    pub fn step(&mut self, distributor: &mut Distributor) -> bool {
+        let Some(station) = distributor.next_for_dataway() else { return false };
+        self.attend(station, distributor);
+        true
+    }
+
+    /// Hands the station's terminal to a task. The monitor hears [`Line::TaskEnded`] at its end.
+    /// `foreign` says that the entry is a plain telnet host.
+    pub fn dial(
+        &mut self,
+        station: StationNumber,
+        user: &str,
+        digit: u8,
+        foreign: bool,
+        distributor: &mut Distributor,
+    ) {
+        let columns = distributor.settings().columns as u16;
+        let Some((teletype, echo)) = distributor.with(station, |station, _| {
+            station.relay = Some(Box::new(Relay { raw: foreign, ..Relay::default() }));
+            (station.kind == Kind::Teletype, station.echo)
+        }) else {
+            return;
+        };
+        if foreign {
+            self.last_link += 1;
+            self.foreigns.insert(self.last_link, Foreign::new(station));
+            self.foreign_links.insert(station, self.last_link);
+            return self
+                .events
+                .push_back(Event::Connect(self.last_link, Destination::Digit(digit)));
+        }
+        let Some((link, address)) = self.allocate(Destination::Digit(digit), Use::Passive(station))
+        else {
+            return end_task(station, Some("THE LINK HAS NO FREE ADDRESS".into()), distributor);
+        };
+        self.passives.insert(station, Passive::new(link, address, user.into()));
+        let call = Call { digit, teletype, echo, central: false, columns, user: user.into() };
+        self.send(
+            link,
+            Some(station),
+            Frame::attention(address, attention::DOLLAR, &call.encode()),
+        );
+    }
+
+    /// 3.5: takes the terminal back at once, and leaves the task to end by itself.
+    pub fn abort(&mut self, station: StationNumber, distributor: &mut Distributor) {
+        distributor.with(station, |station, scanner| station.end_relay(None, scanner));
+        if let Some(link) = self.foreign_links.remove(&station) {
+            self.foreigns.remove(&link);
+            self.events.push_back(Event::Changed(link));
+        }
+        if let Some(Passive { link, address, user, .. }) = self.passives.remove(&station) {
+            self.send(link, Some(station), Frame::attention(address, attention::ABORT, &[]));
+            self.on_link(link, |link| link.addresses.insert(address, Use::Draining { user }));
+        }
+    }
+
+    /// Who is at a station of kind `dataway`.
+    pub fn caller(&self, station: StationNumber) -> Option<&str> {
+        self.actives.get(&station).map(|active| active.user.as_str())
+    }
+
+    /// Sends a file request to the host that such a station's user is calling from.
+    pub fn ask_caller(&mut self, station: StationNumber, token: u64, body: Vec<u8>) {
+        let active = self.actives.get_mut(&station).filter(|_| body.len() <= LONGEST_MESSAGE);
+        match active.and_then(|active| Some((active.line?, active))) {
+            Some(((link, address), active)) => {
+                active.request = Some(token);
+                self.on_link(link, |link| link.send_message(address, body));
+            }
+            None => self.events.push_back(Event::Reply {
+                token,
+                body: Err("THAT CANNOT BE SENT TO YOUR OWN HOST".into()),
+            }),
+        }
+    }
+
+    pub fn ask_central(&mut self, errand: Errand, token: u64, body: Vec<u8>) {
+        let purpose = Use::Errand { token, since: self.now };
+        let Some((link, address)) = (body.len() <= LONGEST_MESSAGE)
+            .then(|| self.allocate(Destination::Central, purpose))
+            .flatten()
+        else {
+            return self.events.push_back(Event::Reply {
+                token,
+                body: Err("THAT CANNOT BE SENT TO THE CENTRAL COMPUTER".into()),
+            });
+        };
+        let code = match errand {
+            Errand::SessionStart => attention::SESSION_START,
+            Errand::SessionEnd => attention::SESSION_END,
+            Errand::Files => attention::DOLLAR,
+        };
+        self.send(
+            link,
+            None,
+            Frame::attention(address, code, &Call { central: true, ..Call::default() }.encode()),
+        );
+        self.on_link(link, |link| link.send_message(address, body));
+    }
+
+    /// Returns false, having sent nothing, if the answer is too long.
+    pub fn answer(&mut self, Asker(link, address): Asker, body: Vec<u8>) -> bool {
+        let fits = body.len() <= LONGEST_MESSAGE;
+        self.on_link(link, |link| {
+            if fits && link.asked.remove(&address) && link.addresses.contains_key(&address) {
+                link.send_message(address, body);
+            }
+        });
+        fits
+    }
+
+    pub fn set_traced(&mut self, station: StationNumber, traced: bool) {
+        if traced {
+            self.traced.insert(station)
+        } else {
+            self.traced.remove(&station)
+        };
+    }
+
+    pub fn views(&self) -> Vec<LinkView> {
+        let address = |(&address, purpose): (&Address, &Use)| AddressView {
+            address,
+            station: if let Use::Passive(station) | Use::Active(station) = *purpose {
+                Some(station)
+            } else {
+                None
+            },
+        };
+        let links = self.links.iter().map(|(&id, link)| {
+            let (role, dial) = match link.destination {
+                Some(Destination::Digit(digit)) => ("passive", Some(digit)),
+                Some(Destination::Central) => ("to central", None),
+                None => ("active", None),
+            };
+            LinkView {
+                link: id,
+                role,
+                dial,
+                peer: link.peer.clone(),
+                open: link.is_open(),
+                addresses: link.addresses.iter().map(address).collect(),
+            }
+        });
+        let foreigns = self.foreigns.iter().map(|(&link, foreign)| LinkView {
+            link,
+            role: "telnet",
+            dial: None,
+            peer: foreign.peer.clone(),
+            open: foreign.connected,
+            addresses: vec![AddressView { address: 0, station: Some(foreign.station) }],
+        });
+        links.chain(foreigns).collect()
+    }
+}
+
+impl Dataway {
+    /// Does something to a link, and wakes its owner if it now has output.
+    fn on_link<T>(&mut self, id: LinkId, act: impl FnOnce(&mut Link) -> T) -> Option<T> {
+        let link = self.links.get_mut(&id)?;
+        let had_output = link.has_output();
+        let result = act(link);
+        if link.has_output() && !had_output {
+            self.events.push_back(Event::Changed(id));
+        }
+        Some(result)
+    }
+
+    fn add_link(&mut self, destination: Option<Destination>) -> LinkId {
+        self.last_link += 1;
+        self.links.insert(self.last_link, Link::new(destination, self.now));
+        self.look_at.get_or_insert(self.now + TIME_BETWEEN_LOOKS);
+        self.last_link
+    }
+
+    /// On the link to there, which is dialled if it is down.
+    fn allocate(&mut self, destination: Destination, purpose: Use) -> Option<(LinkId, Address)> {
+        if !self.dialled.contains_key(&destination) {
+            let link = self.add_link(Some(destination));
+            self.dialled.insert(destination, link);
+            self.events.push_back(Event::Connect(link, destination));
+        }
+        let link = self.dialled[&destination];
+        Some((link, self.links.get_mut(&link)?.allocate(purpose, self.now)?))
+    }
+
+    fn send(&mut self, link: LinkId, station: Option<StationNumber>, frame: Frame) {
+        self.trace(link, station, &frame, true);
+        self.on_link(link, |link| link.send(&frame));
+    }
+
+    fn trace(&mut self, link: LinkId, station: Option<StationNumber>, frame: &Frame, sent: bool) {
+        if let Some(station) = station.filter(|station| self.traced.contains(station)) {
+            let from_passive =
+                sent == self.links.get(&link).is_some_and(|link| link.destination.is_some());
+            let line = format!(
+                "{} {}",
+                if sent { "sent    " } else { "received" },
+                Traced { frame, from_passive }
+            );
+            self.events.push_back(Event::Trace(station, Some(line)));
+        }
+    }
+
+    /// Does all that a station's task now calls for.
+    fn attend(&mut self, station: StationNumber, distributor: &mut Distributor) {
+        while let Some(passive) = self.passives.get_mut(&station)
+            && let Some(outcome) =
+                distributor.with_quietly(station, |it, scanner| passive.step(it, scanner)).flatten()
+        {
+            let link = passive.link;
+            outcome.frames.into_iter().for_each(|frame| self.send(link, Some(station), frame));
+        }
+        if let Some((&link, foreign)) = self
+            .foreign_links
+            .get(&station)
+            .and_then(|link| Some((link, self.foreigns.get_mut(link)?)))
+        {
+            distributor.with_quietly(station, |it, _| foreign.take_keys(it));
+            self.events.push_back(Event::Changed(link));
+        }
+        let Some(active) = self.actives.get_mut(&station) else { return };
+        while distributor.with_quietly(station, |it, scanner| active.give_key(it, scanner))
+            == Some(true)
+        {}
+        let mut frames = Vec::new();
+        // Taking paper may let the station make more.
+        for _ in 0..2 {
+            frames.extend(
+                distributor.with_quietly(station, |it, _| active.frames(it)).into_iter().flatten(),
+            );
+        }
+        let (line, finished) =
+            (active.line, distributor.station(station).is_some_and(|it| active.is_finished(it)));
+        if finished {
+            frames.extend(line.map(|(_, address)| Frame::command(command::END_OF_TASK, address)));
+            self.actives.remove(&station);
+            distributor.hang_up(station);
+        }
+        if let Some((link, address)) = line {
+            frames.into_iter().for_each(|frame| self.send(link, Some(station), frame));
+            self.on_link(link, |link| finished.then(|| link.free(address)));
+        }
+        if finished && self.traced.remove(&station) {
+            self.events.push_back(Event::Trace(station, None));
+        }
+    }
+
+    /// Ends the link's own tasks, and frees all that they held.
+    fn close(&mut self, id: LinkId, why: &str, distributor: &mut Distributor) {
+        let Some(link) = self.links.remove(&id) else { return };
+        link.destination.map(|destination| self.dialled.remove(&destination));
+        self.events
+            .extend([Event::Changed(id), Event::Closed { peer: link.peer, why: why.into() }]);
+        let reason = match link.destination {
+            Some(Destination::Digit(digit)) => {
+                format!("THE LINK TO COMPUTER {digit} IS DOWN: {why}")
+            }
+            Some(Destination::Central) => format!("THE CENTRAL COMPUTER IS DOWN: {why}"),
+            None => format!("THE LINK IS DOWN: {why}"),
+        };
+        let failure = |token| Event::Reply { token, body: Err(reason.clone()) };
+        for purpose in link.addresses.into_values() {
+            match purpose {
+                Use::Passive(station) => {
+                    self.passives.remove(&station);
+                    end_task(station, Some(reason.clone()), distributor);
+                }
+                Use::Errand { token, .. } => self.events.push_back(failure(token)),
+                Use::Active(station) => {
+                    let active = self
+                        .actives
+                        .get_mut(&station)
+                        .expect("an address and its task end together");
+                    active.line = None;
+                    active.abort();
+                    self.events.extend(active.request.take().map(failure));
+                    distributor.cut_off(station);
+                }
+                Use::Draining { .. } | Use::Service => {}
+            }
+        }
+    }
+}
+
+fn end_task(station: StationNumber, trouble: Option<String>, distributor: &mut Distributor) {
+    distributor.with(station, |station, scanner| {
+        station.end_relay(Some(Line::TaskEnded(trouble)), scanner)
+    });
+}

@@ -1,0 +1,261 @@
+//! The passive role, of the report's section 3: a task elsewhere works one of our terminals.
+
+use super::frame::{
+    self, Address, CONTROL_BYTES, Frame, KeyReport, Kind, READ_BYTES, STATISTICS_BYTES,
+    WRITE_BYTES, attention, command, flag, status,
+};
+use super::{Event, LinkId, Trouble};
+use crate::keyboard::Key;
+use crate::signal::Line;
+use crate::station::{Scanner, Station};
+use crate::types::{Mode, Turn};
+
+pub struct Passive {
+    pub link: LinkId,
+    pub address: Address,
+    pub user: String,
+    acknowledged: bool,
+    /// A write was answered BUSY, and is owed a device end. In the report's first stall, a clear of
+    /// the look-ahead overwrote this. Here only the device end itself, or a cancel, can reset it.
+    write_busy: bool,
+    /// That write has yet to be given again.
+    write_missing: bool,
+    read: Read,
+    /// A key came when no attention could be sent for it, so the next write is to hear of it.
+    exception: bool,
+    serial: u8,
+    /// A word for the attention code, 0 for none, and then eight tab stops.
+    control: [u8; CONTROL_BYTES],
+    column: u16,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Read {
+    None,
+    /// It was answered BUSY.
+    Waiting(u8),
+    /// Device end has been sent. With no line to give, the user interrupted.
+    Ready,
+}
+
+/// Frames for the link, and events for the monitor.
+#[derive(Default)]
+pub struct Outcome {
+    pub frames: Vec<Frame>,
+    pub event: Option<Event>,
+}
+
+impl Passive {
+    pub fn new(link: LinkId, address: Address, user: String) -> Self {
+        let mut control = [0; CONTROL_BYTES];
+        control[..2].copy_from_slice(&attention::KEY.to_be_bytes());
+        let (acknowledged, write_busy, write_missing, exception, serial, column) =
+            Default::default();
+        Self {
+            link,
+            address,
+            user,
+            acknowledged,
+            write_busy,
+            write_missing,
+            read: Read::None,
+            exception,
+            serial,
+            control,
+            column,
+        }
+    }
+
+    /// Obeys any command but the end of the task. `figures` are for the statistics.
+    pub fn obey(
+        &mut self,
+        frame: &Frame,
+        station: &mut Station,
+        scanner: &mut Scanner,
+        figures: [u32; 3],
+    ) -> Result<Outcome, Trouble> {
+        use command::*;
+        let most = match frame.code {
+            WRITE | WRITE_LINE => WRITE_BYTES,
+            SET_CONTROL => CONTROL_BYTES,
+            BROADCAST => READ_BYTES,
+            CLEAR_LOOK_AHEAD => 1,
+            _ => 0,
+        };
+        if frame.data.len() > most {
+            return Err("IT SENT MORE DATA THAN THE COMMAND ALLOWS");
+        }
+        let (mut outcome, mut answer) = (Outcome::default(), (status::DONE, Vec::new()));
+        match frame.code {
+            ACKNOWLEDGE => self.acknowledged = true,
+            WRITE | WRITE_LINE => answer.0 = self.write(frame, station),
+            READ | READ_SILENT | READ_SECRET => answer = self.read(frame.code, station, scanner),
+            CLEAR_LOOK_AHEAD => {
+                let offered = station.relay.as_ref().is_some_and(|relay| relay.offered);
+                if frame.data.first().is_none_or(|&serial| offered && serial == self.serial) {
+                    station.flush_key();
+                }
+                self.note_turn(frame, station);
+            }
+            READ_LOOK_AHEAD => {
+                answer.1 =
+                    self.report(station).map_or(vec![0; 4], |key| key.encode(station.number as u16))
+            }
+            SET_CONTROL => self.control[..frame.data.len()].copy_from_slice(&frame.data),
+            READ_CONTROL => answer.1 = self.control.into(),
+            READ_STATISTICS => {
+                answer.1 = figures.map(u32::to_be_bytes).concat();
+                answer.1.resize(STATISTICS_BYTES, 0);
+            }
+            BROADCAST => {
+                outcome.event = Some(Event::Broadcast(String::from_utf8_lossy(&frame.data).into()))
+            }
+            _ => return Err("IT SENT AN UNKNOWN COMMAND"),
+        }
+        outcome.frames.push(Frame::new(Kind::Status, frame.code, self.address, answer.0, answer.1));
+        Ok(outcome)
+    }
+
+    fn note_turn(&self, frame: &Frame, station: &mut Station) {
+        station
+            .relay
+            .iter_mut()
+            .for_each(|relay| relay.green = frame.flags & flag::GREEN != 0 && !self.write_missing);
+    }
+
+    fn write(&mut self, frame: &Frame, station: &mut Station) -> u8 {
+        self.write_missing = true;
+        if frame.flags & flag::CANCEL != 0 {
+            (self.write_busy, self.exception) = (false, false);
+            station.cancel_output();
+        } else if std::mem::take(&mut self.exception) {
+            self.report(station);
+            return status::DONE | status::UNIT_EXCEPTION;
+        } else if station.waiting_output() > 0 {
+            self.write_busy = true;
+            return status::BUSY;
+        }
+        self.write_missing = false;
+        let text = String::from_utf8_lossy(&frame.data)
+            + if frame.code == command::WRITE_LINE { "\r\n" } else { "" };
+        station.relay_text(&self.with_tabs_set(&text), frame.flags & flag::TYPED != 0);
+        self.note_turn(frame, station);
+        if frame.flags & flag::MARK != 0 {
+            station.relay_mark();
+        }
+        status::DONE
+    }
+
+    /// A tab goes to the next stop that the task has set. Past the last, it is the terminal's own.
+    fn with_tabs_set(&mut self, text: &str) -> String {
+        let mut spaced = String::with_capacity(text.len());
+        for character in text.chars() {
+            let stops = (2..CONTROL_BYTES).step_by(2).map(|at| frame::word(&self.control, at));
+            let stop = stops
+                .filter(|&stop| {
+                    character == '\t' && stop <= 255 && stop.saturating_sub(1) > self.column
+                })
+                .min();
+            let (shown, count) = stop.map_or((character, 1), |stop| (' ', stop - 1 - self.column));
+            spaced.extend(std::iter::repeat_n(shown, count.into()));
+            self.column = if matches!(character, '\r' | '\n') {
+                0
+            } else {
+                self.column.saturating_add(count)
+            };
+        }
+        spaced
+    }
+
+    fn read(&mut self, code: u8, station: &mut Station, scanner: &mut Scanner) -> (u8, Vec<u8>) {
+        if self.read == Read::Ready {
+            (self.read, self.column) = (Read::None, 0);
+            return match station.relay.as_mut().and_then(|relay| relay.line.take()) {
+                Some(Line::Text { text, .. }) => (status::DONE, text.into()),
+                _ => (status::DONE | status::UNIT_EXCEPTION, Vec::new()),
+            };
+        }
+        if self.read == Read::None {
+            self.start_read(code, station, scanner);
+        }
+        (status::BUSY, Vec::new())
+    }
+
+    fn start_read(&mut self, code: u8, station: &mut Station, scanner: &mut Scanner) {
+        let mode = match code {
+            command::READ => Mode::Plain,
+            command::READ_SILENT => Mode::Silent,
+            _ => Mode::Secret,
+        };
+        (self.read, self.exception) = (Read::Waiting(code), false);
+        station.relay.iter_mut().for_each(|relay| (relay.offered, relay.green) = (false, false));
+        station.switch_to_user(Turn { mode, ..Turn::default() }, scanner);
+    }
+
+    /// The first key in the look-ahead, which from now on counts as offered.
+    fn report(&mut self, station: &mut Station) -> Option<KeyReport> {
+        let (relay, keys) = (station.relay.as_mut()?, &station.register.look_ahead);
+        let (&key, sole) = (keys.front()?, keys.len() == 1);
+        if !std::mem::replace(&mut relay.offered, true) {
+            self.serial = self.serial.checked_add(1).unwrap_or(1);
+        }
+        let question = sole && key == Key::Character('?');
+        Some(KeyReport {
+            key,
+            question,
+            alone: relay.alone && sole,
+            urgent: false,
+            serial: self.serial,
+        })
+    }
+
+    /// Sends whatever has come due since the station last changed. It stops after one step.
+    pub fn step(&mut self, station: &mut Station, scanner: &mut Scanner) -> Option<Outcome> {
+        let (code, number, address) =
+            (frame::word(&self.control, 0), station.number as u16, self.address);
+        let sending = |frame| Some(Outcome { frames: vec![frame], event: None });
+        let attention =
+            |report: KeyReport| sending(Frame::attention(address, code, &report.encode(number)));
+        let relay = station.relay.as_mut().filter(|_| self.acknowledged)?;
+        if let Read::Waiting(command) = self.read {
+            let good = |line: &Line| {
+                matches!(line, Line::Text { text, .. } if text.len() <= READ_BYTES)
+                    || *line == Line::End
+            };
+            if let Some(bad) = relay.line.take_if(|line| !good(line)) {
+                station.remark(if matches!(bad, Line::Spoiled(_) | Line::Restart) {
+                    "SORRY. SAY AGAIN:"
+                } else {
+                    "ERROR: LINE TOO LONG"
+                });
+                self.start_read(command, station, scanner);
+                return Some(Outcome::default());
+            }
+            if relay.line.is_some() || relay.urgent.contains(&Key::Interrupt) {
+                self.read = Read::Ready;
+                station.lock_keyboard(scanner);
+                return sending(Frame::command(command::DEVICE_END, address));
+            }
+        }
+        if let Some(key) = relay.urgent.pop_front() {
+            self.exception |= code == 0 && key == Key::Interrupt && self.read == Read::None;
+            let report = KeyReport { key, question: false, alone: false, urgent: true, serial: 0 };
+            return if code == 0 { Some(Outcome::default()) } else { attention(report) };
+        }
+        let unoffered =
+            !relay.offered && self.read == Read::None && !station.register.look_ahead.is_empty();
+        let question = station.register.look_ahead == [Key::Character('?')];
+        // 3.4. A question mark does not wait for BUSY to clear, nor does any key under HOLD.
+        self.exception |=
+            unoffered && if question { code == 0 } else { self.write_busy && code != 0 };
+        if unoffered && code != 0 && (question || station.is_held() || !self.exception) {
+            self.exception = false;
+            return attention(self.report(station)?);
+        }
+        if self.write_busy && station.waiting_output() == 0 {
+            self.write_busy = false;
+            return sending(Frame::command(command::DEVICE_END, address));
+        }
+        None
+    }
+}

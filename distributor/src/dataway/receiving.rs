@@ -1,0 +1,193 @@
+//! What each frame does, by the use of its address.
+
+use super::active::Active;
+use super::frame::{ATTENTION_BYTES, Address, Call, Frame, Kind, attention, command, word};
+use super::link::Use;
+use super::{Asker, Dataway, Event, LinkId, Trouble, end_task};
+use crate::distributor::Distributor;
+use crate::types::StationNumber;
+
+const OUT_OF_TURN: Trouble = "IT SENT A FRAME OUT OF TURN";
+
+impl Dataway {
+    pub(super) fn take_frame(
+        &mut self,
+        id: LinkId,
+        frame: Frame,
+        distributor: &mut Distributor,
+    ) -> Result<(), Trouble> {
+        let Some(link) = self.links.get_mut(&id) else { return Ok(()) };
+        let (purpose, we_dialled) =
+            (link.addresses.get(&frame.address).cloned(), link.destination.is_some());
+        if we_dialled {
+            link.unacknowledged.remove(&frame.address);
+        }
+        let station = if let Some(Use::Passive(station) | Use::Active(station)) = purpose {
+            Some(station)
+        } else {
+            None
+        };
+        self.trace(id, station, &frame, false);
+        match (frame.kind, purpose) {
+            (Kind::File, Some(purpose)) => self.take_file(id, frame, purpose)?,
+            (Kind::Command, Some(purpose)) if we_dialled => {
+                self.take_command(id, &frame, purpose, distributor)?
+            }
+            (Kind::Command, purpose) if !we_dialled => {
+                self.take_attention(id, &frame, purpose, distributor)?
+            }
+            (Kind::Status, Some(Use::Active(station))) => {
+                let answer = self.active(station).status(&frame)?;
+                answer.into_iter().for_each(|answer| self.send(id, Some(station), answer));
+            }
+            (Kind::Status, _) if we_dialled => return Err(OUT_OF_TURN),
+            // It crossed with the end of its task.
+            _ => {}
+        }
+        station.into_iter().for_each(|station| self.attend(station, distributor));
+        Ok(())
+    }
+
+    fn active(&mut self, station: StationNumber) -> &mut Active {
+        self.actives.get_mut(&station).expect("an address and its task end together")
+    }
+
+    fn take_file(&mut self, id: LinkId, frame: Frame, purpose: Use) -> Result<(), Trouble> {
+        let (address, Some(link)) = (frame.address, self.links.get_mut(&id)) else { return Ok(()) };
+        let Some(body) = link.collect(frame)? else { return Ok(()) };
+        let user = match purpose {
+            Use::Active(station) => {
+                let token = self.active(station).request.take().ok_or(OUT_OF_TURN)?;
+                self.events.push_back(Event::Reply { token, body: Ok(body) });
+                return Ok(());
+            }
+            Use::Errand { token, .. } => {
+                link.free(address);
+                self.events.push_back(Event::Reply { token, body: Ok(body) });
+                return Ok(());
+            }
+            Use::Passive(station) => Some(self.passives[&station].user.clone()),
+            Use::Draining { user } => Some(user),
+            Use::Service => None,
+        };
+        // One at a time for each address, which bounds what a peer can make the disc do.
+        if link.is_sending(address) || !link.asked.insert(address) {
+            return Err(OUT_OF_TURN);
+        }
+        self.events.push_back(Event::Request { asker: Asker(id, address), user, body });
+        Ok(())
+    }
+
+    /// At the end that dialled.
+    fn take_command(
+        &mut self,
+        id: LinkId,
+        frame: &Frame,
+        purpose: Use,
+        distributor: &mut Distributor,
+    ) -> Result<(), Trouble> {
+        match (purpose, frame.code) {
+            (Use::Errand { .. }, command::END_OF_TASK) => {
+                return Err("IT ENDED A TASK WITH NO ANSWER");
+            }
+            (purpose, command::END_OF_TASK) => {
+                self.on_link(id, |link| link.free(frame.address));
+                if let Use::Passive(station) = purpose {
+                    self.passives.remove(&station);
+                    end_task(station, None, distributor);
+                }
+            }
+            (Use::Passive(station), _) => {
+                let figures = [
+                    distributor.stations_in_use() as u32,
+                    distributor.settings().stations,
+                    self.passives.len() as u32,
+                ];
+                let passive =
+                    self.passives.get_mut(&station).expect("an address and its task end together");
+                let outcome = distributor
+                    .with_quietly(station, |it, scanner| passive.obey(frame, it, scanner, figures));
+                let outcome = outcome.transpose()?.unwrap_or_default();
+                outcome.frames.into_iter().for_each(|frame| self.send(id, Some(station), frame));
+                self.events.extend(outcome.event);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// At the end that answered.
+    fn take_attention(
+        &mut self,
+        id: LinkId,
+        frame: &Frame,
+        purpose: Option<Use>,
+        distributor: &mut Distributor,
+    ) -> Result<(), Trouble> {
+        use attention::*;
+        let code = match (frame.code, frame.data.len()) {
+            (command::DEVICE_END, 0) => None,
+            (command::WRITE_LINE, ATTENTION_BYTES) => Some(word(&frame.data, 0)),
+            _ => return Err("IT SENT AN UNKNOWN COMMAND"),
+        };
+        match (code, purpose) {
+            (Some(code @ (DOLLAR | SESSION_START | SESSION_END)), None) => {
+                let call = Call::decode(&frame.data[2..]);
+                self.start_task(
+                    id,
+                    frame.address,
+                    Call { central: call.central || code != DOLLAR, ..call },
+                    distributor,
+                );
+            }
+            (Some(DOLLAR | SESSION_START | SESSION_END), Some(_)) => {
+                return Err("IT CALLED ON AN ADDRESS THAT IS IN USE");
+            }
+            (None, Some(Use::Active(station))) => self.active(station).device_end(),
+            (Some(KEY), Some(Use::Active(station))) => {
+                self.active(station).key(&frame.data[2..])?
+            }
+            (Some(ABORT), Some(Use::Active(station))) => {
+                self.active(station).abort();
+                distributor.cut_off(station);
+            }
+            (None | Some(KEY | ABORT), _) => {}
+            (Some(_), _) => return Err("IT SENT AN UNKNOWN ATTENTION"),
+        }
+        Ok(())
+    }
+
+    fn start_task(
+        &mut self,
+        id: LinkId,
+        address: Address,
+        call: Call,
+        distributor: &mut Distributor,
+    ) {
+        self.send(id, None, Frame::command(command::ACKNOWLEDGE, address));
+        let purpose = match call.central {
+            true => Some(Use::Service),
+            false => distributor
+                .connect_distant(call.teletype, call.columns.into(), call.echo)
+                .map(Use::Active),
+        };
+        let Some(purpose) = purpose else {
+            self.send(
+                id,
+                None,
+                Frame::new(
+                    Kind::Command,
+                    command::WRITE_LINE,
+                    address,
+                    0,
+                    "ERROR: THAT COMPUTER IS FULL OR SHUT",
+                ),
+            );
+            return self.send(id, None, Frame::command(command::END_OF_TASK, address));
+        };
+        if let Use::Active(station) = purpose {
+            self.actives.insert(station, Active::new((id, address), call.user));
+        }
+        self.on_link(id, |link| link.addresses.insert(address, purpose));
+    }
+}

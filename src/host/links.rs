@@ -1,0 +1,165 @@
+//! The sockets of the Dataway: links to other hosts, and telnet lines that users have dialled.
+
+use std::collections::BTreeMap;
+use std::io;
+use std::sync::Arc;
+use std::time::Duration;
+
+use bytes::{Buf, Bytes};
+use timeshare_distributor::dataway::{Destination, Event, LinkId};
+use timeshare_monitor::Computer;
+use timeshare_simulator::{Line, Received};
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::{Notify, Semaphore};
+use tokio::time::timeout;
+
+use super::{Host, Machine, accept_each};
+use crate::operator::random_bytes;
+use crate::simulate::socket_line::SocketLine;
+
+const MOST_CALLERS: usize = 64;
+const TIME_TO_CONNECT: Duration = Duration::from_secs(6);
+/// Keys wait this long for a telnet host's first words, so that its offer to echo is answered first.
+const TIME_FOR_GREETING: Duration = Duration::from_millis(300);
+const READ_BYTES: usize = 8192;
+
+/// What each destination is, and its `HOST:PORT`. A name is looked up at each dial.
+pub type DialTable = BTreeMap<Destination, (Computer, String)>;
+
+impl Host {
+    pub(super) fn dataway_event(&self, event: Event, machine: &mut Machine) {
+        match event {
+            Event::Connect(link, destination) => {
+                let (computer, address) = machine.dial_table[&destination].clone();
+                tokio::spawn(dial(self.clone(), link, computer, address));
+            }
+            Event::Changed(link) => {
+                machine.link_bells.get(&link).into_iter().for_each(|bell| bell.notify_one())
+            }
+            Event::Trace(station, Some(line)) => machine.show_tracers(station, line),
+            Event::Trace(station, None) => machine.followers.end(station),
+            Event::Closed { peer, why } => tracing::info!(peer, why, "a link has closed"),
+            _ => {}
+        }
+    }
+}
+
+pub async fn answer_links(host: Host, listener: TcpListener) {
+    let places = Arc::new(Semaphore::new(MOST_CALLERS));
+    accept_each(listener, |stream, _| {
+        let (host, Ok(place)) = (host.clone(), places.clone().try_acquire_owned()) else { return };
+        tokio::spawn(async move {
+            let link = host.turn(|machine| machine.monitor.dataway().0.accept());
+            Wire::new(host, link).run(Ok(stream), Computer::Dataway).await;
+            drop(place);
+        });
+    })
+    .await;
+}
+
+async fn dial(host: Host, link: LinkId, computer: Computer, address: String) {
+    let stream = timeout(TIME_TO_CONNECT, TcpStream::connect(address)).await;
+    Wire::new(host, link).run(stream.unwrap_or_else(|elapsed| Err(elapsed.into())), computer).await;
+}
+
+struct Wire {
+    host: Host,
+    link: LinkId,
+    bell: Arc<Notify>,
+}
+
+impl Wire {
+    fn new(host: Host, link: LinkId) -> Self {
+        let bell = Arc::<Notify>::default();
+        host.lock().link_bells.insert(link, bell.clone());
+        Self { host, link, bell }
+    }
+
+    async fn run(self, stream: io::Result<TcpStream>, computer: Computer) {
+        let outcome = async {
+            let stream = stream?;
+            let peer = stream.peer_addr()?.to_string();
+            stream.set_nodelay(true)?;
+            match computer {
+                Computer::Dataway => self.carry_frames(stream, peer).await,
+                Computer::Telnet => self.carry_telnet(SocketLine::over(stream, false)?, peer).await,
+            }
+        };
+        let trouble = outcome.await.err().map(|error| error.kind().to_string().to_uppercase());
+        self.host.turn(|machine| {
+            machine.link_bells.remove(&self.link);
+            let (dataway, distributor) = machine.monitor.dataway();
+            dataway.disconnected(self.link, trouble.as_deref(), distributor);
+        });
+    }
+
+    fn connected(&self, peer: String) {
+        self.host.turn(|machine| {
+            let (dataway, distributor) = machine.monitor.dataway();
+            dataway.connected(self.link, peer, random_bytes(), distributor);
+        });
+    }
+
+    /// Gives the machine `input`. Returns its output, if that is wanted, and whether it wants more
+    /// input; or None if it has closed the link.
+    fn exchange(&self, input: &[u8], echoes: bool, take_output: bool) -> Option<(Vec<u8>, bool)> {
+        self.host.turn(|machine| {
+            let (dataway, distributor) = machine.monitor.dataway();
+            dataway.set_echoes(self.link, echoes);
+            if !input.is_empty() {
+                dataway.receive(self.link, input, distributor);
+                machine.monitor.settle();
+            }
+            let (dataway, distributor) = machine.monitor.dataway();
+            let output =
+                if take_output { dataway.take_output(self.link, distributor)? } else { Vec::new() };
+            Some((output, dataway.wants_input(self.link, distributor)?))
+        })
+    }
+
+    async fn carry_frames(&self, mut stream: TcpStream, peer: String) -> io::Result<()> {
+        self.connected(peer);
+        let (mut reader, mut writer) = stream.split();
+        let (mut input, mut length, mut unsent) = (vec![0; READ_BYTES], 0, Bytes::new());
+        while let Some((output, _)) =
+            self.exchange(&input[..std::mem::take(&mut length)], true, unsent.is_empty())
+        {
+            if unsent.is_empty() {
+                unsent = output.into();
+            }
+            tokio::select! {
+                biased;
+                written = writer.write(&unsent), if !unsent.is_empty() => unsent.advance(written?),
+                read = reader.read(&mut input) => match read? {
+                    0 => break,
+                    read => length = read,
+                },
+                () = self.bell.notified() => {}
+            }
+        }
+        Ok(())
+    }
+
+    async fn carry_telnet(&self, mut line: SocketLine, peer: String) -> io::Result<()> {
+        let mut received = timeout(TIME_FOR_GREETING, line.receive()).await.ok().transpose()?;
+        self.exchange(&[], line.echoes(), false);
+        self.connected(peer);
+        while received != Some(Received::Closed) {
+            let text =
+                if let Some(Received::Text(text)) = received.take() { text } else { Vec::new() };
+            let Some((keys, reads)) = self.exchange(&text, line.echoes(), !line.is_backed_up())
+            else {
+                break;
+            };
+            line.queue(&keys);
+            // A flood takes turns with the other lines.
+            tokio::task::yield_now().await;
+            tokio::select! {
+                heard = line.receive_or_drain(reads) => received = heard?,
+                () = self.bell.notified() => {}
+            }
+        }
+        Ok(())
+    }
+}
