@@ -46,7 +46,7 @@ if not clean then
 end
 
 for _, path in ipairs(arg) do
-  local name = path:match("([%w-]+)[^/]*$")
+  local name = assert(path:match("([%w-]+)[^/]*$"))
   local errors = errors_from("CLEAR\n" .. contents(path) .. "\nSAVE " .. name)
   assert(#errors == 0, errors[1])
   print("saved " .. name:upper())

@@ -9,7 +9,7 @@ local secret = math.random(100)
 step("start")
 send("RUN")
 repeat
-  local guess
+  local guess ---@type number?
   for line in recvline do
     assert(not line:match("FIT NO NUMBER"), "the program went wrong")
     guess = tonumber(line:match("^IS IT (%d+)"))

@@ -56,7 +56,7 @@ if seed then
   math.randomseed(seed)
   os.clock = clock
   local plain_pairs, plain_time = pairs, os.time
-  ---@param date osdateparam?
+  ---@param date std.osdateparam?
   os.time = function(date)
     return date and plain_time(date) or math.floor(clock())
   end

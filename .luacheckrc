@@ -1,0 +1,7 @@
+std = "lua54"
+local given = {
+  "echo", "forced_send", "interact", "login", "logout", "recvchar", "recvline", "send", "step", "think", "user", "wait",
+}
+files["examples/control"] = { read_globals = given }
+files["examples/control/definitions.lua"] = { globals = given, unused_args = false }
+files["simulator/src/control"] = { globals = { "os" } }
