@@ -72,6 +72,10 @@ enum Command {
     },
 }
 
+/// It keeps a station's parts near each other and on huge pages, which a cold keystroke feels.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     let mut words: Vec<_> = std::env::args_os().collect();
     let is_flag_of_serve =

@@ -1,10 +1,11 @@
-//! Every figure in `docs/performance.md`. `cargo bench` measures them all, and `cargo bench -- acl`
+//! Every figure in `docs/performance.md`. `cargo bench` measures all but the soak, and `cargo bench -- acl`
 //! only those named. It needs Linux, a C compiler, `lua5.4`, and 20,000 descriptors.
 
 mod acl;
 mod lines;
 mod measure;
 mod simulation;
+mod soak;
 #[allow(dead_code, unused_imports)]
 #[path = "../../tests/timeshare/support/mod.rs"]
 mod support;
@@ -21,6 +22,7 @@ const FIGURES: &[(&str, fn())] = &[
     ("virtual", simulation::virtual_hour),
     ("twin", simulation::twin),
     ("lines", simulation::ten_thousand_lines),
+    ("soak", soak::soak),
 ];
 
 fn main() {
@@ -29,9 +31,9 @@ fn main() {
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let names: Vec<&str> = FIGURES.iter().map(|(name, _)| *name).collect();
     assert!(wanted.iter().all(|word| names.contains(&word.as_str())), "the figures are {names:?}");
-    for (name, measure) in
-        FIGURES.iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|it| it == name))
-    {
+    let is_wanted =
+        |name| wanted.iter().any(|it| it == name) || wanted.is_empty() && name != "soak";
+    for (name, measure) in FIGURES.iter().filter(|(name, _)| is_wanted(*name)) {
         println!("\n== {name}");
         measure();
     }

@@ -144,7 +144,10 @@ impl Monitor {
         }
         job.stage = if job.user.is_some() { Stage::Command } else { Stage::Name };
         match leaving {
-            Leaving::End | Leaving::Abort if job.distant => self.end_session(job),
+            Leaving::End | Leaving::Abort if job.distant => {
+                self.dataway.end_well(job.station);
+                self.end_session(job);
+            }
             Leaving::End => {}
             Leaving::Abort => job.output.say("END-TASK"),
             Leaving::Restart => self.enter_acl(job),

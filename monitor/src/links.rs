@@ -5,9 +5,12 @@ use std::collections::BTreeMap;
 use timeshare_distributor::Distributor;
 use timeshare_distributor::dataway::{Asker, Dataway, Errand, Event};
 
-use crate::disc::{DiscRequest, DiscResult, Purpose, Ticket, is_account_name};
+use crate::disc::{DiscReply, DiscRequest, DiscResult, Purpose, Ticket, is_account_name};
 use crate::job::{Job, State, Then};
 use crate::monitor::{Effect, Monitor};
+
+/// Keeps a wrong figure from a task far from filling an account's total.
+const MOST_CHARGED: u64 = 1 << 48;
 
 /// What an entry of the dial table reaches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,7 +23,21 @@ pub enum Computer {
 #[derive(Default)]
 pub struct Away {
     last_token: u64,
-    purposes: BTreeMap<u64, Purpose>,
+    purposes: BTreeMap<u64, (Purpose, Fits)>,
+}
+
+/// Whether a reply is of the kind that its request gets.
+type Fits = fn(&DiscReply) -> bool;
+
+fn fits(request: &DiscRequest) -> Fits {
+    use DiscRequest::*;
+    match request {
+        Load { .. } => |reply| matches!(reply, DiscReply::Text(_)),
+        Save { .. } | Recover { .. } | LogOff { .. } | Copy { .. } | Erase { .. } => {
+            |reply| *reply == DiscReply::Done
+        }
+        _ => |_| true,
+    }
 }
 
 fn encode(message: &impl serde::Serialize) -> Vec<u8> {
@@ -78,7 +95,7 @@ impl Monitor {
             return self.effects.push_back(Effect::Disc(Ticket(purpose), request));
         }
         self.away.last_token += 1;
-        self.away.purposes.insert(self.away.last_token, purpose);
+        self.away.purposes.insert(self.away.last_token, (purpose, fits(&request)));
         let (token, body) = (self.away.last_token, encode(&request));
         match (distant, request) {
             (Some(station), _) => self.dataway.ask_caller(station, token, body),
@@ -100,14 +117,14 @@ impl Monitor {
                     Err(reason) => self.answer_peer(asker, Err(reason.into())),
                 },
                 Event::Reply { token, body } => {
-                    let nonsense = |_| Err("THE OTHER COMPUTER'S ANSWER MAKES NO SENSE".into());
-                    let result = body
-                        .and_then(|body| serde_json::from_slice(&body).unwrap_or_else(nonsense));
-                    self.away
-                        .purposes
-                        .remove(&token)
-                        .into_iter()
-                        .for_each(|purpose| self.disc_done(Ticket(purpose), result.clone()));
+                    let Some((purpose, fits)) = self.away.purposes.remove(&token) else { continue };
+                    let result = body.and_then(|body| {
+                        let result = serde_json::from_slice::<DiscResult>(&body).ok();
+                        result.filter(|result| result.as_ref().map_or(true, fits)).unwrap_or_else(
+                            || Err("THE OTHER COMPUTER'S ANSWER MAKES NO SENSE".into()),
+                        )
+                    });
+                    self.disc_done(Ticket(purpose), result);
                 }
                 Event::Broadcast(text) => self.broadcast_once_a_second(&text),
                 event => self.effects.push_back(Effect::Dataway(event)),
@@ -133,6 +150,11 @@ impl Monitor {
         Ok(
             match (serde_json::from_slice(body).map_err(|_| "THE REQUEST MAKES NO SENSE")?, caller)
             {
+                (Recover { text, .. } | LogOff { unsaved: Some(text), .. }, Some(_))
+                    if text.len() > self.settings.quota.max(8 * self.settings.work_area) =>
+                {
+                    return Err("THAT IS TOO LONG TO BE RECOVERED");
+                }
                 (Save { name, text, .. }, Some(user)) => Save { user, name, text },
                 (Load { name, .. }, user @ Some(_)) => Load { user, name },
                 (Recover { text, .. }, Some(user)) => Recover { user, text },
@@ -141,8 +163,8 @@ impl Monitor {
                     user,
                     unsaved,
                     usage: crate::Usage {
-                        steps: usage.steps,
-                        references: usage.references,
+                        steps: usage.steps.min(MOST_CHARGED),
+                        references: usage.references.min(MOST_CHARGED),
                         ..Default::default()
                     },
                 },
@@ -165,7 +187,7 @@ impl Monitor {
         if !self.dataway.answer(asker, encode(&result)) {
             self.dataway.answer(
                 asker,
-                encode(&DiscResult::Err("THE FILE IS TOO LONG FOR THE DATAWAY".into())),
+                encode(&DiscResult::Err("THE DATAWAY HAS NO ROOM FOR THAT FILE".into())),
             );
         }
     }

@@ -188,7 +188,7 @@ impl Monitor {
                 Errand::LogOff(request) if result.is_err() && !job.distant => {
                     monitor.hold_unfiled(*request)
                 }
-                Errand::LogOff(_) => {}
+                Errand::LogOff(_) => monitor.statistics.log_offs_lost += u64::from(result.is_err()),
             }
             if let Some(cause) = deferred {
                 let answer = job.output.take_if_short();

@@ -23,6 +23,11 @@ impl Unfiled {
 }
 
 impl Monitor {
+    /// Log-offs that the disc has yet to take.
+    pub fn log_offs_held(&self) -> usize {
+        self.unfiled.requests.len()
+    }
+
     pub(crate) fn hold_unfiled(&mut self, request: DiscRequest) {
         match self.unfiled.requests.len() < MOST_HELD {
             true => self.unfiled.requests.push_back(request),

@@ -141,7 +141,10 @@ impl Host {
             machine.alarm_set_for = deadline;
             self.0.alarm.notify_one();
         }
-        if machine.awaiting_empty && !machine.monitor.has_jobs() {
+        if machine.awaiting_empty
+            && !machine.monitor.has_jobs()
+            && !machine.monitor.dataway().0.is_draining()
+        {
             self.0.emptied.notify_one();
         }
         machine.monitor.rest(self.now());

@@ -1,9 +1,12 @@
 //! The threads that run long slices, so that the machine's thread is free for typing.
 
 use std::sync::{Arc, Mutex, mpsc};
+use std::time::{Duration, Instant};
 
 use timeshare_monitor::Slice;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
+
+const TIME_AWAKE: Duration = Duration::from_millis(1);
 
 /// The monitor has only so many processors, which bounds both queues and the threads.
 pub struct Processors {
@@ -42,7 +45,7 @@ impl Processors {
 
     fn add_thread(&mut self) {
         let (queue, finished) = (self.queue.clone(), self.finished.clone());
-        let next = move || queue.lock().ok()?.recv().ok();
+        let next = move || next_slice(&*queue.lock().ok()?);
         let thread = std::thread::Builder::new().name("processor".into()).spawn(move || {
             give_way_to_typing();
             while let Some(mut slice) = next() {
@@ -57,6 +60,19 @@ impl Processors {
             Err(error) => tracing::warn!(%error, "cannot start another processor thread"),
         }
     }
+}
+
+/// On a busy host the next slice comes at once. Waiting awake for it saves the machine's thread
+/// from waking a core, which in a virtual machine can hold up typing for milliseconds.
+fn next_slice(queue: &mpsc::Receiver<Slice>) -> Option<Slice> {
+    let start = Instant::now();
+    while start.elapsed() < TIME_AWAKE {
+        match queue.try_recv() {
+            Ok(slice) => return Some(slice),
+            Err(_) => std::thread::yield_now(),
+        }
+    }
+    queue.recv().ok()
 }
 
 /// Only Linux has a priority for each thread.

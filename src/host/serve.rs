@@ -117,6 +117,9 @@ async fn serve(configuration: Configuration) -> Result<ExitCode> {
     {
         tracing::error!("the disc did not finish in time, so some unsaved work may not be filed");
     }
+    if let sessions @ 1.. = host.turn(|machine| machine.monitor.log_offs_held()) {
+        tracing::error!(sessions, "the disc never took these sessions' charges and unsaved work");
+    }
     // The lines write their last words.
     tokio::time::sleep(Duration::from_millis(50)).await;
     Ok(ExitCode::SUCCESS)

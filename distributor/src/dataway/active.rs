@@ -16,6 +16,8 @@ pub struct Active {
     /// The file request that is out. In the report's second stall, this shared one status word with
     /// the writes, and a message overwrote it. Here neither can reach the other's state.
     pub request: Option<u64>,
+    /// The user has typed `END`.
+    pub ends_well: bool,
     write: Write,
     paper: VecDeque<Paper>,
     keys: VecDeque<KeyReport>,
@@ -49,6 +51,7 @@ impl Active {
             line: Some(line),
             user,
             request: None,
+            ends_well: false,
             write: Write::None,
             paper: VecDeque::new(),
             keys: VecDeque::new(),
@@ -220,6 +223,12 @@ impl Active {
         let flags = if typed { flag::TYPED } else { 0 } | if marked { flag::MARK } else { 0 };
         (marked || !text.is_empty())
             .then(|| Frame::new(Kind::Command, command::WRITE, address, flags, text))
+    }
+
+    pub fn end_of_task(&self) -> Option<Frame> {
+        let flags = if self.ends_well { 0 } else { flag::CUT_SHORT };
+        self.line
+            .map(|(_, address)| Frame::new(Kind::Command, command::END_OF_TASK, address, flags, []))
     }
 
     /// Whether the monitor has done with the station, and all its paper has been taken.

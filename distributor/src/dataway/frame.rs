@@ -75,6 +75,8 @@ pub mod flag {
     pub const CANCEL: u8 = 0x04;
     /// On a write or a clear: it is now the user's turn.
     pub const GREEN: u8 = 0x08;
+    /// On an end of task: the user did not ask for it, so what was typed ahead is dropped.
+    pub const CUT_SHORT: u8 = 0x01;
     /// On a file frame.
     pub const MORE: u8 = 0x01;
     /// On a hello.

@@ -1,6 +1,6 @@
 //! One link: its greeting, its proof of the secret, its pulse, and its queues.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::{BTreeMap, VecDeque};
 use std::time::Duration;
 
 use hmac::{Hmac, KeyInit, Mac};
@@ -17,7 +17,10 @@ pub const PATIENCE: Duration = Duration::from_secs(7);
 /// Files go a little at a time, so that keys and echoes are not kept waiting behind them.
 const FILE_BYTES_AT_ONCE: usize = 16 << 10;
 pub const LONGEST_MESSAGE: usize = 32 << 20;
-const MOST_INCOMING: usize = 128 << 20;
+/// Of messages that are coming in, being answered and going out.
+const MOST_HELD: usize = 128 << 20;
+/// However busy the link is with other files.
+const LONGEST_WAIT: Duration = Duration::from_secs(60);
 const MOST_UNSENT: usize = 32 << 20;
 
 pub type Nonce = [u8; 32];
@@ -30,7 +33,7 @@ pub enum Use {
     /// Our terminal has left, but the task may still file its user's work.
     Draining { user: String },
     /// Our request to the central computer.
-    Errand { token: u64, since: Duration },
+    Errand { token: u64 },
     /// Their terminal, in our ACL.
     Active(StationNumber),
     /// Their request to us, as the central computer.
@@ -52,8 +55,11 @@ pub struct Link {
     pub addresses: BTreeMap<Address, Use>,
     /// Calls that have had no `07` yet, and since when.
     pub unacknowledged: BTreeMap<Address, Duration>,
-    /// Requests of theirs that we have yet to answer.
-    pub asked: BTreeSet<Address>,
+    /// Where we wait for an answer or for the end of a task, and since when.
+    pub awaited: BTreeMap<Address, Duration>,
+    file_moved_at: Duration,
+    /// Requests of theirs that we have yet to answer, and their lengths.
+    asked: BTreeMap<Address, usize>,
     /// The addresses whose messages have all gone into the output.
     pub sent_whole: Vec<Address>,
     pub input: Vec<u8>,
@@ -64,7 +70,7 @@ pub struct Link {
     held: Vec<u8>,
     last_address: Address,
     incoming: BTreeMap<Address, Vec<u8>>,
-    incoming_bytes: usize,
+    bytes_held: usize,
     /// Each with how much of it has gone.
     outgoing: VecDeque<(Address, Vec<u8>, usize)>,
 }
@@ -76,7 +82,9 @@ impl Link {
             peer: String::new(),
             addresses: BTreeMap::new(),
             unacknowledged: BTreeMap::new(),
-            asked: BTreeSet::new(),
+            awaited: BTreeMap::new(),
+            file_moved_at: now,
+            asked: BTreeMap::new(),
             sent_whole: Vec::new(),
             input: Vec::new(),
             heard_at: now,
@@ -85,7 +93,7 @@ impl Link {
             held: Vec::new(),
             last_address: 0,
             incoming: BTreeMap::new(),
-            incoming_bytes: 0,
+            bytes_held: 0,
             outgoing: VecDeque::new(),
         }
     }
@@ -177,6 +185,7 @@ impl Link {
             if end < message.len() {
                 self.outgoing.push_back((address, message, end));
             } else {
+                self.bytes_held -= message.len();
                 self.sent_whole.push(address);
             }
         }
@@ -184,15 +193,38 @@ impl Link {
     }
 
     pub fn send_message(&mut self, address: Address, message: Vec<u8>) {
+        self.bytes_held += message.len();
         self.outgoing.push_back((address, message, 0));
+    }
+
+    /// Returns false if the address has a request out already.
+    pub fn note_request(&mut self, address: Address, length: usize) -> bool {
+        self.bytes_held += length;
+        self.asked.insert(address, length).is_none()
+            && self.outgoing.iter().all(|(sending, ..)| *sending != address)
+    }
+
+    /// Returns false if there is no room. A short answer always has room.
+    pub fn answer(&mut self, address: Address, body: Vec<u8>) -> bool {
+        if body.len() > LONGEST_MESSAGE
+            || body.len() > MOST_DATA && self.bytes_held + body.len() > MOST_HELD / 2
+        {
+            return false;
+        }
+        self.bytes_held -= self.asked.remove(&address).unwrap_or(0);
+        if self.addresses.contains_key(&address) {
+            self.send_message(address, body);
+        }
+        true
     }
 
     /// Returns the message, if this frame completes one.
     pub fn collect(&mut self, frame: Frame) -> Result<Option<Vec<u8>>, Trouble> {
         let message = self.incoming.entry(frame.address).or_default();
         message.extend(&frame.data);
-        self.incoming_bytes += frame.data.len();
-        if message.len() > LONGEST_MESSAGE || self.incoming_bytes > MOST_INCOMING {
+        self.bytes_held += frame.data.len();
+        self.file_moved_at = self.heard_at;
+        if message.len() > LONGEST_MESSAGE || self.bytes_held > MOST_HELD {
             return Err("IT SENT TOO LONG A FILE");
         }
         Ok((frame.flags & flag::MORE == 0).then(|| self.take_incoming(frame.address)))
@@ -200,19 +232,16 @@ impl Link {
 
     fn take_incoming(&mut self, address: Address) -> Vec<u8> {
         let message = self.incoming.remove(&address).unwrap_or_default();
-        self.incoming_bytes -= message.len();
+        self.bytes_held -= message.len();
         message
-    }
-
-    pub fn is_sending(&self, address: Address) -> bool {
-        self.outgoing.iter().any(|(sending, ..)| *sending == address)
     }
 
     /// Addresses go round, so that one is not used again while frames for it may be on their way.
     pub fn allocate(&mut self, purpose: Use, now: Duration) -> Option<Address> {
         let mut candidates = (1..=Address::MAX).map(|step| self.last_address.wrapping_add(step));
-        let address = candidates
-            .find(|it| *it != 0 && !self.addresses.contains_key(it) && !self.asked.contains(it))?;
+        let address = candidates.find(|it| {
+            *it != 0 && !self.addresses.contains_key(it) && !self.asked.contains_key(it)
+        })?;
         self.last_address = address;
         self.addresses.insert(address, purpose);
         self.unacknowledged.insert(address, now);
@@ -221,19 +250,24 @@ impl Link {
 
     pub fn free(&mut self, address: Address) -> Option<Use> {
         self.unacknowledged.remove(&address);
+        self.awaited.remove(&address);
         self.take_incoming(address);
         self.addresses.remove(&address)
     }
 
     /// Once a second: pings a quiet link, and gives up on a dead or slow one.
     pub fn look(&mut self, now: Duration) -> Result<(), Trouble> {
-        const TIME_FOR_AN_ERRAND: Duration = Duration::from_secs(60);
-        let overdue = |purpose: &Use| matches!(purpose, Use::Errand { since, .. } if now >= *since + TIME_FOR_AN_ERRAND);
+        if !self.outgoing.is_empty() {
+            self.file_moved_at = now;
+        }
+        let overdue = |&since: &Duration| {
+            now >= (since + LONGEST_WAIT).min(since.max(self.file_moved_at) + PATIENCE)
+        };
         if now >= self.heard_at + PATIENCE {
             return Err("IT DOES NOT ANSWER");
         }
         if self.unacknowledged.values().any(|&since| now >= since + PATIENCE)
-            || self.addresses.values().any(overdue)
+            || self.awaited.values().any(overdue)
         {
             return Err("IT IS TOO SLOW");
         }

@@ -22,7 +22,7 @@ use crate::station::Relay;
 use crate::types::{Kind, StationNumber};
 use active::Active;
 use foreign::Foreign;
-use frame::{Address, Call, Frame, Traced, attention, command};
+use frame::{Address, Call, Frame, Traced, attention};
 use link::{LONGEST_MESSAGE, Link, Use};
 use passive::Passive;
 
@@ -199,7 +199,21 @@ impl Dataway {
         if let Some(Passive { link, address, user, .. }) = self.passives.remove(&station) {
             self.send(link, Some(station), Frame::attention(address, attention::ABORT, &[]));
             self.on_link(link, |link| link.addresses.insert(address, Use::Draining { user }));
+            self.await_at(link, address);
         }
+    }
+
+    /// Whether a task whose user has left may yet send work to be filed.
+    pub fn is_draining(&self) -> bool {
+        self.links
+            .values()
+            .flat_map(|link| link.addresses.values())
+            .any(|it| matches!(it, Use::Draining { .. }))
+    }
+
+    /// The user at a station of kind `dataway` has asked to leave.
+    pub fn end_well(&mut self, station: StationNumber) {
+        self.actives.get_mut(&station).into_iter().for_each(|active| active.ends_well = true);
     }
 
     /// Who is at a station of kind `dataway`.
@@ -214,6 +228,7 @@ impl Dataway {
             Some(((link, address), active)) => {
                 active.request = Some(token);
                 self.on_link(link, |link| link.send_message(address, body));
+                self.await_at(link, address);
             }
             None => self.events.push_back(Event::Reply {
                 token,
@@ -223,7 +238,7 @@ impl Dataway {
     }
 
     pub fn ask_central(&mut self, errand: Errand, token: u64, body: Vec<u8>) {
-        let purpose = Use::Errand { token, since: self.now };
+        let purpose = Use::Errand { token };
         let Some((link, address)) = (body.len() <= LONGEST_MESSAGE)
             .then(|| self.allocate(Destination::Central, purpose))
             .flatten()
@@ -244,17 +259,12 @@ impl Dataway {
             Frame::attention(address, code, &Call { central: true, ..Call::default() }.encode()),
         );
         self.on_link(link, |link| link.send_message(address, body));
+        self.await_at(link, address);
     }
 
     /// Returns false, having sent nothing, if the answer is too long.
     pub fn answer(&mut self, Asker(link, address): Asker, body: Vec<u8>) -> bool {
-        let fits = body.len() <= LONGEST_MESSAGE;
-        self.on_link(link, |link| {
-            if fits && link.asked.remove(&address) && link.addresses.contains_key(&address) {
-                link.send_message(address, body);
-            }
-        });
-        fits
+        self.on_link(link, |link| link.answer(address, body)).unwrap_or(true)
     }
 
     pub fn set_traced(&mut self, station: StationNumber, traced: bool) {
@@ -311,6 +321,10 @@ impl Dataway {
             self.events.push_back(Event::Changed(id));
         }
         Some(result)
+    }
+
+    fn await_at(&mut self, link: LinkId, address: Address) {
+        self.links.get_mut(&link).map(|link| link.awaited.insert(address, self.now));
     }
 
     fn add_link(&mut self, destination: Option<Destination>) -> LinkId {
@@ -380,7 +394,7 @@ impl Dataway {
         let (line, finished) =
             (active.line, distributor.station(station).is_some_and(|it| active.is_finished(it)));
         if finished {
-            frames.extend(line.map(|(_, address)| Frame::command(command::END_OF_TASK, address)));
+            frames.extend(active.end_of_task());
             self.actives.remove(&station);
             distributor.hang_up(station);
         }
@@ -397,8 +411,6 @@ impl Dataway {
     fn close(&mut self, id: LinkId, why: &str, distributor: &mut Distributor) {
         let Some(link) = self.links.remove(&id) else { return };
         link.destination.map(|destination| self.dialled.remove(&destination));
-        self.events
-            .extend([Event::Changed(id), Event::Closed { peer: link.peer, why: why.into() }]);
         let reason = match link.destination {
             Some(Destination::Digit(digit)) => {
                 format!("THE LINK TO COMPUTER {digit} IS DOWN: {why}")
@@ -406,6 +418,8 @@ impl Dataway {
             Some(Destination::Central) => format!("THE CENTRAL COMPUTER IS DOWN: {why}"),
             None => format!("THE LINK IS DOWN: {why}"),
         };
+        self.events
+            .extend([Event::Changed(id), Event::Closed { peer: link.peer, why: reason.clone() }]);
         let failure = |token| Event::Reply { token, body: Err(reason.clone()) };
         for purpose in link.addresses.into_values() {
             match purpose {

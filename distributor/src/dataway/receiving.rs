@@ -1,7 +1,7 @@
 //! What each frame does, by the use of its address.
 
 use super::active::Active;
-use super::frame::{ATTENTION_BYTES, Address, Call, Frame, Kind, attention, command, word};
+use super::frame::{ATTENTION_BYTES, Address, Call, Frame, Kind, attention, command, flag, word};
 use super::link::Use;
 use super::{Asker, Dataway, Event, LinkId, Trouble, end_task};
 use crate::distributor::Distributor;
@@ -57,6 +57,7 @@ impl Dataway {
         let Some(body) = link.collect(frame)? else { return Ok(()) };
         let user = match purpose {
             Use::Active(station) => {
+                link.awaited.remove(&address);
                 let token = self.active(station).request.take().ok_or(OUT_OF_TURN)?;
                 self.events.push_back(Event::Reply { token, body: Ok(body) });
                 return Ok(());
@@ -71,7 +72,7 @@ impl Dataway {
             Use::Service => None,
         };
         // One at a time for each address, which bounds what a peer can make the disc do.
-        if link.is_sending(address) || !link.asked.insert(address) {
+        if !link.note_request(address, body.len()) {
             return Err(OUT_OF_TURN);
         }
         self.events.push_back(Event::Request { asker: Asker(id, address), user, body });
@@ -94,6 +95,9 @@ impl Dataway {
                 self.on_link(id, |link| link.free(frame.address));
                 if let Use::Passive(station) = purpose {
                     self.passives.remove(&station);
+                    if frame.flags & flag::CUT_SHORT != 0 {
+                        distributor.with(station, |station, scanner| station.drop_keys(scanner));
+                    }
                     end_task(station, None, distributor);
                 }
             }
@@ -183,7 +187,11 @@ impl Dataway {
                     "ERROR: THAT COMPUTER IS FULL OR SHUT",
                 ),
             );
-            return self.send(id, None, Frame::command(command::END_OF_TASK, address));
+            return self.send(
+                id,
+                None,
+                Frame::new(Kind::Command, command::END_OF_TASK, address, flag::CUT_SHORT, []),
+            );
         };
         if let Use::Active(station) = purpose {
             self.actives.insert(station, Active::new((id, address), call.user));

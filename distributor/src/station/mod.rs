@@ -29,6 +29,8 @@ const TELETYPE_COLUMNS: usize = 72;
 const NARROWEST_PAPER: usize = 10;
 /// With this much paper not yet taken by the line, the last character is not "done".
 const PAPER_LIMIT: usize = 2048;
+/// One write's worth, since Ctrl-O and notices cannot overtake paper.
+const PAPER_LIMIT_FOR_A_LINK: usize = 132;
 const SIGNALS_REMEMBERED: usize = 8;
 
 /// What all stations share.
@@ -211,7 +213,11 @@ impl Station {
     }
 
     pub fn is_out_of_paper(&self) -> bool {
-        self.paper.len() >= PAPER_LIMIT && self.kind != Kind::Pseudo
+        match self.kind {
+            Kind::Pseudo => false,
+            Kind::Dataway => self.paper.len() >= PAPER_LIMIT_FOR_A_LINK,
+            _ => self.paper.len() >= PAPER_LIMIT,
+        }
     }
 
     pub fn lamps(&self) -> Option<Lamps> {

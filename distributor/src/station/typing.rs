@@ -179,7 +179,7 @@ impl Station {
         true
     }
 
-    pub(super) fn drop_keys(&mut self, scanner: &Scanner) {
+    pub fn drop_keys(&mut self, scanner: &Scanner) {
         self.register.look_ahead = Default::default();
         self.typing.forget_keys();
         // This may come in the middle of a paste, whose rest must not be typed.

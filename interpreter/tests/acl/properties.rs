@@ -95,10 +95,14 @@ fn scraps() -> impl Strategy<Value = String> {
     prop::collection::vec(select(pieces), 0..60).prop_map(|pieces| pieces.concat())
 }
 
+fn setting(name: &str, default: u32) -> u32 {
+    std::env::var(name).map_or(default, |text| text.parse().expect(name))
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 600,
-        rng_seed: RngSeed::Fixed(1982),
+        cases: setting("FUZZ_CASES", 600),
+        rng_seed: RngSeed::Fixed(setting("FUZZ_SEED", 1982).into()),
         failure_persistence: None,
         ..ProptestConfig::default()
     })]
@@ -160,7 +164,7 @@ proptest! {
     }
 
     #[test]
-    fn no_text_panics(lines in prop::collection::vec(prop_oneof![scraps(), line(), ".*"], 1..20)) {
+    fn fuzz_no_text_panics(lines in prop::collection::vec(prop_oneof![scraps(), line(), ".*"], 1..20)) {
         let mut user = User { patience: 100, ..User::with_words(500) };
         for line in &lines {
             prop_assert!(Grammar::Line.hint(line).ends_with('.'));

@@ -4,7 +4,7 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use timeshare_distributor::Kind;
-use timeshare_monitor::Password;
+use timeshare_monitor::{DiscReply, Password};
 
 use crate::network::Network;
 use crate::simulation::for_each_seed;
@@ -245,8 +245,56 @@ fn a_full_or_shut_computer_says_so() {
     let mut network = dialled();
     network.rooms[1].monitor.distributor().shut();
     assert_eq!(network.types(""), "\nEND-TASK\n$ ¶");
-    assert_eq!(network.types("1\r"), "1\nERROR: THAT COMPUTER IS FULL OR SHUT\nEND-TASK\n$ ¶");
+    assert_eq!(
+        network.types("1\rERASE F\r"),
+        "1\nERROR: THAT COMPUTER IS FULL OR SHUT\nEND-TASK\n$ ¶"
+    );
     assert_eq!(network.held(), [0; 3]);
+}
+
+#[test]
+fn keys_typed_ahead_for_a_task_that_is_dismissed_are_not_commands() {
+    let mut network = dialled();
+    network.types("SLEEP 9\rERASE F\r");
+    network.rooms[1].monitor.dismiss(1, "GO HOME.");
+    assert_eq!(network.types(""), "GO HOME.\nEND-TASK\n$ ¶");
+}
+
+#[test]
+fn a_peer_that_pings_but_never_answers_is_given_up_within_ten_seconds() {
+    for (keys, central) in [("SAVE F\r", false), ("\x10", false), ("FILES\r", true)] {
+        let mut network =
+            Network::with_ada(|side, settings| settings.central = central && side == 0);
+        network.types(if central { "" } else { "1\r" });
+        network.rooms[usize::from(central)].manual = true;
+        network.types(keys);
+        assert_eq!(network.held()[0], 2, "{keys}");
+        network.wait(10_000);
+        assert_eq!(network.held(), [0; 3], "{keys}");
+    }
+}
+
+#[test]
+fn an_answer_of_the_wrong_kind_is_not_saved() {
+    let mut network = dialled();
+    network.rooms[0].manual = true;
+    network.types("1 TYPE 1\rSAVE F\r");
+    let (ticket, _) = network.rooms[0].errands.pop_front().unwrap();
+    network.rooms[0].monitor.disc_done(ticket, Ok(DiscReply::WrongPassword));
+    assert!(network.types("").contains("MAKES NO SENSE"));
+}
+
+#[test]
+fn ctrl_o_acts_within_a_few_writes() {
+    let mut network = Network::with_ada(|side, settings| {
+        settings.distributor.baud = Some(9600).filter(|_| side == 0)
+    });
+    network.types("1\r1 FOR I = 1 TO 2000\r2 TYPE I\r3 NEXT\rRUN\r");
+    network.wait(2000);
+    network.types("\x0f");
+    network.wait(20_000);
+    let paper = network.types("");
+    assert!(paper.len() < 600 && paper.ends_with("> ¶"), "{paper}");
 }
 
 const KEYS: [&str; 20] = [

@@ -37,7 +37,8 @@ impl Network {
     /// Ada, on line 0 and station 1 of room 0, at `$ `, and traced.
     pub fn with_ada(change: impl FnMut(usize, &mut Settings)) -> Self {
         let mut network = Self::new(change);
-        network.rooms[0].user("ada\r");
+        network.rooms[0].call();
+        network.types("ada\r");
         network.rooms[0].monitor.dataway().0.set_traced(1, true);
         network
     }
