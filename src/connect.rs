@@ -40,7 +40,7 @@ struct Client {
 }
 
 pub fn main(Arguments { address, record }: Arguments) -> Result<ExitCode> {
-    crate::run_to_end(async {
+    crate::runtime::run_to_end(async {
         let line = match (SocketTarget { address, raw: false }).dial().await {
             Ok(line) => line,
             Err(error) => {
@@ -52,7 +52,7 @@ pub fn main(Arguments { address, record }: Arguments) -> Result<ExitCode> {
             File::create(&path).with_context(|| format!("cannot write {}", path.display()))
         };
         let recording = record.map(create).transpose()?.map(|file| (Recording::default(), file));
-        let (modes, mut signals) = (Modes::save(), crate::StopSignals::new(true)?);
+        let (modes, mut signals) = (Modes::save(), crate::runtime::StopSignals::new(true)?);
         if modes.is_terminal() {
             eprintln!("Connected to {address}. Ctrl-] hangs up.");
         }

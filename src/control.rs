@@ -78,13 +78,13 @@ pub fn main(Arguments { program, target, raw, waiting, arguments }: Arguments) -
     let modes = Arc::new(Modes::save());
     let on_signal = modes.clone();
     // Lua may be in a loop or a read that nothing can stop. Closing the line logs off.
-    crate::on_stop_signal(true, move || {
+    crate::runtime::on_stop_signal(true, move || {
         on_signal.restore();
         std::process::exit(130)
     })?;
     let caller =
         Rc::new(Caller { modes: modes.clone(), echo: Cell::new(true), reading: Mutex::default() });
-    let ending = crate::run_to_end(async {
+    let ending = crate::runtime::run_to_end(async {
         Ok(program.control(SocketTarget { address, raw }, caller, arguments).await)
     });
     modes.restore();

@@ -10,6 +10,7 @@ mod host;
 mod library;
 mod operator;
 mod run;
+mod runtime;
 mod simulate;
 mod telnet;
 mod terminal;
@@ -18,12 +19,8 @@ mod web;
 
 use std::io;
 use std::process::ExitCode;
-use std::task::Poll;
 
-use anyhow::Result;
 use clap::{Parser, Subcommand};
-use tokio::runtime::Runtime;
-use tokio::signal::unix::{Signal, SignalKind, signal};
 
 use configuration::{Configuration, Scheduling};
 use simulate::tools;
@@ -110,61 +107,4 @@ fn main() -> ExitCode {
         eprintln!("timeshare: {error:#}");
         ExitCode::from(2)
     })
-}
-
-/// One thread runs every task, so one thread owns the machine.
-fn runtime() -> io::Result<Runtime> {
-    tokio::runtime::Builder::new_current_thread().enable_all().build()
-}
-
-/// Runs `work`, and does not then wait for the tasks that it leaves.
-fn run_to_end<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
-    let runtime = runtime()?;
-    let result = runtime.block_on(work);
-    std::mem::forget(runtime);
-    result
-}
-
-/// Calls `act` at each stop signal, from a thread of its own, whatever the program is busy with.
-fn on_stop_signal(at_terminal: bool, mut act: impl FnMut() + Send + 'static) -> io::Result<()> {
-    let runtime = runtime()?;
-    let mut signals = runtime.block_on(async { StopSignals::new(at_terminal) })?;
-    std::thread::spawn(move || {
-        loop {
-            runtime.block_on(signals.next());
-            act();
-        }
-    });
-    Ok(())
-}
-
-/// The signals that ask a program to stop.
-struct StopSignals(Vec<Signal>);
-
-impl StopSignals {
-    /// A program with a terminal to put right catches more of them. Any other is left for `nohup`.
-    fn new(at_terminal: bool) -> io::Result<Self> {
-        let kinds = [
-            SignalKind::interrupt(),
-            SignalKind::terminate(),
-            SignalKind::hangup(),
-            SignalKind::quit(),
-        ];
-        kinds
-            .into_iter()
-            .take(if at_terminal { 4 } else { 2 })
-            .map(signal)
-            .collect::<io::Result<_>>()
-            .map(Self)
-    }
-
-    async fn next(&mut self) {
-        std::future::poll_fn(|context| {
-            match self.0.iter_mut().any(|signal| signal.poll_recv(context).is_ready()) {
-                true => Poll::Ready(()),
-                false => Poll::Pending,
-            }
-        })
-        .await;
-    }
 }

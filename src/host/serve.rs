@@ -27,7 +27,7 @@ const SPARE_DESCRIPTORS: u64 = 400;
 
 pub fn main(configuration: Configuration) -> Result<ExitCode> {
     start_logging(configuration.log_format);
-    crate::run_to_end(serve(configuration))
+    crate::runtime::run_to_end(serve(configuration))
 }
 
 async fn serve(configuration: Configuration) -> Result<ExitCode> {
@@ -51,7 +51,7 @@ async fn serve(configuration: Configuration) -> Result<ExitCode> {
         );
         settings.distributor.stations = room as u32;
     }
-    let mut signals = crate::StopSignals::new(false)?;
+    let mut signals = crate::runtime::StopSignals::new(false)?;
     // With a handler, passing a limit on file size is an error from the disc and not the end.
     let _file_too_large = signal(SignalKind::from_raw(rustix::process::Signal::XFSZ.as_raw()))?;
 
@@ -133,7 +133,7 @@ pub fn throwaway(scheduling: Scheduling, stations: u32) -> Result<ExitCode> {
         drop(std::io::copy(&mut std::io::stdin(), &mut std::io::sink()));
         std::process::exit(0)
     });
-    crate::run_to_end(async {
+    crate::runtime::run_to_end(async {
         let mut settings = throwaway_settings(&scheduling, stations);
         settings.cores = std::thread::available_parallelism().map_or(1, usize::from);
         let disc = Disc::in_memory(settings.quota as u64, false)?;

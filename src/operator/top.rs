@@ -18,6 +18,7 @@ use serde_json::Value;
 use super::client::{Client, Port};
 
 const INTERVAL: Duration = Duration::from_secs(1);
+const CHART_ROWS: u16 = 5;
 const SECONDS_KEPT: usize = 500;
 /// The letters of `lamps`. Where one cell stands for several stations, the first that any has wins.
 const LAMPS: [(char, &str, Color); 7] = [
@@ -72,7 +73,7 @@ fn watch(port: &Port) -> Result<()> {
     // Each source has a thread, so a host that has stopped answering cannot trap the user here.
     let (sender, news) = mpsc::channel();
     let on_signal = sender.clone();
-    crate::on_stop_signal(true, move || drop(on_signal.send(News::End(Ok(())))))?;
+    crate::runtime::on_stop_signal(true, move || drop(on_signal.send(News::End(Ok(())))))?;
     let mut terminal = ratatui::try_init()?;
     report(&sender, move || {
         std::thread::sleep(INTERVAL);
@@ -153,9 +154,9 @@ impl View {
         let queues = queues.as_array().map_or(&[][..], Vec::as_slice);
         let heights = [
             Constraint::Length(2),
-            Constraint::Fill(1),
+            Constraint::Min(3),
             Constraint::Length(queues.len() as u16 + 2),
-            Constraint::Length(5),
+            Constraint::Length(CHART_ROWS.min(frame.area().height / 4)),
         ];
         let [heading, lamps, lists, charts] = Layout::vertical(heights).areas(frame.area());
 

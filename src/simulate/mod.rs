@@ -93,7 +93,7 @@ pub fn main(arguments: Arguments) -> Result<ExitCode> {
 fn stop_on_signal() -> Result<Arc<Notify>> {
     let stop = Arc::new(Notify::new());
     let mut stopper = Some(stop.clone());
-    crate::on_stop_signal(false, move || match stopper.take() {
+    crate::runtime::on_stop_signal(false, move || match stopper.take() {
         Some(stopper) => stopper.notify_one(),
         None => std::process::exit(130),
     })?;
@@ -125,8 +125,9 @@ impl Experiment {
             Throwaway::unless(self.arguments.target, &self.arguments.scheduling, users)?;
         let (started, processor_before) = (Instant::now(), processor_time());
         let target = SocketTarget { address, raw: self.arguments.raw };
-        let outcome = LocalSet::new()
-            .block_on(&crate::runtime()?, async { self.drive(target, users, Clock::real()).await });
+        let outcome = LocalSet::new().block_on(&crate::runtime::build()?, async {
+            self.drive(target, users, Clock::real()).await
+        });
         let busy =
             (processor_time() - processor_before).as_secs_f64() / started.elapsed().as_secs_f64();
         if outcome.0.ran_late() || busy > 0.9 && started.elapsed() > Duration::from_secs(1) {

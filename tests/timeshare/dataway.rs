@@ -93,6 +93,16 @@ fn two_hosts_serve_each_other_with_the_paper_of_local_acl() {
 }
 
 #[test]
+fn a_host_that_is_stopping_waits_for_work_left_unsaved_at_another() {
+    let (_called, caller) = pair();
+    let mut ada = in_acl(&caller, "ada", "1");
+    ada.ask("1 TYPE 6*7", "> ");
+    let folder = caller.folder.clone();
+    caller.stop();
+    assert_eq!(folder.serve("").user("ada").ask("TYPE RECOVERED", "$ "), "1 TYPE 6*7");
+}
+
+#[test]
 fn the_operator_traces_a_station() {
     let (_called, caller) = pair();
     let (mut ada, mut port) = (caller.user("ada"), Line::dial(caller.address("operator")));

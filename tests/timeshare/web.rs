@@ -197,7 +197,7 @@ fn top_fits_80_by_24_and_follows_a_resize() {
         "24",
         &format!("{} top --at {}", crate::support::PROGRAM, host.address("operator")),
     ]);
-    for (width, height) in [(80, 24), (120, 40), (50, 16)] {
+    for (width, height) in [(80, 24), (120, 40), (50, 16), (60, 12)] {
         tmux(&["resize-window", "-x", &width.to_string(), "-y", &height.to_string()]);
         eventually("it fills the window", || {
             let screen = tmux(&["capture-pane", "-p"]);

@@ -288,3 +288,20 @@ fn proof(secret: &str, calling: bool, own: &Nonce, other: &Nonce) -> Hmac<Sha256
     let role: &[u8] = if calling { b"caller" } else { b"answerer" };
     Mac::chain_update(proof, [role, own, other].concat())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn long_answers_are_refused_while_the_peer_leaves_earlier_ones_unread() {
+        let mut link = Link::new(None, Duration::ZERO);
+        link.open();
+        link.addresses.extend((1..=3).map(|address| (address, Use::Service)));
+        let long = || vec![0; LONGEST_MESSAGE];
+        assert_eq!([1, 2, 3].map(|address| link.answer(address, long())), [true, true, false]);
+        assert!(link.answer(3, b"no room".into()));
+        while !link.take_output().is_empty() {}
+        assert!(link.answer(3, long()));
+    }
+}

@@ -4,27 +4,27 @@
 //! the passive end of every task on it.
 
 mod active;
+mod calls;
 mod foreign;
 mod frame;
 mod link;
 mod passive;
 mod receiving;
+mod views;
 mod wires;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::Duration;
 
-use serde::Serialize;
-
 use crate::distributor::Distributor;
 use crate::signal::Line;
-use crate::station::Relay;
-use crate::types::{Kind, StationNumber};
+use crate::types::StationNumber;
 use active::Active;
 use foreign::Foreign;
-use frame::{Address, Call, Frame, Traced, attention};
-use link::{LONGEST_MESSAGE, Link, Use};
+use frame::{Address, Frame};
+use link::{Link, Use};
 use passive::Passive;
+pub use views::{AddressView, LinkView};
 
 const TIME_BETWEEN_LOOKS: Duration = Duration::from_secs(1);
 
@@ -78,25 +78,6 @@ pub enum Event {
     },
 }
 
-#[derive(Debug, Serialize)]
-#[non_exhaustive]
-pub struct LinkView {
-    pub link: LinkId,
-    /// This end's.
-    pub role: &'static str,
-    pub dial: Option<u8>,
-    pub peer: String,
-    pub open: bool,
-    pub addresses: Vec<AddressView>,
-}
-
-#[derive(Debug, Serialize)]
-#[non_exhaustive]
-pub struct AddressView {
-    pub address: u16,
-    pub station: Option<StationNumber>,
-}
-
 #[derive(Default)]
 pub struct Dataway {
     secret: Option<String>,
@@ -113,7 +94,6 @@ pub struct Dataway {
     events: VecDeque<Event>,
 }
 
-/// For the monitor.
 impl Dataway {
     pub fn new(secret: Option<String>) -> Self {
         Self { secret, ..Self::default() }
@@ -151,167 +131,6 @@ impl Dataway {
         true
     }
 
-    /// Hands the station's terminal to a task. The monitor hears [`Line::TaskEnded`] at its end.
-    /// `foreign` says that the entry is a plain telnet host.
-    pub fn dial(
-        &mut self,
-        station: StationNumber,
-        user: &str,
-        digit: u8,
-        foreign: bool,
-        distributor: &mut Distributor,
-    ) {
-        let columns = distributor.settings().columns as u16;
-        let Some((teletype, echo)) = distributor.with(station, |station, _| {
-            station.relay = Some(Box::new(Relay { raw: foreign, ..Relay::default() }));
-            (station.kind == Kind::Teletype, station.echo)
-        }) else {
-            return;
-        };
-        if foreign {
-            self.last_link += 1;
-            self.foreigns.insert(self.last_link, Foreign::new(station));
-            self.foreign_links.insert(station, self.last_link);
-            return self
-                .events
-                .push_back(Event::Connect(self.last_link, Destination::Digit(digit)));
-        }
-        let Some((link, address)) = self.allocate(Destination::Digit(digit), Use::Passive(station))
-        else {
-            return end_task(station, Some("THE LINK HAS NO FREE ADDRESS".into()), distributor);
-        };
-        self.passives.insert(station, Passive::new(link, address, user.into()));
-        let call = Call { digit, teletype, echo, central: false, columns, user: user.into() };
-        self.send(
-            link,
-            Some(station),
-            Frame::attention(address, attention::DOLLAR, &call.encode()),
-        );
-    }
-
-    /// 3.5: takes the terminal back at once, and leaves the task to end by itself.
-    pub fn abort(&mut self, station: StationNumber, distributor: &mut Distributor) {
-        distributor.with(station, |station, scanner| station.end_relay(None, scanner));
-        if let Some(link) = self.foreign_links.remove(&station) {
-            self.foreigns.remove(&link);
-            self.events.push_back(Event::Changed(link));
-        }
-        if let Some(Passive { link, address, user, .. }) = self.passives.remove(&station) {
-            self.send(link, Some(station), Frame::attention(address, attention::ABORT, &[]));
-            self.on_link(link, |link| link.addresses.insert(address, Use::Draining { user }));
-            self.await_at(link, address);
-        }
-    }
-
-    /// Whether a task whose user has left may yet send work to be filed.
-    pub fn is_draining(&self) -> bool {
-        self.links
-            .values()
-            .flat_map(|link| link.addresses.values())
-            .any(|it| matches!(it, Use::Draining { .. }))
-    }
-
-    /// The user at a station of kind `dataway` has asked to leave.
-    pub fn end_well(&mut self, station: StationNumber) {
-        self.actives.get_mut(&station).into_iter().for_each(|active| active.ends_well = true);
-    }
-
-    /// Who is at a station of kind `dataway`.
-    pub fn caller(&self, station: StationNumber) -> Option<&str> {
-        self.actives.get(&station).map(|active| active.user.as_str())
-    }
-
-    /// Sends a file request to the host that such a station's user is calling from.
-    pub fn ask_caller(&mut self, station: StationNumber, token: u64, body: Vec<u8>) {
-        let active = self.actives.get_mut(&station).filter(|_| body.len() <= LONGEST_MESSAGE);
-        match active.and_then(|active| Some((active.line?, active))) {
-            Some(((link, address), active)) => {
-                active.request = Some(token);
-                self.on_link(link, |link| link.send_message(address, body));
-                self.await_at(link, address);
-            }
-            None => self.events.push_back(Event::Reply {
-                token,
-                body: Err("THAT CANNOT BE SENT TO YOUR OWN HOST".into()),
-            }),
-        }
-    }
-
-    pub fn ask_central(&mut self, errand: Errand, token: u64, body: Vec<u8>) {
-        let purpose = Use::Errand { token };
-        let Some((link, address)) = (body.len() <= LONGEST_MESSAGE)
-            .then(|| self.allocate(Destination::Central, purpose))
-            .flatten()
-        else {
-            return self.events.push_back(Event::Reply {
-                token,
-                body: Err("THAT CANNOT BE SENT TO THE CENTRAL COMPUTER".into()),
-            });
-        };
-        let code = match errand {
-            Errand::SessionStart => attention::SESSION_START,
-            Errand::SessionEnd => attention::SESSION_END,
-            Errand::Files => attention::DOLLAR,
-        };
-        self.send(
-            link,
-            None,
-            Frame::attention(address, code, &Call { central: true, ..Call::default() }.encode()),
-        );
-        self.on_link(link, |link| link.send_message(address, body));
-        self.await_at(link, address);
-    }
-
-    /// Returns false, having sent nothing, if the answer is too long.
-    pub fn answer(&mut self, Asker(link, address): Asker, body: Vec<u8>) -> bool {
-        self.on_link(link, |link| link.answer(address, body)).unwrap_or(true)
-    }
-
-    pub fn set_traced(&mut self, station: StationNumber, traced: bool) {
-        if traced {
-            self.traced.insert(station)
-        } else {
-            self.traced.remove(&station)
-        };
-    }
-
-    pub fn views(&self) -> Vec<LinkView> {
-        let address = |(&address, purpose): (&Address, &Use)| AddressView {
-            address,
-            station: if let Use::Passive(station) | Use::Active(station) = *purpose {
-                Some(station)
-            } else {
-                None
-            },
-        };
-        let links = self.links.iter().map(|(&id, link)| {
-            let (role, dial) = match link.destination {
-                Some(Destination::Digit(digit)) => ("passive", Some(digit)),
-                Some(Destination::Central) => ("to central", None),
-                None => ("active", None),
-            };
-            LinkView {
-                link: id,
-                role,
-                dial,
-                peer: link.peer.clone(),
-                open: link.is_open(),
-                addresses: link.addresses.iter().map(address).collect(),
-            }
-        });
-        let foreigns = self.foreigns.iter().map(|(&link, foreign)| LinkView {
-            link,
-            role: "telnet",
-            dial: None,
-            peer: foreign.peer.clone(),
-            open: foreign.connected,
-            addresses: vec![AddressView { address: 0, station: Some(foreign.station) }],
-        });
-        links.chain(foreigns).collect()
-    }
-}
-
-impl Dataway {
     /// Does something to a link, and wakes its owner if it now has output.
     fn on_link<T>(&mut self, id: LinkId, act: impl FnOnce(&mut Link) -> T) -> Option<T> {
         let link = self.links.get_mut(&id)?;
@@ -348,19 +167,6 @@ impl Dataway {
     fn send(&mut self, link: LinkId, station: Option<StationNumber>, frame: Frame) {
         self.trace(link, station, &frame, true);
         self.on_link(link, |link| link.send(&frame));
-    }
-
-    fn trace(&mut self, link: LinkId, station: Option<StationNumber>, frame: &Frame, sent: bool) {
-        if let Some(station) = station.filter(|station| self.traced.contains(station)) {
-            let from_passive =
-                sent == self.links.get(&link).is_some_and(|link| link.destination.is_some());
-            let line = format!(
-                "{} {}",
-                if sent { "sent    " } else { "received" },
-                Traced { frame, from_passive }
-            );
-            self.events.push_back(Event::Trace(station, Some(line)));
-        }
     }
 
     /// Does all that a station's task now calls for.

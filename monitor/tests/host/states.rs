@@ -2,6 +2,7 @@
 
 use timeshare_monitor::STATE_NAMES;
 
+use crate::network::Network;
 use crate::room::Room;
 
 /// Ada, with an unsaved program, in the named state. Slices and errands then wait for the test.
@@ -22,6 +23,7 @@ fn job_that_is(state: &str) -> (Room, usize) {
     (room, ada)
 }
 
+/// The last state takes two hosts, and has a test of its own.
 fn states() -> impl Iterator<Item = &'static str> {
     STATE_NAMES.into_iter().filter(|&state| state != "dataway")
 }
@@ -137,6 +139,39 @@ fn on_after_init_starts_a_fresh_job() {
             paper.contains("TIMESHARE STATION 1\n") && paper.ends_with("ID: ¶"),
             "{state}: {paper}"
         );
+    }
+}
+
+#[test]
+fn each_signal_to_a_job_whose_terminal_is_with_a_distant_task() {
+    let dialled = || {
+        let mut network = Network::with_ada(|_, _| ());
+        network.types("1\r10 SLEEP 99\rRUN\r");
+        assert_eq!(network.rooms[0].state(0), "dataway");
+        network
+    };
+    // TO, and the INs that belong to the task, leave it there.
+    let mut network = dialled();
+    network.rooms[0].monitor.send(1, "TEA");
+    assert_eq!(network.types(""), "TEA\n");
+    assert!(network.types("\x14").contains("SLEEPING"));
+    assert_eq!(network.types("\x03"), "INTERRUPTED AT 10\n> ¶");
+    assert_eq!(network.rooms[0].state(0), "dataway");
+
+    type Cause = fn(&mut Room);
+    let endings: [(Cause, &str); 4] = [
+        (|room| room.send(0, "\x03END\r"), "END-TASK\n$ ¶"),
+        (|room| room.send(0, "\x10"), "END-TASK\n$ ¶"),
+        (|room| room.monitor.distributor().initialise(), "ID: ¶"),
+        (|room| room.hang_up(0), ""),
+    ];
+    for (cause, end) in endings {
+        let mut network = dialled();
+        cause(&mut network.rooms[0]);
+        let paper = network.types("");
+        assert!(paper.ends_with(end), "{paper}");
+        assert_eq!(network.rooms[0].state(0), if end.is_empty() { "gone" } else { "typing" });
+        assert_eq!((network.held(), network.rooms[0].disc.files.len()), ([0; 3], 1), "{end}");
     }
 }
 

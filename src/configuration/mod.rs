@@ -1,28 +1,26 @@
-//! The host's flags. Each is also a key of the TOML file, which is read through this same definition.
+//! The host's flags. Each is also a key of the TOML file.
 
-use std::collections::BTreeMap;
+mod file;
+mod values;
+
 use std::ffi::OsString;
-use std::net::{Ipv4Addr, SocketAddr, ToSocketAddrs};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Result, anyhow, bail};
-use clap::builder::{
-    BoolishValueParser, PossibleValuesParser, RangedU64ValueParser, TypedValueParser,
-};
-use clap::{ArgAction, CommandFactory, Parser, ValueEnum};
+use anyhow::Result;
+use clap::builder::{BoolishValueParser, PossibleValuesParser, TypedValueParser};
+use clap::{ArgAction, Parser, ValueEnum};
 use timeshare_distributor::dataway::Destination;
 use timeshare_monitor::{Computer, Scheduler, Settings};
-use toml::{Spanned, Value};
 
 use crate::host::DialTable;
 use crate::text_file;
+use file::flags_in;
+pub use values::{Listener, address, time, time_limit};
+use values::{between, chance, dial_entry, listener, peer};
 
 pub const FASTEST_SPEED: u64 = 1_000_000_000;
 pub const LARGEST_QUANTUM: u64 = 1 << 40;
-/// Keeps sums of times far from overflow.
-const LONGEST_TIME: Duration = Duration::from_secs(366 * 24 * 3600);
-
 #[derive(Clone, Parser)]
 #[command(
     args_override_self = true,
@@ -158,89 +156,6 @@ pub enum Accounts {
     Closed,
 }
 
-/// None is `off`.
-#[derive(Clone, Copy)]
-pub struct Listener(pub Option<SocketAddr>);
-
-impl Listener {
-    pub fn is_public(self) -> bool {
-        self.0.is_some_and(|address| !address.ip().to_canonical().is_loopback())
-    }
-}
-
-fn listener(text: &str) -> Result<Listener> {
-    if text.eq_ignore_ascii_case("off") {
-        return Ok(Listener(None));
-    }
-    address(text).map(|address| Listener(Some(address))).map_err(|error| anyhow!("{error}, or off"))
-}
-
-/// `HOST:PORT`, or a bare port on loopback. IPv4 is preferred, as it is what the host listens on.
-pub fn address(text: &str) -> Result<SocketAddr> {
-    if let Ok(port) = text.parse() {
-        return Ok((Ipv4Addr::LOCALHOST, port).into());
-    }
-    let found = text.to_socket_addrs().map(|found| found.min_by_key(SocketAddr::is_ipv6));
-    found
-        .ok()
-        .flatten()
-        .ok_or_else(|| anyhow!("expected an address such as 127.0.0.1:2323, or a port"))
-}
-
-/// As [`address`], but a name is kept, to be looked up at each call.
-fn peer(text: &str) -> Result<String> {
-    match text.rsplit_once(':') {
-        Some((name, port))
-            if !name.is_empty() && !name.contains(['/', ' ']) && port.parse::<u16>().is_ok() =>
-        {
-            Ok(text.into())
-        }
-        None if let Ok(port) = text.parse::<u16>() => Ok(format!("127.0.0.1:{port}")),
-        _ => bail!("expected an address such as 127.0.0.1:2325, or a port"),
-    }
-}
-
-fn dial_entry(text: &str) -> Result<(u8, Computer, String)> {
-    let entry = text
-        .split_once('=')
-        .and_then(|(digit, url)| Some((digit.parse().ok()?, url.split_once("://")?)));
-    match entry {
-        Some((digit @ 1..=9, ("dataway", address))) => {
-            Ok((digit, Computer::Dataway, peer(address)?))
-        }
-        Some((digit @ 1..=9, ("telnet", address))) => Ok((digit, Computer::Telnet, peer(address)?)),
-        _ => {
-            bail!("expected a digit from 1 to 9, then =dataway://HOST:PORT or =telnet://HOST:PORT")
-        }
-    }
-}
-
-/// With units, as in `250ms` or `1h 30m`; a bare number is seconds.
-pub fn time(text: &str) -> Result<Duration> {
-    let bare = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    match bare.or_else(|| humantime::parse_duration(text).ok()) {
-        Some(time) if time <= LONGEST_TIME => Ok(time),
-        _ => bail!("expected a time such as 250ms, 30s or 1h, of at most a year"),
-    }
-}
-
-pub fn time_limit(text: &str) -> Result<Duration> {
-    Some(time(text)?)
-        .filter(|time| !time.is_zero())
-        .ok_or_else(|| anyhow!("it must be more than zero"))
-}
-
-fn chance(text: &str) -> Result<f64> {
-    text.parse()
-        .ok()
-        .filter(|rate| (0.0..=1.0).contains(rate))
-        .ok_or_else(|| anyhow!("expected 0 to 1"))
-}
-
-pub fn between(least: u64, most: u64) -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(least..=most)
-}
-
 impl Scheduling {
     pub fn apply(&self, settings: &mut Settings) {
         settings.scheduler = self.scheduler.unwrap_or(settings.scheduler);
@@ -304,50 +219,4 @@ impl Configuration {
         settings.epoch = std::time::UNIX_EPOCH.elapsed().unwrap_or_default();
         settings
     }
-}
-
-/// The file's keys as flags, each checked alone so that a mistake can be given its line.
-fn flags_in(path: &Path, text: &str) -> Result<Vec<String>> {
-    let place =
-        |at: usize| format!("{}, line {}", path.display(), text[..at].matches('\n').count() + 1);
-    let keys: BTreeMap<Spanned<String>, Value> = toml::from_str(text).map_err(|error| {
-        let at = error.span().map_or(0, |span| text.floor_char_boundary(span.start));
-        let line = text.lines().nth(text[..at].matches('\n').count()).unwrap_or_default();
-        anyhow!("{}: {}: {line}", place(at), error.message().trim_end())
-    })?;
-    let definition = Configuration::command();
-    let mut flags = Vec::new();
-    for (key, value) in keys {
-        let (place, name) = (place(key.span().start), key.get_ref().replace('_', "-"));
-        let Some(flag) = definition
-            .get_arguments()
-            .find(|flag| flag.get_long() == Some(&name) && name != "config")
-        else {
-            bail!(
-                "{place}: unknown key `{key}`; the keys are the flags of `timeshare serve --help`"
-            );
-        };
-        let list = value.as_array().filter(|_| matches!(flag.get_action(), ArgAction::Append));
-        for value in list.cloned().unwrap_or_else(|| vec![value]) {
-            let text = match value {
-                Value::String(text) => text,
-                Value::Integer(number) => number.to_string(),
-                Value::Float(number) => number.to_string(),
-                Value::Boolean(on) => if on { "on" } else { "off" }.into(),
-                _ => bail!("{place}: `{key}` needs a number, a string, or true or false"),
-            };
-            let flag = format!("--{name}={text}");
-            if let Err(error) = Configuration::try_parse_from(["serve", &flag]) {
-                let error = error.to_string();
-                let reason =
-                    error.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
-                bail!(
-                    "{place}: bad value for `{key}`: {}",
-                    reason.split_whitespace().collect::<Vec<_>>().join(" ")
-                );
-            }
-            flags.push(flag);
-        }
-    }
-    Ok(flags)
 }

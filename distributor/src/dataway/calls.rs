@@ -1,0 +1,128 @@
+//! What the monitor asks of the Dataway: tasks to start and end, and file requests to carry.
+
+use super::foreign::Foreign;
+use super::frame::{Call, Frame, attention};
+use super::link::{LONGEST_MESSAGE, Use};
+use super::passive::Passive;
+use super::{Asker, Dataway, Destination, Errand, Event, end_task};
+use crate::distributor::Distributor;
+use crate::station::Relay;
+use crate::types::{Kind, StationNumber};
+
+impl Dataway {
+    /// Hands the station's terminal to a task. The monitor hears [`Line::TaskEnded`] at its end.
+    /// `foreign` says that the entry is a plain telnet host.
+    pub fn dial(
+        &mut self,
+        station: StationNumber,
+        user: &str,
+        digit: u8,
+        foreign: bool,
+        distributor: &mut Distributor,
+    ) {
+        let columns = distributor.settings().columns as u16;
+        let Some((teletype, echo)) = distributor.with(station, |station, _| {
+            station.relay = Some(Box::new(Relay { raw: foreign, ..Relay::default() }));
+            (station.kind == Kind::Teletype, station.echo)
+        }) else {
+            return;
+        };
+        if foreign {
+            self.last_link += 1;
+            self.foreigns.insert(self.last_link, Foreign::new(station));
+            self.foreign_links.insert(station, self.last_link);
+            return self
+                .events
+                .push_back(Event::Connect(self.last_link, Destination::Digit(digit)));
+        }
+        let Some((link, address)) = self.allocate(Destination::Digit(digit), Use::Passive(station))
+        else {
+            return end_task(station, Some("THE LINK HAS NO FREE ADDRESS".into()), distributor);
+        };
+        self.passives.insert(station, Passive::new(link, address, user.into()));
+        let call = Call { digit, teletype, echo, central: false, columns, user: user.into() };
+        self.send(
+            link,
+            Some(station),
+            Frame::attention(address, attention::DOLLAR, &call.encode()),
+        );
+    }
+
+    /// 3.5: takes the terminal back at once, and leaves the task to end by itself.
+    pub fn abort(&mut self, station: StationNumber, distributor: &mut Distributor) {
+        distributor.with(station, |station, scanner| station.end_relay(None, scanner));
+        if let Some(link) = self.foreign_links.remove(&station) {
+            self.foreigns.remove(&link);
+            self.events.push_back(Event::Changed(link));
+        }
+        if let Some(Passive { link, address, user, .. }) = self.passives.remove(&station) {
+            self.send(link, Some(station), Frame::attention(address, attention::ABORT, &[]));
+            self.on_link(link, |link| link.addresses.insert(address, Use::Draining { user }));
+            self.await_at(link, address);
+        }
+    }
+
+    /// Whether a task whose user has left may yet send work to be filed.
+    pub fn is_draining(&self) -> bool {
+        self.links
+            .values()
+            .flat_map(|link| link.addresses.values())
+            .any(|it| matches!(it, Use::Draining { .. }))
+    }
+
+    /// The user at a station of kind `dataway` has asked to leave.
+    pub fn end_well(&mut self, station: StationNumber) {
+        self.actives.get_mut(&station).into_iter().for_each(|active| active.ends_well = true);
+    }
+
+    /// Who is at a station of kind `dataway`.
+    pub fn caller(&self, station: StationNumber) -> Option<&str> {
+        self.actives.get(&station).map(|active| active.user.as_str())
+    }
+
+    /// Sends a file request to the host that such a station's user is calling from.
+    pub fn ask_caller(&mut self, station: StationNumber, token: u64, body: Vec<u8>) {
+        let active = self.actives.get_mut(&station).filter(|_| body.len() <= LONGEST_MESSAGE);
+        match active.and_then(|active| Some((active.line?, active))) {
+            Some(((link, address), active)) => {
+                active.request = Some(token);
+                self.on_link(link, |link| link.send_message(address, body));
+                self.await_at(link, address);
+            }
+            None => self.events.push_back(Event::Reply {
+                token,
+                body: Err("THAT CANNOT BE SENT TO YOUR OWN HOST".into()),
+            }),
+        }
+    }
+
+    pub fn ask_central(&mut self, errand: Errand, token: u64, body: Vec<u8>) {
+        let purpose = Use::Errand { token };
+        let Some((link, address)) = (body.len() <= LONGEST_MESSAGE)
+            .then(|| self.allocate(Destination::Central, purpose))
+            .flatten()
+        else {
+            return self.events.push_back(Event::Reply {
+                token,
+                body: Err("THAT CANNOT BE SENT TO THE CENTRAL COMPUTER".into()),
+            });
+        };
+        let code = match errand {
+            Errand::SessionStart => attention::SESSION_START,
+            Errand::SessionEnd => attention::SESSION_END,
+            Errand::Files => attention::DOLLAR,
+        };
+        self.send(
+            link,
+            None,
+            Frame::attention(address, code, &Call { central: true, ..Call::default() }.encode()),
+        );
+        self.on_link(link, |link| link.send_message(address, body));
+        self.await_at(link, address);
+    }
+
+    /// Returns false, having sent nothing, if the answer is too long.
+    pub fn answer(&mut self, Asker(link, address): Asker, body: Vec<u8>) -> bool {
+        self.on_link(link, |link| link.answer(address, body)).unwrap_or(true)
+    }
+}

@@ -1,0 +1,91 @@
+//! What the operator sees of the Dataway: its links, and traces of its sequences.
+
+use serde::Serialize;
+
+use super::frame::{Address, Frame, Traced};
+use super::link::Use;
+use super::{Dataway, Destination, Event, LinkId};
+use crate::types::StationNumber;
+
+#[derive(Debug, Serialize)]
+#[non_exhaustive]
+pub struct LinkView {
+    pub link: LinkId,
+    /// This end's.
+    pub role: &'static str,
+    pub dial: Option<u8>,
+    pub peer: String,
+    pub open: bool,
+    pub addresses: Vec<AddressView>,
+}
+
+#[derive(Debug, Serialize)]
+#[non_exhaustive]
+pub struct AddressView {
+    pub address: u16,
+    pub station: Option<StationNumber>,
+}
+
+impl Dataway {
+    pub fn set_traced(&mut self, station: StationNumber, traced: bool) {
+        if traced {
+            self.traced.insert(station)
+        } else {
+            self.traced.remove(&station)
+        };
+    }
+
+    pub fn views(&self) -> Vec<LinkView> {
+        let address = |(&address, purpose): (&Address, &Use)| AddressView {
+            address,
+            station: if let Use::Passive(station) | Use::Active(station) = *purpose {
+                Some(station)
+            } else {
+                None
+            },
+        };
+        let links = self.links.iter().map(|(&id, link)| {
+            let (role, dial) = match link.destination {
+                Some(Destination::Digit(digit)) => ("passive", Some(digit)),
+                Some(Destination::Central) => ("to central", None),
+                None => ("active", None),
+            };
+            LinkView {
+                link: id,
+                role,
+                dial,
+                peer: link.peer.clone(),
+                open: link.is_open(),
+                addresses: link.addresses.iter().map(address).collect(),
+            }
+        });
+        let foreigns = self.foreigns.iter().map(|(&link, foreign)| LinkView {
+            link,
+            role: "telnet",
+            dial: None,
+            peer: foreign.peer.clone(),
+            open: foreign.connected,
+            addresses: vec![AddressView { address: 0, station: Some(foreign.station) }],
+        });
+        links.chain(foreigns).collect()
+    }
+
+    pub(super) fn trace(
+        &mut self,
+        link: LinkId,
+        station: Option<StationNumber>,
+        frame: &Frame,
+        sent: bool,
+    ) {
+        if let Some(station) = station.filter(|station| self.traced.contains(station)) {
+            let from_passive =
+                sent == self.links.get(&link).is_some_and(|link| link.destination.is_some());
+            let line = format!(
+                "{} {}",
+                if sent { "sent    " } else { "received" },
+                Traced { frame, from_passive }
+            );
+            self.events.push_back(Event::Trace(station, Some(line)));
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! What a line asks of the distributor: a station, keys in, and paper out.
+
+use super::{Distributor, Slot};
+use crate::keyboard::Key;
+use crate::station::{Scanner, Station};
+use crate::types::{Kind, LineState, Paper, StationNumber};
+
+impl Distributor {
+    /// Attaches a line to the lowest free station, and turns its terminal on.
+    pub fn connect(&mut self, kind: Kind) -> Option<StationNumber> {
+        self.seat(|number, scanner| Station::new(number, kind, scanner))
+    }
+
+    pub(super) fn seat(
+        &mut self,
+        make: impl FnOnce(StationNumber, &Scanner) -> Station,
+    ) -> Option<StationNumber> {
+        let number = loop {
+            if let Some(&number) = self.free.difference(&self.barred).next() {
+                break number;
+            }
+            if self.slots.len() >= self.scanner.settings.stations as usize {
+                return None;
+            }
+            self.slots.push(None);
+            self.free.insert(self.slots.len() as StationNumber);
+        };
+        self.free.remove(&number);
+        let station = make(number, &self.scanner);
+        let slot =
+            Slot { station, deadline: None, stalled: false, changed: false, for_dataway: false };
+        self.slots[number as usize - 1] = Some(Box::new(slot));
+        self.with(number, |_, _| ());
+        Some(number)
+    }
+
+    /// The line is gone. It must not name this station again.
+    pub fn hang_up(&mut self, station: StationNumber) {
+        self.with(station, |station, _| {
+            station.line_attached = false;
+            station.power_off();
+        });
+    }
+
+    /// Returns false if there is no room: keep the key, and offer it again once the station has
+    /// [changed](Self::next_changed). `followed` says that more keys came with it.
+    pub fn key(&mut self, station: StationNumber, key: Key, followed: bool) -> bool {
+        let stalled = self.slot(station).is_some_and(|slot| slot.stalled);
+        let taken = self.with(station, |station, scanner| {
+            let waits = stalled || scanner.signals.is_full();
+            station.typing.line_stopped |= waits;
+            !waits && station.key(key, followed, scanner)
+        });
+        taken.unwrap_or(true)
+    }
+
+    /// Whether a key that was turned back should be offered again now.
+    pub fn may_resume(&self, station: StationNumber) -> bool {
+        self.slot(station)
+            .is_some_and(|slot| !slot.stalled && slot.station.typing.may_resume(self.scanner.now))
+    }
+
+    /// Says whether the line has more keys in hand. While it has, no turn mark is sent.
+    pub fn set_receiving(&mut self, station: StationNumber, receiving: bool) {
+        if self.slot(station).is_some_and(|slot| slot.station.typing.receiving != receiving) {
+            self.with(station, |station, _| station.typing.receiving = receiving);
+        }
+    }
+
+    pub fn set_echo(&mut self, station: StationNumber, echo: bool) {
+        self.with(station, |station, _| station.echo = echo);
+    }
+
+    /// Sends a turn mark as soon as it is the user's turn with nothing typed, which may be now.
+    pub fn ask_for_mark(&mut self, station: StationNumber) {
+        self.with(station, |station, _| station.ask_for_mark());
+    }
+
+    /// A station that has new paper, lamps or line state, or room for a key that was turned back.
+    pub fn next_changed(&mut self) -> Option<StationNumber> {
+        let number = self.changed.pop_front()?;
+        if let Some(slot) = &mut self.slots[number as usize - 1] {
+            slot.changed = false;
+        }
+        Some(number)
+    }
+
+    /// Moves the station's paper to the end of `paper`. Output stops while it is not taken.
+    /// Returns whether taking it has let the station go on, so that it should be looked at again.
+    pub fn take_paper(&mut self, station: StationNumber, paper: &mut Vec<Paper>) -> bool {
+        let Some(Some(slot)) = self.slots.get_mut((station as usize).wrapping_sub(1)) else {
+            return false;
+        };
+        let was_full = slot.station.is_out_of_paper();
+        paper.append(&mut slot.station.paper);
+        slot.station.paper.shrink_to(32);
+        was_full && self.with(station, |_, _| ()).is_some()
+    }
+
+    /// Whether the line's [`Keyboard`](crate::Keyboard) should be raw.
+    pub fn is_raw(&self, station: StationNumber) -> bool {
+        self.station(station).is_some_and(Station::is_raw)
+    }
+
+    pub fn line_state(&self, station: StationNumber) -> LineState {
+        self.slot(station).map_or(LineState::CutOff, |slot| slot.station.line_state())
+    }
+}

@@ -1,0 +1,99 @@
+//! What the operator can see of the stations, and do to them.
+
+use super::Distributor;
+use crate::register::Register;
+use crate::signal::SignalRecord;
+use crate::types::{Counters, Fault, Settings, Snapshot, StationNumber};
+
+impl Distributor {
+    pub fn settings(&self) -> &Settings {
+        &self.scanner.settings
+    }
+
+    pub fn set_noise(&mut self, rate: f64) {
+        self.scanner.settings.noise = rate;
+    }
+
+    pub fn is_shut(&self) -> bool {
+        self.scanner.shut
+    }
+
+    /// Presses the station's interrupt key, even if its look-ahead is full or it is barred.
+    pub fn interrupt(&mut self, station: StationNumber) {
+        self.with(station, |station, scanner| station.interrupt(false, scanner));
+    }
+
+    pub fn set_hold(&mut self, station: StationNumber, hold: bool) {
+        self.with(station, |station, _| station.set_hold(hold));
+    }
+
+    /// A barred station shows as disabled. It takes no keys, and no new caller.
+    pub fn set_barred(&mut self, station: StationNumber, barred: bool) {
+        if barred {
+            self.barred.insert(station)
+        } else {
+            self.barred.remove(&station)
+        };
+        self.with(station, |station, _| station.set_barred(barred));
+    }
+
+    /// Returns false if the station has no console to go wrong.
+    pub fn inject(&mut self, station: StationNumber, fault: Fault) -> bool {
+        let injected = self.with(station, |station, _| {
+            let console = station.console.as_mut().filter(|_| station.kind.has_wire())?;
+            match fault {
+                Fault::Parity => station.faults.spoil_next = true,
+                Fault::Lose => station.faults.lose_next = true,
+                Fault::Flip => console.lamps.green ^= true,
+            }
+            Some(())
+        });
+        injected.flatten().is_some()
+    }
+
+    pub fn stations_in_use(&self) -> usize {
+        self.slots.len() - self.free.len()
+    }
+
+    /// The highest station that has been in use.
+    pub fn highest_station(&self) -> StationNumber {
+        self.slots.len() as StationNumber
+    }
+
+    /// None if there is no such station.
+    pub fn snapshot(&self, station: StationNumber) -> Option<Snapshot> {
+        let unused = || Snapshot {
+            station,
+            kind: None,
+            register: Register { barred: self.barred.contains(&station), ..Register::default() }
+                .words(station),
+            typed: 0,
+            look_ahead: 0,
+            console: None,
+            counters: Counters::default(),
+        };
+        let exists = (1..=self.scanner.settings.stations).contains(&station);
+        exists.then(|| self.slot(station).map_or_else(unused, |slot| slot.station.snapshot()))
+    }
+
+    /// The last few signals, oldest first, of one station or of all.
+    pub fn recent_signals(&self, station: Option<StationNumber>) -> Vec<SignalRecord> {
+        let records = match station {
+            Some(station) => self.slot(station).map(|slot| &slot.station.recent),
+            None => Some(&self.scanner.signals.recent),
+        };
+        records.into_iter().flatten().copied().collect()
+    }
+
+    /// How many there have been of each of [`Signal::NAMES`](crate::Signal::NAMES).
+    pub fn signal_counts(&self) -> [u64; 5] {
+        self.scanner.signals.counts
+    }
+
+    /// Summed over every call there has been.
+    pub fn counters(&self) -> Counters {
+        let mut sum = self.past_counters;
+        self.slots.iter().flatten().for_each(|slot| sum += slot.station.counters);
+        sum
+    }
+}

@@ -1,0 +1,94 @@
+//! Reads the values that flags take: addresses, times and numbers.
+
+use std::net::{Ipv4Addr, SocketAddr, ToSocketAddrs};
+use std::time::Duration;
+
+use anyhow::{Result, anyhow, bail};
+use clap::builder::RangedU64ValueParser;
+use timeshare_monitor::Computer;
+
+/// Keeps sums of times far from overflow.
+const LONGEST_TIME: Duration = Duration::from_secs(366 * 24 * 3600);
+
+/// None is `off`.
+#[derive(Clone, Copy)]
+pub struct Listener(pub Option<SocketAddr>);
+
+impl Listener {
+    pub fn is_public(self) -> bool {
+        self.0.is_some_and(|address| !address.ip().to_canonical().is_loopback())
+    }
+}
+
+pub fn listener(text: &str) -> Result<Listener> {
+    if text.eq_ignore_ascii_case("off") {
+        return Ok(Listener(None));
+    }
+    address(text).map(|address| Listener(Some(address))).map_err(|error| anyhow!("{error}, or off"))
+}
+
+/// `HOST:PORT`, or a bare port on loopback. IPv4 is preferred, as it is what the host listens on.
+pub fn address(text: &str) -> Result<SocketAddr> {
+    if let Ok(port) = text.parse() {
+        return Ok((Ipv4Addr::LOCALHOST, port).into());
+    }
+    let found = text.to_socket_addrs().map(|found| found.min_by_key(SocketAddr::is_ipv6));
+    found
+        .ok()
+        .flatten()
+        .ok_or_else(|| anyhow!("expected an address such as 127.0.0.1:2323, or a port"))
+}
+
+/// As [`address`], but a name is kept, to be looked up at each call.
+pub fn peer(text: &str) -> Result<String> {
+    match text.rsplit_once(':') {
+        Some((name, port))
+            if !name.is_empty() && !name.contains(['/', ' ']) && port.parse::<u16>().is_ok() =>
+        {
+            Ok(text.into())
+        }
+        None if let Ok(port) = text.parse::<u16>() => Ok(format!("127.0.0.1:{port}")),
+        _ => bail!("expected an address such as 127.0.0.1:2325, or a port"),
+    }
+}
+
+pub fn dial_entry(text: &str) -> Result<(u8, Computer, String)> {
+    let entry = text
+        .split_once('=')
+        .and_then(|(digit, url)| Some((digit.parse().ok()?, url.split_once("://")?)));
+    match entry {
+        Some((digit @ 1..=9, ("dataway", address))) => {
+            Ok((digit, Computer::Dataway, peer(address)?))
+        }
+        Some((digit @ 1..=9, ("telnet", address))) => Ok((digit, Computer::Telnet, peer(address)?)),
+        _ => {
+            bail!("expected a digit from 1 to 9, then =dataway://HOST:PORT or =telnet://HOST:PORT")
+        }
+    }
+}
+
+/// With units, as in `250ms` or `1h 30m`; a bare number is seconds.
+pub fn time(text: &str) -> Result<Duration> {
+    let bare = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    match bare.or_else(|| humantime::parse_duration(text).ok()) {
+        Some(time) if time <= LONGEST_TIME => Ok(time),
+        _ => bail!("expected a time such as 250ms, 30s or 1h, of at most a year"),
+    }
+}
+
+pub fn time_limit(text: &str) -> Result<Duration> {
+    Some(time(text)?)
+        .filter(|time| !time.is_zero())
+        .ok_or_else(|| anyhow!("it must be more than zero"))
+}
+
+pub fn chance(text: &str) -> Result<f64> {
+    text.parse()
+        .ok()
+        .filter(|rate| (0.0..=1.0).contains(rate))
+        .ok_or_else(|| anyhow!("expected 0 to 1"))
+}
+
+pub fn between(least: u64, most: u64) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(least..=most)
+}
