@@ -59,7 +59,7 @@ impl Buffer {
 
     /// For the distributor's own control characters.
     pub fn push_raw(&mut self, text: &str, ink: Ink) {
-        self.items.extend(text.chars().map(|character| Item::Character(character, ink)));
+        text.chars().for_each(|character| self.push(Item::Character(character, ink)));
     }
 
     /// For text from anywhere else. It can print, but never command the terminal.
@@ -78,7 +78,7 @@ impl Buffer {
             _ if character.is_control() || reorders(character) => '?',
             _ => character,
         };
-        self.items.extend(text.chars().map(|character| Item::Character(harmless(character), ink)));
+        text.chars().for_each(|character| self.push(Item::Character(harmless(character), ink)));
     }
 
     pub fn push_line(&mut self, text: &str, style: Style, ink: Ink) {

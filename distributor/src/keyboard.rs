@@ -136,6 +136,10 @@ impl Keyboard {
     }
 
     pub fn decode(&mut self, bytes: &[u8], now: Duration, keys: &mut impl Extend<Key>) {
+        if bytes.is_empty() {
+            return;
+        }
+        let mut gap = now.saturating_sub(std::mem::replace(&mut self.last_byte_at, now));
         for &byte in bytes {
             let byte = if self.teletype { byte & 0x7f } else { byte };
             let patience = match (self.state, byte) {
@@ -143,7 +147,7 @@ impl Keyboard {
                 (State::Escape | State::String { .. }, _) => ESCAPE_PATIENCE,
                 _ => Duration::MAX,
             };
-            if now.saturating_sub(std::mem::replace(&mut self.last_byte_at, now)) > patience {
+            if std::mem::take(&mut gap) > patience {
                 self.state = State::Ground;
             }
             if matches!(self.state, State::Utf8 { .. }) && byte & 0xc0 != 0x80 {

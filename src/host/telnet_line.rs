@@ -1,9 +1,13 @@
 //! Joins one TCP connection to a station, speaking telnet.
 
+use std::future::poll_fn;
 use std::io;
+use std::mem::MaybeUninit;
+use std::task::Poll;
 use std::time::Duration;
 
 use bytes::{Buf, BufMut, BytesMut};
+use rustix::net::{RecvFlags, recv};
 use timeshare_distributor::{Key, Kind, LineState, Paper};
 use timeshare_monitor::Intake;
 use tokio::io::{AsyncWriteExt, Interest};
@@ -85,8 +89,12 @@ impl Line {
                 self.exchange(true);
                 return Ok(());
             }
+            if !self.output.is_empty() {
+                keep_in_step().await;
+            }
             if self.write(stream)? {
                 probe_at = None;
+                keep_in_step().await;
             }
             if served && self.output.is_empty() {
                 return Ok(());
@@ -123,13 +131,11 @@ impl Line {
         loop {
             tokio::select! {
                 biased;
-                ready = std::future::poll_fn(|context| stream.poll_read_ready(context)), if reads => {
+                ready = poll_fn(|context| stream.poll_read_ready(context)), if reads => {
                     ready?;
-                    if !self.read(stream)? {
-                        continue;
-                    }
+                    if !self.read(stream)? { continue; } keep_in_step().await;
                 }
-                ready = std::future::poll_fn(|context| stream.poll_write_ready(context)), if !self.output.is_empty() => ready?,
+                ready = poll_fn(|context| stream.poll_write_ready(context)), if !self.output.is_empty() => ready?,
                 () = self.attachment.changed() => {}
                 // Boxed, since idle lines never need it and are many.
                 result = async { Box::pin(probe(stream, probe_at)).await }, if probe_at.is_some() => return result.map(|()| true),
@@ -141,17 +147,19 @@ impl Line {
     /// Returns whether anything came. Only `WouldBlock` shows that the socket is drained: a read
     /// also stops short at urgent data.
     fn read(&mut self, stream: &TcpStream) -> io::Result<bool> {
-        let mut bytes = [0; READ_BYTES];
-        match stream.try_read(&mut bytes) {
+        let mut room = [MaybeUninit::uninit(); READ_BYTES];
+        let receive = || {
+            let ((bytes, _), length) = recv(stream, &mut room, RecvFlags::empty())?;
+            self.input.put_slice(bytes);
+            Ok(length)
+        };
+        match stream.try_io(Interest::READABLE, receive) {
             Ok(0) => {
                 self.input_ended = true;
                 // No Ctrl-Q can come now.
                 self.attachment.keys.push_back(Key::Ready);
             }
-            Ok(length) => {
-                self.input.put_slice(&bytes[..length]);
-                self.more_to_read = length == READ_BYTES;
-            }
+            Ok(length) => self.more_to_read = length == READ_BYTES,
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => return Ok(false),
             Err(error) => return Err(error),
         }
@@ -255,6 +263,21 @@ impl Line {
         self.codec.put(Event::Negotiation(telnet::WILL, telnet::TIMING_MARK), &mut self.output);
         self.attachment.keys.extend(interrupt);
     }
+}
+
+/// Lets the other busy lines go first, so that they all read, then all work, then all write. The
+/// caches stay warm, and the read that would have found the socket empty finds the next command.
+/// Unlike `yield_now`, it asks the kernel nothing, so on a quiet host it costs almost no time.
+async fn keep_in_step() {
+    let mut waited = false;
+    poll_fn(|context| {
+        if std::mem::replace(&mut waited, true) {
+            return Poll::Ready(());
+        }
+        context.waker().wake_by_ref();
+        Poll::Pending
+    })
+    .await
 }
 
 /// Waits until it is time to probe, unless the last probe is answered with a reset first.

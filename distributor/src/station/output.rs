@@ -5,6 +5,7 @@ use std::time::Duration;
 use super::{Scanner, Station};
 use crate::buffer::{FEED, Ink, Item};
 use crate::console::Outcome;
+use crate::register::Register;
 use crate::signal::Signal;
 use crate::tables::{Case, key_for};
 use crate::types::Paper;
@@ -25,7 +26,14 @@ impl Station {
 
     /// Sends the next code if the station can take one, and returns whether it did anything.
     /// The memo has this three times: in C26, on READY (C25.14), and in TL (C27).
+    #[inline]
     pub(super) fn start_output(&mut self, scanner: &mut Scanner) -> bool {
+        let Register { transmitting, stack, last_output, .. } = self.register;
+        let at_rest = !transmitting && stack.is_none() && last_output == Case::Lower;
+        !(at_rest && self.buffer.len() == 0) && self.send_next(scanner)
+    }
+
+    fn send_next(&mut self, scanner: &mut Scanner) -> bool {
         let next = self.buffer.peek();
         self.register.transmitting = next.is_some();
         if self.register.awaiting_done {

@@ -28,6 +28,19 @@ pub struct Notes {
     pub completions: Vec<&'static str>,
 }
 
+impl Notes {
+    #[cold]
+    fn add(&mut self, at: usize, expected: Expected) {
+        if at > self.at {
+            self.at = at;
+            self.expected.clear();
+        }
+        if at == self.at && !self.expected.contains(&expected) {
+            self.expected.push(expected);
+        }
+    }
+}
+
 pub struct Scanner<'a> {
     pub text: &'a str,
     pub notes: Option<Notes>,
@@ -92,13 +105,8 @@ impl<'a> Scanner<'a> {
 
     fn miss_at(&mut self, at: usize, expected: Expected) {
         self.ran_off_the_end |= at == self.text.len();
-        let Some(notes) = &mut self.notes else { return };
-        if at > notes.at {
-            notes.at = at;
-            notes.expected.clear();
-        }
-        if at == notes.at && !notes.expected.contains(&expected) {
-            notes.expected.push(expected);
+        if let Some(notes) = &mut self.notes {
+            notes.add(at, expected);
         }
     }
 
@@ -123,15 +131,26 @@ impl<'a> Scanner<'a> {
     }
 
     /// Takes `sign` if it is next. `wording` names it in hints.
+    #[inline]
     pub fn sign(&mut self, sign: &str, wording: &'static str) -> bool {
-        let mut rest = self.rest().chars();
-        if sign.chars().all(|wanted| rest.next().map(plain) == Some(wanted)) {
-            self.take(self.rest().len() - rest.as_str().len());
+        // Most signs tried are not there, and one byte shows it.
+        let next = self.text.as_bytes().get(self.at);
+        let may_be = next.is_some_and(|next| !next.is_ascii() || *next == sign.as_bytes()[0]);
+        if may_be && self.take_sign(sign) {
             return true;
         }
         // Half of a two-character sign is always a sign too, so it needs no note here.
         self.miss(Expected::Phrase(wording));
         false
+    }
+
+    fn take_sign(&mut self, sign: &str) -> bool {
+        let mut rest = self.rest().chars();
+        let found = sign.chars().all(|wanted| rest.next().map(plain) == Some(wanted));
+        if found {
+            self.take(self.rest().len() - rest.as_str().len());
+        }
+        found
     }
 
     pub fn require(&mut self, sign: &str, wording: &'static str) -> Parsed<()> {
