@@ -12,6 +12,7 @@ const CURSOR_KEY_PATIENCE: Duration = Duration::from_millis(600);
 const LONGEST_SEQUENCE: u16 = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Key {
     Character(char),
     /// Bytes that are not UTF-8. They spoil the line, as bad parity does.

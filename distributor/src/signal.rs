@@ -62,6 +62,7 @@ impl Signal {
 }
 
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct SignalRecord {
     pub time: Duration,
     pub station: StationNumber,

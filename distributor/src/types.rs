@@ -77,6 +77,7 @@ pub struct Turn {
 }
 
 #[derive(Clone, Copy, Default)]
+#[non_exhaustive]
 pub enum Mode {
     #[default]
     Plain,
@@ -91,6 +92,7 @@ pub enum Mode {
 
 /// How a transmitted line sits on the paper.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Style {
     /// From wherever the carriage is, leaving it after the text.
     Open,
@@ -136,6 +138,7 @@ pub enum LineState {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Fault {
     /// Spoils the next character.
     Parity,

@@ -42,6 +42,7 @@ impl Usage {
 
 /// Every moment is counted as one of the three, so they add up to the elapsed time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct HostTime {
     /// Some processor has a job.
     pub user: Duration,

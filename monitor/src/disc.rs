@@ -103,6 +103,7 @@ pub enum DiscRequest {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum DiscReply {
     Done,
     /// `recovered`: something has been filed as `RECOVERED` that the user has not been told of.
@@ -144,6 +145,7 @@ pub struct BatchJob {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum BatchState {
     Waiting,
     Running,

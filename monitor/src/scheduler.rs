@@ -17,6 +17,7 @@ const BATCH_WAIT: Duration = Duration::from_millis(500);
 const PROMOTION_WAIT: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Scheduler {
     Joss,
     RoundRobin,
@@ -61,7 +62,7 @@ impl Share {
 }
 
 impl Scheduler {
-    pub const NAMES: [&str; 4] = ["joss", "round-robin", "fcfs", "ctss"];
+    pub const NAMES: &[&str] = &["joss", "round-robin", "fcfs", "ctss"];
     const ALL: [Self; 4] = [Self::Joss, Self::RoundRobin, Self::Fcfs, Self::Ctss];
 
     pub fn name(self) -> &'static str {

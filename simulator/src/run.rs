@@ -58,6 +58,7 @@ pub struct Plan {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct Progress {
     pub elapsed: Duration,
     pub interactions: u64,

@@ -35,6 +35,7 @@ pub type LinkId = u64;
 type Trouble = &'static str;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Destination {
     /// An entry of the dial table.
     Digit(u8),
