@@ -27,7 +27,7 @@ pub struct Attachment {
     /// Keys that the station has yet to take.
     pub keys: VecDeque<Key>,
     pub echo: bool,
-    pub keyboard: Keyboard,
+    keyboard: Keyboard,
     bell: Arc<Notify>,
 }
 

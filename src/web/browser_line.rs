@@ -18,7 +18,7 @@ use axum::extract::ws::{Message, WebSocket, WebSocketUpgrade};
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
-use timeshare_distributor::{Key, Keyboard, Kind, Lamps, LineState, Paper, StationNumber};
+use timeshare_distributor::{Key, Kind, Lamps, LineState, Paper, StationNumber};
 use timeshare_monitor::Intake;
 use tokio::time::timeout;
 use unicode_width::UnicodeWidthChar;
@@ -66,8 +66,7 @@ pub async fn open(
 }
 
 async fn converse(socket: &mut WebSocket, mut attachment: Attachment) -> Option<()> {
-    let (mut keyboard, mut shown, mut unshown, mut received) =
-        (Keyboard::new(Kind::Console), Panel::default(), 0, 0);
+    let (mut shown, mut unshown, mut received) = (Panel::default(), 0, 0);
     loop {
         let mut paper = Vec::new();
         let (intake, state) =
@@ -104,14 +103,15 @@ async fn converse(socket: &mut WebSocket, mut attachment: Attachment) -> Option<
             // Only a page that ignores `taken` can get this far ahead.
             Message::Text(_) if attachment.keys.len() > 4 * LARGEST_MESSAGE => return None,
             Message::Text(text) => {
-                let mut keys = Vec::new();
-                keyboard.raw = attachment.keyboard.raw;
-                keyboard.decode(text.as_bytes(), attachment.host.now(), &mut keys);
+                let held_up = attachment.keys.len();
+                attachment.type_bytes(text.as_bytes());
                 // An interrupt would drop the keys that are held up, so it need not wait behind them.
-                if matches!(keys[..], [Key::Interrupt | Key::Abort]) {
-                    attachment.keys.clear();
+                if matches!(
+                    attachment.keys.make_contiguous()[held_up..],
+                    [Key::Interrupt | Key::Abort]
+                ) {
+                    attachment.keys.drain(..held_up);
                 }
-                attachment.keys.extend(keys);
                 received += 1;
             }
             Message::Binary(_) => unshown = unshown.saturating_sub(1),
