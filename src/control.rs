@@ -104,6 +104,9 @@ impl Console for Caller {
     }
 
     fn set_raw(&self, raw: bool) {
+        if raw && self.modes.is_terminal() {
+            eprintln!("(You have the keyboard. Ctrl-] gives it back.)");
+        }
         if raw { self.modes.make_raw() } else { self.modes.set_echo(self.echo.get()) }
     }
 

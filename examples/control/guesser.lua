@@ -1,7 +1,7 @@
 -- A simulated user who branches on what it reads: it thinks of a number, and answers the library's
 -- GUESS truthfully.
 --
---   timeshare simulate examples/control/guesser.lua --virtual --speed 180 --users 1000 --duration 10m
+--   timeshare simulate examples/control/guesser.lua --virtual --speed 180 --users 100 --duration 10m
 
 assert(login("player" .. user))
 send("ACL\nLOAD GUESS")

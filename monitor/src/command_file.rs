@@ -166,42 +166,44 @@ impl Monitor {
                 return Feed::Nothing;
             };
             let (at_dollar, last_line) = (matches!(job.stage, Stage::Command), file.next.line);
-            let outcome =
-                match (file.next_entry(self.settings.distributor.line_limit), job.output.had_error)
+            let outcome = match (
+                file.next_entry(self.settings.distributor.line_limit),
+                job.output.had_error,
+            ) {
+                (Some(Entry::Label(_)), _) | (Some(Entry::IfError(_)), false) => Ok(()),
+                (Some(Entry::Text(line)), failed)
+                    if line.trim().is_empty() && (at_dollar || failed) =>
                 {
-                    (Some(Entry::Label(_)), _) | (Some(Entry::IfError(_)), false) => Ok(()),
-                    (Some(Entry::Text(line)), failed)
-                        if line.trim().is_empty() && (at_dollar || failed) =>
-                    {
-                        Ok(())
-                    }
-                    (Some(Entry::IfError(label)), true) | (Some(Entry::GoTo(label)), false) => {
-                        job.output.had_error = false;
-                        file.go_to(label)
-                    }
-                    // The error stands, for the file that called this one to catch.
-                    (_, true) => {
-                        job.output.say(format!("{} IS STOPPED AFTER LINE {last_line}.", file.name));
-                        job.files.pop();
-                        return Feed::Later;
-                    }
-                    (Some(Entry::Text(line)), _) => return Feed::Line(line),
-                    (None | Some(Entry::Exit), _) => {
-                        job.files.pop();
-                        Ok(())
-                    }
-                    (Some(Entry::Pause), _) if job.batch.is_some() => {
-                        Err("A BATCH JOB CANNOT PAUSE".into())
-                    }
-                    (Some(Entry::Pause), _) => {
-                        file.paused = true;
-                        job.output.say(format!("{} IS PAUSED. TYPE PROCEED TO GO ON.", file.name));
-                        return Feed::Later;
-                    }
-                    (Some(Entry::Bad), _) => {
-                        Err("THE DIRECTIVES ARE @NAME:, @GOTO, @IFERROR, @PAUSE AND @EXIT".into())
-                    }
-                };
+                    Ok(())
+                }
+                (Some(Entry::IfError(label)), true) | (Some(Entry::GoTo(label)), false) => {
+                    job.output.had_error = false;
+                    file.go_to(label)
+                }
+                // The error stands, for the file that called this one to catch.
+                (_, true) => {
+                    job.output.say(format!("{} IS STOPPED AFTER LINE {last_line}.", file.name));
+                    job.files.pop();
+                    return Feed::Later;
+                }
+                (Some(Entry::Text(line)), _) => return Feed::Line(line),
+                (None | Some(Entry::Exit), _) => {
+                    job.files.pop();
+                    Ok(())
+                }
+                (Some(Entry::Pause), _) if job.batch.is_some() => {
+                    Err("A BATCH JOB CANNOT PAUSE".into())
+                }
+                (Some(Entry::Pause), _) => {
+                    file.paused = true;
+                    job.output.say(format!("{} IS PAUSED. TYPE PROCEED TO GO ON.", file.name));
+                    return Feed::Later;
+                }
+                (Some(Entry::Bad), _) => Err(
+                    "THE DIRECTIVES, ONE TO A LINE, ARE @NAME:, @GOTO, @IFERROR, @PAUSE AND @EXIT"
+                        .into(),
+                ),
+            };
             if let Some((reason, file)) =
                 outcome.err().and_then(|reason: String| Some((reason, job.files.pop()?)))
             {

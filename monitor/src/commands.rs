@@ -60,7 +60,10 @@ impl Monitor {
             ["PASSWORD"] => {
                 return self.ask_disc(job, Errand::HasPassword, DiscRequest::HasPassword { user });
             }
-            ["TYPE" | "CREATE" | "ERASE", name]
+            ["TYPE", name] if !is_file_name(name) => {
+                return job.output.error("AT $, TYPE PRINTS A FILE. TO CALCULATE, TYPE ACL FIRST");
+            }
+            ["CREATE" | "ERASE", name]
             | ["DO" | "SUBMIT", name, ..]
             | ["COPY", name, _]
             | ["COPY", _, name]

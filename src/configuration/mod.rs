@@ -17,7 +17,7 @@ use crate::host::DialTable;
 use crate::text_file;
 use file::flags_in;
 pub use values::{Listener, address, time, time_limit};
-use values::{between, chance, dial_entry, listener, peer};
+use values::{OrOff, between, chance, dial_entry, or_off, peer};
 
 pub const FASTEST_SPEED: u64 = 1_000_000_000;
 pub const LARGEST_QUANTUM: u64 = 1 << 40;
@@ -38,20 +38,20 @@ pub struct Configuration {
     pub log_format: LogFormat,
 
     /// Consoles, by telnet
-    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:2323", value_parser = listener, help_heading = "Listeners")]
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:2323", value_parser = or_off(address), help_heading = "Listeners")]
     pub listen: Listener,
     /// Teletypes, by telnet
-    #[arg(long, value_name = "ADDR", default_value = "off", value_parser = listener, help_heading = "Listeners")]
+    #[arg(long, value_name = "ADDR", default_value = "off", value_parser = or_off(address), help_heading = "Listeners")]
     pub teletype: Listener,
     /// The operator port
-    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:2324", value_parser = listener, help_heading = "Listeners")]
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:2324", value_parser = or_off(address), help_heading = "Listeners")]
     pub operator: Listener,
     /// The browser console, dashboard and metrics
-    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:2380", value_parser = listener, help_heading = "Listeners")]
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:2380", value_parser = or_off(address), help_heading = "Listeners")]
     pub web: Listener,
 
     /// Answers calls from other hosts
-    #[arg(long, value_name = "ADDR", default_value = "off", value_parser = listener, help_heading = "Listeners")]
+    #[arg(long, value_name = "ADDR", default_value = "off", value_parser = or_off(address), help_heading = "Listeners")]
     pub dataway: Listener,
 
     /// What a digit at $ reaches: dataway://HOST:PORT or telnet://HOST:PORT; give it once for each digit
@@ -71,32 +71,32 @@ pub struct Configuration {
     #[arg(long, value_name = "FILE", help_heading = "Access")]
     pub operator_token_file: Option<PathBuf>,
     /// The most lines from one address that is not loopback
-    #[arg(long, value_name = "N", default_value = "64", value_parser = between(1, 1 << 20), help_heading = "Access")]
+    #[arg(long, value_name = "N", default_value = "64", value_parser = between::<usize>(1, 1 << 20), help_heading = "Access")]
     pub per_address: usize,
     /// Drop a line that has been idle this long, such as 30m
-    #[arg(long, value_name = "TIME", value_parser = time_limit, help_heading = "Access")]
-    pub idle_timeout: Option<Duration>,
+    #[arg(long, value_name = "TIME", default_value = "off", value_parser = or_off(time_limit), help_heading = "Access")]
+    pub idle_timeout: OrOff<Duration>,
     /// Bytes of files for each user
-    #[arg(long, value_name = "BYTES", default_value = "4194304", value_parser = between(0, 1 << 26), help_heading = "Access")]
+    #[arg(long, value_name = "BYTES", default_value = "4194304", value_parser = between::<usize>(0, 1 << 26), help_heading = "Access")]
     pub quota: usize,
 
     /// How many there are; further callers queue
-    #[arg(long, value_name = "N", default_value = "10000", value_parser = between(1, 262_143), help_heading = "Stations")]
+    #[arg(long, value_name = "N", default_value = "10000", value_parser = between::<usize>(1, 262_143), help_heading = "Stations")]
     pub stations: usize,
     /// The width of a console's paper
-    #[arg(long, value_name = "N", default_value = "80", value_parser = between(10, 65_535), help_heading = "Stations")]
+    #[arg(long, value_name = "N", default_value = "80", value_parser = between::<usize>(10, 65_535), help_heading = "Stations")]
     pub columns: usize,
     /// The most characters in a typed line; ACL itself takes up to 255
-    #[arg(long, value_name = "N", default_value = "255", value_parser = between(1, 65_535), help_heading = "Stations")]
+    #[arg(long, value_name = "N", default_value = "255", value_parser = between::<usize>(1, 65_535), help_heading = "Stations")]
     pub line_limit: usize,
     /// Keys kept while a station is RED; 0 is JOSS's way, and 1 DATERCOM's
-    #[arg(long, value_name = "N", default_value = "65536", value_parser = between(0, 1 << 24), help_heading = "Stations")]
+    #[arg(long, value_name = "N", default_value = "65536", value_parser = between::<usize>(0, 1 << 24), help_heading = "Stations")]
     pub look_ahead: usize,
     /// Whether ACL refuses a lone key that cannot continue the line
     #[arg(long, value_name = "on|off", default_value = "on", action = ArgAction::Set, value_parser = BoolishValueParser::new(), hide_possible_values = true, help_heading = "Stations")]
     pub key_check: bool,
     /// Pace each station's output; 0 is no limit
-    #[arg(long, value_name = "N", default_value = "0", value_parser = between(0, 100_000_000), help_heading = "Stations")]
+    #[arg(long, value_name = "N", default_value = "0", value_parser = between::<usize>(0, 100_000_000), help_heading = "Stations")]
     pub baud: usize,
     /// The chance, from 0 to 1, of spoiling a typed character or losing a control code
     #[arg(long, value_name = "RATE", default_value = "0", value_parser = chance, help_heading = "Stations")]
@@ -111,19 +111,19 @@ pub struct Configuration {
     #[command(flatten, next_help_heading = "Computing")]
     pub scheduling: Scheduling,
     /// Jobs that compute at once [default: the cores less one, or one at a set speed]
-    #[arg(long, value_name = "N", value_parser = between(1, 256), help_heading = "Computing")]
+    #[arg(long, value_name = "N", value_parser = between::<usize>(1, 256), help_heading = "Computing")]
     pub processors: Option<usize>,
     /// Words of 8 bytes for each user's program and variables
-    #[arg(long, value_name = "WORDS", default_value = "262144", value_parser = between(1, 1 << 28), help_heading = "Computing")]
+    #[arg(long, value_name = "WORDS", default_value = "262144", value_parser = between::<usize>(1, 1 << 28), help_heading = "Computing")]
     pub work_area: usize,
     /// Words for all users together
-    #[arg(long, value_name = "WORDS", default_value = "134217728", value_parser = between(1, 1 << 40), help_heading = "Computing")]
+    #[arg(long, value_name = "WORDS", default_value = "134217728", value_parser = between::<usize>(1, 1 << 40), help_heading = "Computing")]
     pub core: usize,
     /// Batch jobs that run at once, each for a different user
-    #[arg(long, value_name = "N", default_value = "4", value_parser = between(0, 1000), help_heading = "Computing")]
+    #[arg(long, value_name = "N", default_value = "4", value_parser = between::<usize>(0, 1000), help_heading = "Computing")]
     pub batch_streams: usize,
     /// The most steps for a batch job
-    #[arg(long, value_name = "STEPS", default_value = "2000000000", help_heading = "Computing")]
+    #[arg(long, value_name = "STEPS", default_value = "2000000000", value_parser = between::<u64>(1, 1 << 60), help_heading = "Computing")]
     pub batch_steps: u64,
     /// The longest that a batch job may take
     #[arg(long, value_name = "TIME", default_value = "1h", value_parser = time_limit, help_heading = "Computing")]
@@ -137,11 +137,11 @@ pub struct Scheduling {
     #[arg(long, value_name = "NAME", ignore_case = true, value_parser = PossibleValuesParser::new(Scheduler::NAMES).try_map(|name| name.parse::<Scheduler>()))]
     pub scheduler: Option<Scheduler>,
     /// [default: 1000000, or 200 ms worth at a set speed]
-    #[arg(long, value_name = "STEPS", value_parser = clap::value_parser!(u64).range(1..=LARGEST_QUANTUM))]
+    #[arg(long, value_name = "STEPS", value_parser = between::<u64>(1, LARGEST_QUANTUM))]
     pub quantum: Option<u64>,
     /// Emulate a machine that does this many steps a second; JOSS did about 180
-    #[arg(long, value_name = "STEPS", value_parser = clap::value_parser!(u64).range(1..=FASTEST_SPEED))]
-    pub speed: Option<u64>,
+    #[arg(long, value_name = "STEPS", default_value = "off", value_parser = or_off(between::<u64>(1, FASTEST_SPEED)))]
+    pub speed: OrOff<u64>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -159,7 +159,7 @@ pub enum Accounts {
 impl Scheduling {
     pub fn apply(&self, settings: &mut Settings) {
         settings.scheduler = self.scheduler.unwrap_or(settings.scheduler);
-        (settings.quantum, settings.speed) = (self.quantum, self.speed);
+        (settings.quantum, settings.speed) = (self.quantum, self.speed.0);
     }
 }
 
@@ -215,7 +215,7 @@ impl Configuration {
         settings.dial = self.dial.iter().map(|&(digit, computer, _)| (digit, computer)).collect();
         settings.central = self.central.is_some();
         settings.quiet_start = self.quiet_start;
-        settings.idle_timeout = self.idle_timeout;
+        settings.idle_timeout = self.idle_timeout.0;
         settings.epoch = std::time::UNIX_EPOCH.elapsed().unwrap_or_default();
         settings
     }

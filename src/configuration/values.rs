@@ -4,15 +4,16 @@ use std::net::{Ipv4Addr, SocketAddr, ToSocketAddrs};
 use std::time::Duration;
 
 use anyhow::{Result, anyhow, bail};
-use clap::builder::RangedU64ValueParser;
 use timeshare_monitor::Computer;
 
 /// Keeps sums of times far from overflow.
 const LONGEST_TIME: Duration = Duration::from_secs(366 * 24 * 3600);
 
 /// None is `off`.
-#[derive(Clone, Copy)]
-pub struct Listener(pub Option<SocketAddr>);
+#[derive(Clone, Copy, Default)]
+pub struct OrOff<T>(pub Option<T>);
+
+pub type Listener = OrOff<SocketAddr>;
 
 impl Listener {
     pub fn is_public(self) -> bool {
@@ -20,11 +21,13 @@ impl Listener {
     }
 }
 
-pub fn listener(text: &str) -> Result<Listener> {
-    if text.eq_ignore_ascii_case("off") {
-        return Ok(Listener(None));
+pub fn or_off<T>(
+    read: impl Fn(&str) -> Result<T> + Clone,
+) -> impl Fn(&str) -> Result<OrOff<T>> + Clone {
+    move |text| match text.eq_ignore_ascii_case("off") {
+        true => Ok(OrOff(None)),
+        false => read(text).map(Some).map(OrOff).map_err(|error| anyhow!("{error}, or off")),
     }
-    address(text).map(|address| Listener(Some(address))).map_err(|error| anyhow!("{error}, or off"))
 }
 
 /// `HOST:PORT`, or a bare port on loopback. IPv4 is preferred, as it is what the host listens on.
@@ -89,6 +92,11 @@ pub fn chance(text: &str) -> Result<f64> {
         .ok_or_else(|| anyhow!("expected 0 to 1"))
 }
 
-pub fn between(least: u64, most: u64) -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(least..=most)
+pub fn between<T: TryFrom<u64>>(least: u64, most: u64) -> impl Fn(&str) -> Result<T> + Clone {
+    move |text| {
+        let number = text.parse().ok().filter(|number| (least..=most).contains(number));
+        number
+            .and_then(|number| T::try_from(number).ok())
+            .ok_or_else(|| anyhow!("expected a whole number from {least} to {most}"))
+    }
 }

@@ -1,7 +1,7 @@
 //! Opens the database: one user at a time, checked before it is touched, and brought up to date.
 
 use std::fs::{DirBuilder, File, TryLockError};
-use std::os::unix::fs::DirBuilderExt;
+use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
@@ -71,6 +71,8 @@ impl Database {
             }
             Err(TryLockError::Error(error)) => bail!("cannot lock {}: {error}", folder.display()),
         }
+        // It will hold password hashes, and the folder may be one that others can read.
+        drop(File::options().write(true).create_new(true).mode(0o600).open(&path));
         let connection = Connection::open(&path).map_err(Into::into).and_then(prepare);
         let connection = connection
             .with_context(|| format!("{} is refused, and left as it is", path.display()))?;

@@ -82,11 +82,16 @@ pub fn put(connection: &Connection, user: &str, name: &str, text: &str) -> Outco
 pub fn recover(connection: &Connection, user: &str, text: &str) -> Outcome {
     let mut rename = connection
         .prepare_cached("UPDATE OR REPLACE files SET name = ?3 WHERE user = ?1 AND name = ?2")?;
-    // Only those before the first gap need to move, so none is pushed out while there is room.
-    let files = list(connection, user)?;
-    let kept =
-        RECOVERED.iter().take_while(|name| files.iter().any(|file| file.name == **name)).count();
-    for pair in RECOVERED.windows(2).take(kept).rev() {
+    let mut texts = vec![text.to_string()];
+    for name in RECOVERED {
+        let Some(text) = find(connection, user, name)? else { break };
+        texts.push(text);
+    }
+    // None is pushed out while there is a gap, and a second copy goes before the oldest does.
+    let is_copy =
+        |at: &usize| texts.len() > RECOVERED.len() && texts[..=*at].contains(&texts[at + 1]);
+    let moving = (0..texts.len() - 1).rfind(is_copy).unwrap_or(texts.len() - 1);
+    for pair in RECOVERED.windows(2).take(moving).rev() {
         rename.execute([user, pair[0], pair[1]])?;
     }
     put(connection, user, RECOVERED[0], text)

@@ -130,7 +130,8 @@ fn check(connection: &Connection) -> Result<String> {
 fn import(connection: &Connection, user: &str, paths: &[PathBuf]) -> Result<String> {
     let mut report = String::new();
     if accounts::find(connection, user)?.is_none() {
-        accounts::find_or_create(connection, user, true)?;
+        accounts::find_or_create(connection, user, true)
+            .with_context(|| format!("{user} cannot be the USER"))?;
         report += &format!("Made the account {user}, with no password.\n");
     }
     let mut names = BTreeSet::new();

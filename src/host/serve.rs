@@ -96,12 +96,21 @@ async fn serve(configuration: Configuration) -> Result<ExitCode> {
         );
         tokio::spawn(answer_links(host.clone(), listener));
     }
+    let mut make_account = "the operator port, which --operator turns on".into();
     if let Some((listener, address)) = operators {
-        announce("operator", address, format!("timeshare op --at {} help", reachable(address)));
+        let mut command = format!("timeshare op --at {}", reachable(address));
+        command.extend(
+            configuration
+                .operator_token_file
+                .iter()
+                .map(|file| format!(" --token-file {}", file.display())),
+        );
+        announce("operator", address, format!("{command} help"));
+        make_account = format!("{command} account add NAME PASSWORD");
         tokio::spawn(operator::port::serve(desk.clone(), listener));
     }
     if !open_accounts && configuration.central.is_none() {
-        notice += "Accounts are closed. Make one with: timeshare op account add NAME PASSWORD\n";
+        notice += &format!("Accounts are closed. Make one with: {make_account}\n");
     }
     // Nobody may be reading, which is no reason to stop.
     drop(std::io::stdout().write_all(notice.as_bytes()));

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use serde_json::Value;
 
 use super::Token;
 use super::port::PROMPT;
@@ -52,22 +53,28 @@ impl Client {
     pub fn connect(port: &Port) -> Result<Self> {
         let token = port.token_file.as_deref().map(Token::read).transpose()?;
         let stream = TcpStream::connect_timeout(&port.at, PATIENCE);
-        let stream = stream.with_context(|| {
-            format!("cannot reach the operator port at {}; is the host running?", port.at)
-        })?;
+        let stream = stream.with_context(|| format!("no host answers at {}", port.at))?;
         stream.set_read_timeout(Some(PATIENCE))?;
         let mut client = Self(BufReader::new(stream));
         let mut prompt = [0; PROMPT.len()];
         let greeted = client.0.read_exact(&mut prompt).is_ok() && prompt == PROMPT.as_bytes();
         ensure!(greeted, "{} is not an operator port, or has too many operators", port.at);
         if let Some(token) = token {
-            client.ask(&format!("login {}", token.text()))?.map_err(anyhow::Error::msg)?;
+            client.demand(&format!("login {}", token.text()))?;
         }
         Ok(client)
     }
 
+    /// A refusal is an error, with the reason alone.
+    pub fn demand(&mut self, command: &str) -> Result<String> {
+        self.ask(command)?.map_err(|refusal| {
+            let json = serde_json::from_str::<Value>(&refusal).unwrap_or_default();
+            anyhow!("{}", json["error"].as_str().unwrap_or(refusal.trim_start_matches("ERROR: ")))
+        })
+    }
+
     /// The inner error is the host's refusal.
-    pub fn ask(&mut self, command: &str) -> Result<Result<String, String>> {
+    fn ask(&mut self, command: &str) -> Result<Result<String, String>> {
         self.send(command)?;
         let mut answer = Vec::new();
         while !answer.ends_with(format!("\n{PROMPT}").as_bytes()) && answer != PROMPT.as_bytes() {

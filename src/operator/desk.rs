@@ -45,7 +45,14 @@ impl Desk {
                 host.turn(|machine| act(&mut machine.monitor, station, action))?
             }
             Command::Shut => {
-                self.broadcast("THE HOST IS SHUT. STAY ON THE LINE UNTIL IT OPENS.").await;
+                each_station(host, |monitor, station| {
+                    // Or the notice would be followed by a prompt that takes no keys.
+                    monitor.distributor().lock_keyboard(station);
+                    monitor
+                        .send(station, "THE HOST IS SHUT. STAY ON THE LINE UNTIL IT OPENS.")
+                        .then_some(())
+                })
+                .await;
                 host.turn(|machine| machine.monitor.distributor().shut());
             }
             Command::Init => host.turn(|machine| machine.monitor.distributor().initialise()),

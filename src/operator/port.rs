@@ -94,7 +94,7 @@ impl Conversation {
                     let reason = if offered.is_some() {
                         "wrong token"
                     } else {
-                        "the first line must be: login TOKEN"
+                        "the first line must be: login TOKEN (op and top take --token-file)"
                     };
                     return self.say(&refusal(reason, format)).await;
                 }

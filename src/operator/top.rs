@@ -119,7 +119,7 @@ fn read_keys() -> Result<News> {
 
 fn ask(client: &mut Client) -> Result<[Value; 3]> {
     let mut view = |name| -> Result<Value> {
-        let answer = client.ask(&format!("{name} --json"))?.map_err(anyhow::Error::msg)?;
+        let answer = client.demand(&format!("{name} --json"))?;
         serde_json::from_str(&answer).map_err(|_| anyhow::anyhow!("the host has gone"))
     };
     Ok([view("lamps")?, view("queues")?, view("stats")?])

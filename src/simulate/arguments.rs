@@ -146,7 +146,7 @@ impl Arguments {
             self.scripts.iter().map(name).collect::<Vec<_>>().join(" and ")
         )];
         parts.extend(scheduler.map(|scheduler| scheduler.name().into()));
-        parts.extend(speed.map(|speed| format!("{speed} steps a second")));
+        parts.extend(speed.0.map(|speed| format!("{speed} steps a second")));
         parts.extend(quantum.map(|quantum| format!("quantum {quantum}")));
         parts.join(", ")
     }

@@ -130,10 +130,14 @@ impl Experiment {
         });
         let busy =
             (processor_time() - processor_before).as_secs_f64() / started.elapsed().as_secs_f64();
-        if outcome.0.ran_late() || busy > 0.9 && started.elapsed() > Duration::from_secs(1) {
+        if busy > 0.9 && started.elapsed() > Duration::from_secs(1) {
             eprintln!(
-                "warning: the simulator ran late or flat out ({:.0}% of a core), so it may be the bottleneck",
+                "warning: the simulator took {:.0}% of a core, so it may be the bottleneck",
                 busy * 100.0
+            );
+        } else if outcome.0.ran_late() {
+            eprintln!(
+                "warning: the simulator's users acted late, so it or a busy machine may be the bottleneck"
             );
         }
         Ok(outcome)

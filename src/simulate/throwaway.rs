@@ -28,7 +28,7 @@ impl Throwaway {
             scheduling.scheduler.map(|scheduler| format!("--scheduler={}", scheduler.name())),
         );
         command.args(scheduling.quantum.map(|quantum| format!("--quantum={quantum}")));
-        command.args(scheduling.speed.map(|speed| format!("--speed={speed}")));
+        command.args(scheduling.speed.0.map(|speed| format!("--speed={speed}")));
         // In a group of its own, so that Ctrl-C stops the run and not its target.
         let child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).process_group(0).spawn();
         let mut host = Self(child.context("cannot start a throwaway host")?);

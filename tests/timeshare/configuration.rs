@@ -24,12 +24,21 @@ fn a_mistake_in_the_file_is_named_with_its_line() {
         ("\n\nscheduler = 'lottery'", ["line 3", "round-robin"]),
         ("speed = [1, 2]", ["line 1", "needs a number"]),
         ("stations = 0", ["line 1", "`stations`"]),
+        ("quota = '4MiB'", ["`quota`", "expected a whole number from 0 to 67108864"]),
         ("# note\nlisten = 'nowhere'", ["line 2", "expected an address"]),
         ("speed = 1\nspeed = 2", ["line 2", "duplicate"]),
         ("baud = fast", ["line 1", "baud = fast"]),
     ] {
         Folder::new().write("host.toml", text).run("--config host.toml").fails(2, &words);
     }
+}
+
+#[test]
+fn a_flag_can_turn_off_what_the_file_sets() {
+    let folder = Folder::new();
+    folder.write("host.toml", "speed = 180\nidle-timeout = '1h'");
+    let host = folder.serve("--config host.toml --speed off --idle-timeout off");
+    assert_eq!(host.json("stats")["speed"], serde_json::Value::Null);
 }
 
 #[test]

@@ -87,7 +87,7 @@ fn login_fails_with_a_reason() {
         control(program, &format!("--target {} -- sesame", host.address("consoles"))).ok();
     assert_eq!(
         printed,
-        "nil\tERROR: WRONG NAME OR PASSWORD\nnil\tthe account has a password\nnil\tERROR: A NAME IS 1 TO 16 LETTERS AND DIGITS\ntrue\n"
+        "nil\tERROR: WRONG NAME OR PASSWORD\nnil\tthe host asks for a password\nnil\tERROR: A NAME IS 1 TO 16 LETTERS AND DIGITS\ntrue\n"
     );
 }
 
@@ -110,6 +110,9 @@ fn the_same_functions_drive_another_host_by_its_prompt() {
         printed,
         "Welcome\tnil\tthe answer is used up\nheard one\nand moreheard two\nand more\n"
     );
+    let unmet = "login() wait('login:') send('ada') wait() wait('NEVER')";
+    control(unmet, &format!("--target {target} --raw --prompt ok% --timeout 1s"))
+        .fails(1, &["wait: timed out", "Welcome"]);
     control("assert(login())", &format!("--target {target} --timeout 100ms"))
         .fails(1, &["p.lua:1:", "--prompt", "login: "]);
 }
@@ -117,9 +120,14 @@ fn the_same_functions_drive_another_host_by_its_prompt() {
 #[test]
 fn a_failure_gives_its_place_and_the_last_text_and_logs_off_and_restores_the_echo() {
     for (ending, message) in [
-        ("send('SLEEP 999') wait()", "p.lua:3: wait: timed out after 2s; last received"),
+        (
+            "send('SLEEP 999') wait()",
+            "p.lua:3: wait: timed out after 2s (see --timeout); last received",
+        ),
         ("error({})", "p.lua:3: table: "),
-        ("return send(nil)", "send: bad argument"),
+        ("return send(nil)", "send: bad argument: expected text, not this nil"),
+        ("think('1s')", "p.lua:3: think: bad argument: expected a number, not this string"),
+        ("wait('>') wait('NEVER')", "p.lua:3: wait: the host is waiting at some other prompt"),
         ("local x = nil + 1", "p.lua:3: attempt to perform arithmetic"),
     ] {
         let host = Host::start("");
@@ -146,6 +154,7 @@ fn interact_hands_the_keyboard_over_and_a_signal_restores_the_terminal() {
     let folder = Folder::new();
     folder.write("p.lua", "login() send('acl') interact() send('TYPE X') print('X IS ' .. recvline()) echo(-1) print('END') while true do end");
     let mut terminal = Terminal::start(folder.command("control p.lua"));
+    terminal.wait_for("Ctrl-] gives it back.)\n$ acl\n");
     for (awaited, keys) in [("\n> ", "X = 7\r"), ("7\n> ", "half"), ("half", "\x1d")] {
         terminal.wait_for(awaited);
         terminal.send(keys);
@@ -171,6 +180,21 @@ fn a_thousand_lua_users_run_in_one_process_and_repeat_under_a_seed() {
         .run("simulate @/examples/control/guesser.lua --users 100 --think-scale 0 --json")
         .json();
     assert_eq!(real["runs"][0]["completed"], 100);
+}
+
+#[test]
+fn the_guessers_own_command_runs_clean() {
+    let example = include_str!("../../examples/control/guesser.lua");
+    let words = example.lines().find_map(|line| line.strip_prefix("--   timeshare ")).unwrap();
+    Folder::new().run(&format!("{} --seed 1", words.replace("examples", "@/examples"))).ok();
+}
+
+#[test]
+fn a_lua_user_that_takes_too_much_memory_is_told_the_limit() {
+    Folder::new()
+        .write("p.lua", "local text = ('x'):rep(1 << 27)")
+        .run("simulate p.lua --virtual")
+        .fails(1, &["p.lua: it took more than 64 MiB"]);
 }
 
 #[test]

@@ -216,6 +216,12 @@ fn files_are_private_and_under_a_quota() {
         [ada.ask("type recovered", "$ "), ada.ask("type recovered.5", "$ ")],
         [6, 2].map(|n| format!("{n} REM OUTSIDE THE QUOTA"))
     );
+    for _ in 0..6 {
+        ada.send("acl\r7 REM AGAIN\rEND\r");
+        ada.until("RECOVERED.\r\n$ ");
+    }
+    let kept = ["", ".2", ".5"].map(|suffix| ada.ask(&format!("type recovered{suffix}"), "$ "));
+    assert_eq!(kept, ["7 REM AGAIN", "6 REM OUTSIDE THE QUOTA", "3 REM OUTSIDE THE QUOTA"]);
 }
 
 #[test]

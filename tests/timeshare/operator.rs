@@ -158,7 +158,8 @@ fn shut_turns_consoles_off_until_init() {
     let mut late = Line::dial(host.address("consoles"));
     late.until("SHUT");
     host.op("init").ok();
-    assert!(ada.until("ID: ").contains("SHUT") && late.until("ID: ").contains("STATION 2"));
+    assert!(ada.until("ID: ").contains("UNTIL IT OPENS.\nTIMESHARE STATION 1"));
+    assert!(late.until("ID: ").contains("STATION 2"));
 }
 
 #[test]
@@ -245,12 +246,15 @@ fn with_a_token_the_first_line_must_log_in() {
         .write("token", "Open Sesame\r\n")
         .write("wrong", "open sesame")
         .serve("--operator-token-file token");
-    host.op("stats").fails(1, &["login TOKEN"]);
-    host.op("--token-file wrong stats").fails(1, &["wrong token"]);
+    host.op("stats").fails(1, &["--token-file"]);
+    host.op("--token-file wrong stats").fails(1, &["timeshare: wrong token"]);
     host.op("--token-file token stats").ok();
     let mut port = Line::dial(host.address("operator"));
     port.send("shutdown\nlogin Open Sesame\nshutdown\n");
-    assert_eq!(port.rest(), "OPR> ERROR: the first line must be: login TOKEN\n");
+    assert_eq!(
+        port.rest(),
+        "OPR> ERROR: the first line must be: login TOKEN (op and top take --token-file)\n"
+    );
 }
 
 #[test]

@@ -5,6 +5,8 @@ use super::statement::{COMMANDS, LOOPS};
 use crate::error::Reason;
 
 const USE_TYPE: &str = "TO SEE A VALUE, PUT TYPE IN FRONT";
+const WORDS_FOR_THE_MONITOR: &str =
+    "BYE CANCEL COPY CREATE DO ERASE EXIT FILES PASSWORD QUIT SUBMIT USAGE WHO";
 
 pub fn hint(scanner: &Scanner, looks_like_a_sum: bool) -> String {
     let notes = notes(scanner);
@@ -95,10 +97,9 @@ fn advice(scanner: &Scanner, looks_like_a_sum: bool) -> Option<String> {
         Some("ACL SAYS TYPE FOR PRINT".into())
     } else if first.eq_ignore_ascii_case("INPUT") {
         Some("ACL SAYS ACCEPT FOR INPUT".into())
-    } else if ["BYE", "EXIT", "QUIT", "FILES", "WHO", "USAGE", "PASSWORD"]
-        .iter()
-        .any(|word| word.eq_ignore_ascii_case(first))
-    {
+    } else if first.eq_ignore_ascii_case("LET") {
+        Some("ACL ASSIGNS WITH NO LET".into())
+    } else if WORDS_FOR_THE_MONITOR.split(' ').any(|word| word.eq_ignore_ascii_case(first)) {
         Some("END LEAVES ACL, FOR THE $ COMMANDS".into())
     } else if looks_like_a_sum {
         Some(USE_TYPE.into())

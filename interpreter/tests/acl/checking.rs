@@ -55,6 +55,8 @@ fn syntax_errors_name_the_column_and_the_likely_cause() {
             "ERROR: COLUMN 5: EXPECTED A FILE NAME OF UP TO 32 LETTERS, DIGITS, DOTS AND HYPHENS",
         ),
         ("PRINT 1", "ERROR: COLUMN 7: EXPECTED '(' OR '='. ACL SAYS TYPE FOR PRINT"),
+        ("LET X = 1", "ERROR: COLUMN 5: EXPECTED '(' OR '='. ACL ASSIGNS WITH NO LET"),
+        ("do try", "ERROR: COLUMN 4: EXPECTED '(' OR '='. END LEAVES ACL, FOR THE $ COMMANDS"),
         ("100000 X = 1", "ERROR: COLUMN 1: EXPECTED A LINE NUMBER FROM 1 TO 99999"),
         ("ACCEPT TO", "ERROR: COLUMN 8: EXPECTED A PROMPT IN QUOTES OR A NAME. TO IS A KEYWORD"),
     ]);

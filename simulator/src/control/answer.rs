@@ -10,7 +10,7 @@ use crate::session::MOST_KEPT_BYTES;
 pub struct Answer {
     /// Whole lines. The unfinished one is kept back, since it may turn out to be the prompt.
     unread: VecDeque<u8>,
-    unfinished: String,
+    pub unfinished: String,
     /// The length of the last whole line, if it is still unread.
     last_line: usize,
     echo: Option<Echo>,

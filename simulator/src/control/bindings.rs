@@ -99,7 +99,15 @@ async fn execute<T: Target>(
     }
     let prelude = lua.load(include_str!("prelude.lua")).set_name("=prelude");
     let launch: Function = prelude.call((functions, seed))?;
-    launch.call_async((state.program.compile(&lua)?, Variadic::from(arguments))).await
+    let trouble: Option<String> =
+        launch.call_async((state.program.compile(&lua)?, Variadic::from(arguments))).await?;
+    // Lua calls no handler for this error, so it has no place.
+    Ok(trouble.map(|trouble| match &*trouble {
+        "not enough memory" if seed.is_some() => {
+            format!("{}: it took more than {} MiB", state.program.file, MEMORY_FOR_A_USER >> 20)
+        }
+        _ => trouble,
+    }))
 }
 
 /// The function gives Lua `true` and its results, or `false` and a reason. The prelude raises that.
@@ -118,6 +126,10 @@ fn define<T: Target, A: FromLuaMulti + 'static, R: IntoLuaMulti + 'static>(
             let outcome = match A::from_lua_multi(arguments, &lua) {
                 _ if state.is_over() => Err("the program is over".into()),
                 Ok(arguments) => work(&state, arguments).await,
+                Err(mlua::Error::FromLuaConversionError { from, to, .. }) => {
+                    let wanted = if to == "String" { "text" } else { "a number" };
+                    Err(format!("bad argument: expected {wanted}, not this {from}"))
+                }
                 Err(error) => Err(format!("bad argument: {error}")),
             };
             if state.shared.clock.now() > before + Duration::from_micros(10) {

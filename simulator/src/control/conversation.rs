@@ -76,7 +76,7 @@ impl<L: Line> Conversation<L> {
         self.await_turn(None, true).await?;
         if self.prompt_is("PASSWORD:") {
             let Some(password) = password else {
-                return Ok(Some("the account has a password".into()));
+                return Ok(Some("the host asks for a password".into()));
             };
             self.send(password, Some("password".into())).await?;
             self.await_turn(None, true).await?;
@@ -131,7 +131,7 @@ impl<L: Line> Conversation<L> {
             let hint = if self.prompt.is_none() && self.answer.prompt.is_empty() {
                 " (a host that is not ours needs --prompt)"
             } else {
-                ""
+                " (see --timeout)"
             };
             format!("timed out after {}{hint}", humantime::format_duration(self.timeout))
         })
@@ -154,7 +154,18 @@ impl<L: Line> Conversation<L> {
 
     /// `pattern` stands in for the usual prompt, this once.
     pub async fn wait(&mut self, pattern: Option<&Regex>) -> Result<(), Trouble> {
-        self.await_turn(pattern, false).await?;
+        let is_awaited =
+            |prompt: &str| pattern.is_none_or(|it| it.is_match(prompt.trim_end_matches('\x07')));
+        if self.prompt.is_some() {
+            self.waiting &= is_awaited(&self.answer.prompt);
+            self.await_turn(pattern, false).await?;
+        } else {
+            // Our host says when it waits, and then nothing more will come.
+            self.await_turn(None, false).await?;
+            if !is_awaited(&self.answer.prompt) {
+                return Err("the host is waiting at some other prompt".into());
+            }
+        }
         self.answer.discard(false);
         Ok(())
     }
@@ -261,7 +272,10 @@ impl<L: Line> Conversation<L> {
     pub async fn interact(&mut self, console: &dyn Console) -> Result<(), Trouble> {
         self.step = None;
         console.show(&self.answer.characters(usize::MAX, true).unwrap_or_default());
-        console.show(if self.waiting { &self.answer.prompt } else { "" });
+        if self.waiting || self.answer.awaits_echo() {
+            console.show(&self.answer.prompt);
+        }
+        console.show(&self.answer.unfinished);
         let mut half_typed = false;
         loop {
             tokio::select! {
