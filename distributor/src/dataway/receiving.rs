@@ -96,7 +96,7 @@ impl Dataway {
                 if let Use::Passive(station) = purpose {
                     self.passives.remove(&station);
                     if frame.flags & flag::CUT_SHORT != 0 {
-                        distributor.with(station, |station, scanner| station.drop_keys(scanner));
+                        distributor.with(station, |station, _| station.drop_keys());
                     }
                     end_task(station, None, distributor);
                 }

@@ -47,9 +47,11 @@ impl Distributor {
     pub fn key(&mut self, station: StationNumber, key: Key, followed: bool) -> bool {
         let stalled = self.slot(station).is_some_and(|slot| slot.stalled);
         let taken = self.with(station, |station, scanner| {
-            let waits = stalled || scanner.signals.is_full();
-            station.typing.line_stopped |= waits;
-            !waits && station.key(key, followed, scanner)
+            if stalled || scanner.signals.is_full() {
+                station.typing.stop_line(scanner.now);
+                return false;
+            }
+            station.key(key, followed, scanner)
         });
         taken.unwrap_or(true)
     }
@@ -63,7 +65,9 @@ impl Distributor {
     /// Says whether the line has more keys in hand. While it has, no turn mark is sent.
     pub fn set_receiving(&mut self, station: StationNumber, receiving: bool) {
         if self.slot(station).is_some_and(|slot| slot.station.typing.receiving != receiving) {
-            self.with(station, |station, _| station.typing.receiving = receiving);
+            self.with(station, |station, scanner| {
+                station.typing.set_receiving(receiving, scanner.now)
+            });
         }
     }
 

@@ -20,7 +20,10 @@ impl Distributor {
 
     /// Presses the station's interrupt key, even if its look-ahead is full or it is barred.
     pub fn interrupt(&mut self, station: StationNumber) {
-        self.with(station, |station, scanner| station.interrupt(false, scanner));
+        self.with(station, |station, _| {
+            station.interrupt(false);
+            station.drop_keys();
+        });
     }
 
     pub fn set_hold(&mut self, station: StationNumber, hold: bool) {

@@ -113,7 +113,7 @@ impl Station {
         self.lock_keyboard(scanner);
         // The rest of a paste was meant for the task, and must not be taken as commands.
         if matches!(line, Some(Line::TaskEnded(Some(_)))) {
-            self.drop_keys(scanner);
+            self.drop_keys();
         }
         (self.relay, self.task_ended, self.mark_owed) = (None, line, false);
     }

@@ -61,6 +61,8 @@ pub struct Typing {
     full_since: Option<Duration>,
     /// Keys are being dropped, until this time if no more come.
     losing_until: Option<Duration>,
+    /// The line has more of those keys in hand, so however long it waits, that is no pause.
+    loss_held_over: bool,
     aborting: bool,
     status_wanted: bool,
 }
@@ -98,12 +100,33 @@ impl Typing {
         self.losing_until.is_some_and(|until| now < until)
     }
 
+    /// The line must keep its key, for want of room in the signal list.
+    pub fn stop_line(&mut self, now: Duration) {
+        self.line_stopped = true;
+        self.loss_held_over |= self.is_losing_keys(now);
+    }
+
+    pub fn set_receiving(&mut self, receiving: bool, now: Duration) {
+        self.receiving = receiving;
+        if !receiving {
+            self.line_stopped = false;
+            self.resume_loss(now);
+        }
+    }
+
+    fn resume_loss(&mut self, now: Duration) {
+        if std::mem::take(&mut self.loss_held_over) {
+            self.losing_until = Some(now + PAUSE);
+        }
+    }
+
     pub fn has_whole_line(&self) -> bool {
         self.line_ends > 0 || !self.fed.is_empty()
     }
 
     pub fn forget_keys(&mut self) {
         self.feed(None);
+        self.loss_held_over = false;
         (self.line_ends, self.doubtful, self.full_since, self.losing_until) = (0, None, None, None);
     }
 
@@ -134,6 +157,7 @@ impl Station {
         scanner: &mut Scanner,
     ) -> bool {
         self.typing.last_key = Some(scanner.now);
+        self.typing.resume_loss(scanner.now);
         let losing_keys = self.typing.is_losing_keys(scanner.now);
         if self.register.barred || !self.is_live() {
             self.lose_key(key, scanner.now);
@@ -155,9 +179,9 @@ impl Station {
                     && nothing_ahead
                     && !within_paste =>
             {
-                self.interrupt(false, scanner)
+                self.interrupt(false)
             }
-            Key::Interrupt | Key::Abort => self.interrupt(key == Key::Abort, scanner),
+            Key::Interrupt | Key::Abort => self.interrupt(key == Key::Abort),
             Key::Hold | Key::Ready => self.set_hold(key == Key::Hold),
             Key::Status => self.typing.status_wanted = true,
             Key::Discard => self.toggle_discarding(),
@@ -179,16 +203,20 @@ impl Station {
         true
     }
 
-    pub fn drop_keys(&mut self, scanner: &Scanner) {
+    fn drop_look_ahead(&mut self) {
         self.register.look_ahead = Default::default();
         self.typing.forget_keys();
-        // This may come in the middle of a paste, whose rest must not be typed.
-        self.typing.losing_until = self.typing.line_stopped.then_some(scanner.now + PAUSE);
         self.typing.count_key();
     }
 
-    pub fn interrupt(&mut self, abort: bool, scanner: &Scanner) {
-        self.drop_keys(scanner);
+    /// For a cause that is not a key. It may come in the middle of a paste, whose rest must not be typed.
+    pub fn drop_keys(&mut self) {
+        self.drop_look_ahead();
+        self.typing.loss_held_over = self.typing.line_stopped || self.typing.receiving;
+    }
+
+    pub fn interrupt(&mut self, abort: bool) {
+        self.drop_look_ahead();
         if !abort && self.interrupt_task() {
             return;
         }

@@ -223,3 +223,33 @@ fn a_notice_outlives_control_o_and_an_interrupt() {
     desk.distributor.transmit_line(1, "FIRE", Style::Notice);
     assert_eq!(desk.paste("\x03"), "FIRE\r\n");
 }
+
+#[test]
+fn the_rest_of_a_paste_that_the_operator_cut_is_dropped_however_long_it_is_held_up() {
+    let mut desk = Desk::green();
+    desk.distributor.set_receiving(1, true);
+    desk.paste("10");
+    desk.distributor.interrupt(1);
+    desk.signals();
+    desk.prompt(Mode::Plain);
+    desk.wait(5000);
+    desk.paste("0\r");
+    desk.distributor.set_receiving(1, false);
+    assert_eq!(desk.signals(), []);
+    desk.wait(250);
+    assert_eq!((desk.paste("7\r"), desk.signals()), ("7\r\n".into(), vec![line("7")]));
+}
+
+#[test]
+fn a_wait_for_the_signal_list_is_no_pause_between_lost_keys() {
+    let change = |settings: &mut Settings| (settings.signal_list, settings.look_ahead) = (1, 0);
+    let mut desk = Desk::red(Kind::Console, change);
+    desk.paste("10");
+    desk.distributor.transmit_line(1, "FILLS THE LIST", Style::Line);
+    assert_eq!(desk.offer("0\r"), 2);
+    desk.wait(5000);
+    assert_eq!(desk.signals(), [Signal::To]);
+    desk.prompt(Mode::Plain);
+    desk.paste("0\r");
+    assert_eq!(desk.signals(), []);
+}
