@@ -133,7 +133,10 @@ impl Line {
                 biased;
                 ready = poll_fn(|context| stream.poll_read_ready(context)), if reads => {
                     ready?;
-                    if !self.read(stream)? { continue; } keep_in_step().await;
+                    if !self.read(stream)? {
+                        continue;
+                    }
+                    keep_in_step().await;
                 }
                 ready = poll_fn(|context| stream.poll_write_ready(context)), if !self.output.is_empty() => ready?,
                 () = self.attachment.changed() => {}

@@ -11,7 +11,6 @@ pub const FORMAT: u32 = 1;
 const FAILURES_SHOWN: usize = 10;
 
 #[derive(Debug, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct Summary {
     pub(crate) format: u32,
     pub(crate) seed: u64,
@@ -25,7 +24,6 @@ pub struct Summary {
 
 /// Steps sent during the warm-up are left out of all but the timeline.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct RunSummary {
     pub(crate) users: u32,
     pub(crate) completed: u32,
