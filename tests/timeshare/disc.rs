@@ -99,23 +99,6 @@ fn a_disc_in_use_damaged_or_newer_is_refused_by_name_and_left_untouched() {
 }
 
 #[test]
-fn the_first_versions_database_and_dump_open_whole() {
-    let dump = fs::read_to_string(project("tests/fixtures/version-1.dump")).unwrap();
-    let (copied, restored) = (Folder::new(), Folder::new());
-    copied.write(DATABASE, fs::read(project("tests/fixtures/version-1.db")).unwrap());
-    restored.run("disc restore @/tests/fixtures/version-1.dump").ok();
-    for folder in [copied, restored] {
-        assert_eq!(folder.run("disc dump").ok(), dump);
-        let host = folder.serve("");
-        let mut ada = host.console();
-        ada.ask("ada", "PASSWORD: ");
-        assert!(ada.ask("sesame", "$ ").contains("RECOVERED"));
-        assert_eq!(ada.ask("type hello", "$ "), "10 TYPE 'HÉLLO', 6*7");
-        assert!(host.console().ask("eve", "ID: ").contains("LOCKED"));
-    }
-}
-
-#[test]
 fn a_bad_dump_restores_nothing_and_a_good_one_overwrites_nothing() {
     let dump = fs::read_to_string(project("tests/fixtures/version-1.dump")).unwrap();
     let without_line = |doomed| {

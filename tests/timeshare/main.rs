@@ -7,6 +7,7 @@ mod control;
 mod dataway;
 mod disc;
 mod operator;
+mod released;
 mod simulator;
 mod support;
 mod terminals;

@@ -282,15 +282,6 @@ fn compare_tells_a_real_difference_from_noise() {
 }
 
 #[test]
-fn the_first_formats_run_folder_still_opens() {
-    let folder = Folder::new();
-    assert!(folder.run("list @/tests/fixtures/run-1 --user 2").ok().contains("sent | RUN\n"));
-    assert!(
-        folder.run("compare @/tests/fixtures/run-1 @/tests/fixtures/run-1").ok().contains("800 ms")
-    );
-}
-
-#[test]
 fn control_c_still_writes_the_results() {
     let host = Host::start("");
     let words = format!(

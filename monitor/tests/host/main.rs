@@ -4,6 +4,7 @@ mod command_files;
 mod dataway;
 mod dialogue;
 mod network;
+mod released_frames;
 mod room;
 mod scheduling;
 mod simulation;

@@ -20,6 +20,8 @@ pub struct Network {
     pub wires: Vec<Wire>,
     /// Bytes stay on the wires until the test delivers them.
     pub frozen: bool,
+    /// Every byte that each room has been given.
+    pub delivered: [Vec<u8>; 2],
     traces: Vec<String>,
 }
 
@@ -31,7 +33,13 @@ impl Network {
                 change(side, settings);
             })
         });
-        Self { rooms, wires: Vec::new(), frozen: false, traces: Vec::new() }
+        Self {
+            rooms,
+            wires: Vec::new(),
+            frozen: false,
+            delivered: Default::default(),
+            traces: Vec::new(),
+        }
     }
 
     /// Ada, on line 0 and station 1 of room 0, at `$ `, and traced.
@@ -70,6 +78,7 @@ impl Network {
         let bytes: Vec<u8> = flying[side].drain(..most.min(flying[side].len())).collect();
         let (dataway, distributor) = self.rooms[side].monitor.dataway();
         dataway.receive(links[side], &bytes, distributor);
+        self.delivered[side].extend(&bytes);
         !bytes.is_empty()
     }
 
