@@ -31,5 +31,5 @@ mod work_area;
 pub use error::Error;
 pub use grammar::{Grammar, is_file_name};
 pub use layout::Ending;
-pub use space::Core;
+pub use space::{Claim, Core};
 pub use work_area::{Meters, Print, Stop, WorkArea};

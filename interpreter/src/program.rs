@@ -1,6 +1,7 @@
 //! The stored lines, as they were typed.
 
 use std::collections::BTreeMap;
+use std::fmt::Write;
 use std::ops::RangeInclusive;
 
 use crate::error::Reason;
@@ -50,6 +51,16 @@ impl Program {
         Ok(())
     }
 
+    /// The whole program, as `SAVE` files it.
+    pub fn text(&self) -> String {
+        let mut file = String::new();
+        for (&number, text) in &self.lines {
+            list(number, text, &mut file);
+            file.push('\n');
+        }
+        file
+    }
+
     /// Returns whether there was anything to delete.
     pub fn delete(&mut self, span: RangeInclusive<LineNumber>, space: &mut Space) -> bool {
         let numbers: Vec<_> = self.lines(span).map(|(number, _)| number).collect();
@@ -69,9 +80,14 @@ impl Program {
     }
 }
 
-/// A line as `LIST` and `SAVE` give it.
-pub fn listed(number: LineNumber, text: &str) -> String {
-    let line = format!("{number} {text}");
+/// Adds a line as `LIST` and `SAVE` give it.
+pub fn list(number: LineNumber, text: &str, listing: &mut String) {
+    let start = listing.len();
+    let _ = write!(listing, "{number} ");
+    let space = listing.len() - 1;
+    listing.push_str(text);
     // A full line that was typed with no space must still fit when it is typed back.
-    if too_long(&line) { format!("{number}{text}") } else { line }
+    if too_long(&listing[start..]) {
+        listing.remove(space);
+    }
 }

@@ -24,6 +24,21 @@ impl Core {
     pub fn words_used(&self) -> usize {
         self.used.load(Relaxed)
     }
+
+    /// An empty claim on this core, for a text that is kept outside any work area.
+    pub fn claim(&self) -> Claim {
+        Claim(Space::new(usize::MAX, self.clone()))
+    }
+}
+
+/// Words of the [`Core`] that stand for some text. Dropping the claim gives them back.
+pub struct Claim(Space);
+
+impl Claim {
+    /// Makes the claim cover so many bytes. If the core has no room, it returns false and stays as it is.
+    pub fn resize(&mut self, bytes: usize) -> bool {
+        self.0.exchange(self.0.used, bytes.div_ceil(8)).is_ok()
+    }
 }
 
 pub struct Space {

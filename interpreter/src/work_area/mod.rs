@@ -12,13 +12,15 @@ use crate::error::{Error, Reason};
 use crate::grammar::{Grammar, parse_answer, parse_line};
 use crate::layout::Ending;
 use crate::machine::Machine;
-use crate::program::{EVERY_LINE, Program, listed};
+use crate::program::Program;
 use crate::space::{Core, Space};
 use crate::store::{Bookmark, Cell};
 use crate::syntax::{Line, LineNumber};
 
 /// Above this many lines, compiling takes long enough to be felt.
 const LINES_COMPILED_IN_A_MOMENT: usize = 100;
+/// So it does to fill, free or search more words than this, which one step may do.
+const WORDS_HANDLED_IN_A_MOMENT: usize = 16_384;
 
 /// Work done. It depends only on the program and its input.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -101,6 +103,8 @@ pub struct WorkArea {
     question: Option<Question>,
     suspension: Option<Suspension>,
     meters: Meters,
+    /// By `CLEAR`, since the last line was entered. A loop may fill them again at each turn.
+    words_freed: usize,
     tracing: bool,
     carriage: usize,
     time: Duration,
@@ -121,6 +125,7 @@ impl WorkArea {
             question: None,
             suspension: None,
             meters: Meters::default(),
+            words_freed: 0,
             tracing: false,
             carriage: 0,
             time: Duration::ZERO,
@@ -130,6 +135,7 @@ impl WorkArea {
     /// Takes a typed line, or the answer to a question. A line with a number is stored at once;
     /// anything else leaves the area [busy](Self::is_busy).
     pub fn enter(&mut self, text: &str) -> Result<(), Error> {
+        self.words_freed = 0;
         if self.question.is_some() {
             self.drop_answer();
             let answer = parse_answer(text)?;
@@ -188,10 +194,12 @@ impl WorkArea {
         !matches!(self.activity, Activity::Idle | Activity::Asking)
     }
 
-    /// Whether the next run may take long even on a small budget, to read or compile a program.
+    /// Whether the next run may take long even on a small budget: to read or compile a program, or
+    /// to deal with much storage in one step.
     pub fn is_heavy(&self) -> bool {
         matches!(self.activity, Activity::Loading(_))
             || self.compiled.is_none() && self.program.len() > LINES_COMPILED_IN_A_MOMENT
+            || self.words_used().saturating_add(self.words_freed) > WORDS_HANDLED_IN_A_MOMENT
     }
 
     /// The prompt of the `ACCEPT` that is waiting.
@@ -234,7 +242,7 @@ impl WorkArea {
     }
 
     pub fn program_text(&self) -> String {
-        self.program.lines(EVERY_LINE).map(|(number, text)| listed(number, text) + "\n").collect()
+        self.program.text()
     }
 
     /// Whether there is a program that has changed since it was loaded or saved.

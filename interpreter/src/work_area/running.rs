@@ -1,12 +1,12 @@
 //! Runs a work area for a budget of steps, and does what the machine leaves to it.
 
-use super::{Activity, Print, Question, Stop, WorkArea};
+use super::{Activity, Print, Question, Stop, WORDS_HANDLED_IN_A_MOMENT, WorkArea};
 use crate::code::{Address, Cost, FINISH, Service};
 use crate::diagnosis::{Fault, call_refused, diagnose, undefined_read};
 use crate::error::{Error, Reason};
 use crate::layout::{Ending, compose};
 use crate::machine::Exit;
-use crate::program::listed;
+use crate::program::list;
 use crate::store::{Cell, subscript};
 
 /// A run returns once it has about this much output, so that a printing loop can be choked.
@@ -40,7 +40,9 @@ impl WorkArea {
                 Activity::Listing(span) => {
                     let line = self.program.lines(span.clone()).next().map(|(number, text)| {
                         *span = number + 1..=*span.end();
-                        Print::Listing(listed(number, text))
+                        let mut line = String::new();
+                        list(number, text, &mut line);
+                        Print::Listing(line)
                     });
                     self.print_or_finish(line, &mut output)
                 }
@@ -181,8 +183,15 @@ impl WorkArea {
             }
             &Service::Answer(value) => Ok(self.take_answer(store.read(value))),
             Service::Clear(symbols) => {
+                let (before, freed_before) = (self.machine.space.used(), self.words_freed);
                 for &symbol in symbols {
                     self.machine.store.clear(symbol, &mut self.machine.space);
+                }
+                self.words_freed = freed_before.saturating_add(before - self.machine.space.used());
+                if (freed_before..self.words_freed).contains(&WORDS_HANDLED_IN_A_MOMENT) {
+                    // The work has turned out heavy, and its caller may want it run elsewhere.
+                    self.activity = Activity::Running(address + 1);
+                    return Ok(Flow::Return(Stop::Unfinished));
                 }
                 Ok(Flow::Next)
             }
