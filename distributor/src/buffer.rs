@@ -5,6 +5,7 @@
 
 use std::collections::VecDeque;
 
+use crate::raw_byte;
 use crate::tables::{stand_ins, width};
 use crate::types::Style;
 
@@ -35,6 +36,12 @@ pub enum Item {
     Returned,
     /// The end of a line from `TL`.
     Terminal,
+}
+
+/// Whether printing it could do more to a terminal than show a character.
+pub fn may_command(character: char) -> bool {
+    let reorders = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    character.is_control() || reorders || raw_byte::from_character(character).is_some()
 }
 
 pub struct Buffer {
@@ -71,11 +78,9 @@ impl Buffer {
         } else {
             text
         };
-        let reorders =
-            |character| matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
         let harmless = |character: char| match character {
             '\t' => character,
-            _ if character.is_control() || reorders(character) => '?',
+            _ if may_command(character) => '?',
             _ => character,
         };
         text.chars().for_each(|character| self.push(Item::Character(harmless(character), ink)));
@@ -162,7 +167,7 @@ impl Buffer {
             ' '..='~' => self.column + 1,
             '\n' | '\r' | '\x0c' => 0,
             '\x08' => self.column.saturating_sub(1),
-            '\x07' | FEED => self.column,
+            '\0' | '\x07' | FEED => self.column,
             '\t' => (self.column + 1).next_multiple_of(TAB_STOP),
             _ => self.column + width(character),
         }

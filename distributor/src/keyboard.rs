@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::raw_byte;
 use crate::types::Kind;
 
 const ESCAPE: u8 = 0x1b;
@@ -38,6 +39,12 @@ pub enum Key {
     Abort,
     /// A control character that means nothing here, on its way to a telnet host.
     Control(u8),
+    /// A byte outside ASCII that has not been read as UTF-8. A telnet host gets it as it is, and
+    /// anywhere else it is [`Garbled`](Self::Garbled).
+    Byte(u8),
+    /// Not a key, but news that must keep its place among them: whether the host is to echo those
+    /// that follow.
+    Echo(bool),
 }
 
 /// The keys that are not text, by the codes that the Dataway carries. The last three are our choice.
@@ -120,8 +127,9 @@ enum State {
 #[derive(Debug)]
 pub struct Keyboard {
     teletype: bool,
-    /// Control characters pass as they are, but for Enter and Ctrl-P.
+    /// Every byte passes as it is, but for Enter and Ctrl-P.
     pub raw: bool,
+    keeps_bad_bytes: bool,
     state: State,
     last_byte_at: Duration,
 }
@@ -131,9 +139,16 @@ impl Keyboard {
         Self {
             teletype: kind == Kind::Teletype,
             raw: false,
+            keeps_bad_bytes: false,
             state: State::Ground,
             last_byte_at: Duration::ZERO,
         }
+    }
+
+    /// Bytes that are not UTF-8 then give [`Key::Byte`], since they may be typed ahead for a host
+    /// that reads them.
+    pub fn keeping_bad_bytes(self) -> Self {
+        Self { keeps_bad_bytes: true, ..self }
     }
 
     pub fn decode(&mut self, bytes: &[u8], now: Duration, keys: &mut impl Extend<Key>) {
@@ -151,16 +166,37 @@ impl Keyboard {
             if std::mem::take(&mut gap) > patience {
                 self.state = State::Ground;
             }
-            if matches!(self.state, State::Utf8 { .. }) && byte & 0xc0 != 0x80 {
+            if let State::Utf8 { bytes, length } = self.state
+                && byte & 0xc0 != 0x80
+            {
                 self.state = State::Ground;
-                keys.extend([Key::Garbled]);
+                self.garble(&bytes[..length.into()], keys);
             }
-            keys.extend(self.byte(byte));
+            match (self.state, byte) {
+                (State::Utf8 { bytes, length }, _) => self.utf8(bytes, length, byte, keys),
+                (State::String { length: ..LONGEST_SEQUENCE }, _) | (_, ..0x80) => {
+                    keys.extend(self.byte(byte))
+                }
+                _ if self.raw => {
+                    self.state = State::Ground;
+                    keys.extend([Key::Byte(byte)]);
+                }
+                _ => self.utf8([0; 4], 0, byte, keys),
+            }
+        }
+    }
+
+    fn garble(&self, bytes: &[u8], keys: &mut impl Extend<Key>) {
+        if self.keeps_bad_bytes {
+            keys.extend(bytes.iter().map(|&byte| Key::Byte(byte)));
+        } else {
+            keys.extend([Key::Garbled]);
         }
     }
 
     fn byte(&mut self, byte: u8) -> Option<Key> {
-        if byte == 0 {
+        // Telnet pads a return with a NUL, which is no key even to a host that takes them.
+        if byte == 0 && (!self.raw || matches!(self.state, State::Returned)) {
             return None;
         }
         match (std::mem::replace(&mut self.state, State::Ground), byte) {
@@ -177,7 +213,7 @@ impl Keyboard {
             // A control key ends any sequence, so a stray ESC cannot swallow an Enter or a Ctrl-C.
             (_, ..0x20 | 0x7f) => return Key::control(byte),
             (State::Escape, b'[' | b'O') => self.state = State::Sequence { length: 0 },
-            (State::Escape, ..0x80) => match byte {
+            (State::Escape, _) => match byte {
                 b']' | b'P' | b'^' | b'_' => self.state = State::String { length: 0 },
                 ..0x30 => self.state = State::Sequence { length: 1 },
                 _ => {}
@@ -189,29 +225,29 @@ impl Keyboard {
             | (State::Sequence { length: length @ ..LONGEST_SEQUENCE }, ..0x40) => {
                 self.state = State::Sequence { length: length + 1 };
             }
-            (State::Sequence { .. }, 0x40..0x80) => {}
+            (State::Sequence { .. }, 0x40..) => {}
             (State::String { length: length @ ..LONGEST_SEQUENCE }, _) => {
                 self.state = State::String { length: length + 1 };
             }
-            (State::Utf8 { bytes, length }, _) => return self.utf8(bytes, length, byte),
-            (_, 0x80..) => return self.utf8([0; 4], 0, byte),
             _ => return Some(Key::Character(byte.into())),
         }
         None
     }
 
-    fn utf8(&mut self, mut bytes: [u8; 4], length: u8, byte: u8) -> Option<Key> {
+    fn utf8(&mut self, mut bytes: [u8; 4], length: u8, byte: u8, keys: &mut impl Extend<Key>) {
         bytes[usize::from(length)] = byte;
-        match str::from_utf8(&bytes[..=usize::from(length)]) {
-            Ok(text) => {
+        let so_far = &bytes[..=usize::from(length)];
+        self.state = State::Ground;
+        match str::from_utf8(so_far).map(|text| text.chars().next()) {
+            Ok(Some(character)) if raw_byte::from_character(character).is_some() => {
+                self.garble(so_far, keys)
+            }
+            Ok(character) => {
                 let prints = |character: &char| !character.is_control() && *character != '\u{feff}';
-                text.chars().find(prints).map(Key::Character)
+                keys.extend(character.filter(prints).map(Key::Character));
             }
-            Err(error) if error.error_len().is_some() => Some(Key::Garbled),
-            Err(_) => {
-                self.state = State::Utf8 { bytes, length: length + 1 };
-                None
-            }
+            Err(error) if error.error_len().is_some() => self.garble(so_far, keys),
+            Err(_) => self.state = State::Utf8 { bytes, length: length + 1 },
         }
     }
 }

@@ -10,6 +10,7 @@ pub mod dataway;
 mod distributor;
 mod keyboard;
 mod line;
+mod raw_byte;
 mod register;
 mod signal;
 mod station;

@@ -61,6 +61,10 @@ impl LineBuffer {
         self.refused.get_or_insert((self.text.len(), character));
     }
 
+    pub fn forget_refusal(&mut self) {
+        self.refused = None;
+    }
+
     /// As it should be seen: `#` for a bad character, and `*` for each other if it is secret.
     pub fn shown(&self, secret: bool) -> String {
         let show = |character| match character {

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use crate::console::Lamps;
+use crate::raw_byte;
 use crate::register::Words;
 
 /// From 1.
@@ -17,6 +18,8 @@ pub struct Settings {
     pub line_limit: usize,
     pub look_ahead: usize,
     pub key_check: bool,
+    /// A line with a refused key is questioned at Enter, unless the user has erased since.
+    pub question_refusals: bool,
     pub baud: Option<u32>,
     /// The chance, from 0 to 1, that a typed character is spoiled or a control code lost.
     pub noise: f64,
@@ -32,6 +35,7 @@ impl Default for Settings {
             line_limit: 255,
             look_ahead: 65_536,
             key_check: true,
+            question_refusals: true,
             baud: None,
             noise: 0.0,
             seed: 1,
@@ -119,9 +123,22 @@ pub enum Paper {
 }
 
 impl Paper {
+    /// What it shows as. A [raw byte](Self::raw_byte) shows as the replacement character.
     pub fn character(self) -> Option<char> {
         match self {
+            _ if self.raw_byte().is_some() => Some(char::REPLACEMENT_CHARACTER),
             Self::Printed(character) | Self::Typed(character) => Some(character),
+            Self::TurnMark => None,
+        }
+    }
+
+    /// A byte from a dialled telnet host that is not text to us, for a line that can pass it on.
+    #[inline]
+    pub fn raw_byte(self) -> Option<u8> {
+        match self {
+            Self::Printed(character) | Self::Typed(character) => {
+                raw_byte::from_character(character)
+            }
             Self::TurnMark => None,
         }
     }

@@ -16,6 +16,8 @@ pub struct Active {
     /// The file request that is out. In the report's second stall, this shared one status word with
     /// the writes, and a message overwrote it. Here neither can reach the other's state.
     pub request: Option<u64>,
+    /// A request has been given up, and until its answer comes the address can carry no other.
+    pub answer_is_late: bool,
     /// The user has typed `END`.
     pub ends_well: bool,
     write: Write,
@@ -51,6 +53,7 @@ impl Active {
             line: Some(line),
             user,
             request: None,
+            answer_is_late: false,
             ends_well: false,
             write: Write::None,
             paper: VecDeque::new(),
@@ -64,6 +67,11 @@ impl Active {
             said_green: false,
             aborted: false,
         }
+    }
+
+    pub fn give_up_request(&mut self) -> Option<u64> {
+        self.answer_is_late |= self.request.is_some();
+        self.request.take()
     }
 
     pub fn abort(&mut self) {

@@ -4,7 +4,7 @@ use super::foreign::Foreign;
 use super::frame::{Call, Frame, attention};
 use super::link::{LONGEST_MESSAGE, Use};
 use super::passive::Passive;
-use super::{Asker, Dataway, Destination, Errand, Event, end_task};
+use super::{Asker, CALLERS_DISC_IS_SLOW, Dataway, Destination, Errand, Event, end_task};
 use crate::distributor::Distributor;
 use crate::station::Relay;
 use crate::types::{Kind, StationNumber};
@@ -70,6 +70,20 @@ impl Dataway {
             .any(|it| matches!(it, Use::Draining { .. }))
     }
 
+    /// The user's account is gone. From now on their tasks' requests come with an empty name.
+    pub fn disown(&mut self, user: &str) {
+        let addresses = self.links.values_mut().flat_map(|link| link.addresses.values_mut());
+        let draining = addresses.filter_map(|purpose| match purpose {
+            Use::Draining { user } => Some(user),
+            _ => None,
+        });
+        for name in draining.chain(self.passives.values_mut().map(|passive| &mut passive.user)) {
+            if name == user {
+                name.clear();
+            }
+        }
+    }
+
     /// The user at a station of kind `dataway` has asked to leave.
     pub fn end_well(&mut self, station: StationNumber) {
         self.actives.get_mut(&station).into_iter().for_each(|active| active.ends_well = true);
@@ -84,6 +98,9 @@ impl Dataway {
     pub fn ask_caller(&mut self, station: StationNumber, token: u64, body: Vec<u8>) {
         let active = self.actives.get_mut(&station).filter(|_| body.len() <= LONGEST_MESSAGE);
         match active.and_then(|active| Some((active.line?, active))) {
+            Some((_, active)) if active.answer_is_late => self
+                .events
+                .push_back(Event::Reply { token, body: Err(CALLERS_DISC_IS_SLOW.into()) }),
             Some(((link, address), active)) => {
                 active.request = Some(token);
                 self.on_link(link, |link| link.send_message(address, body));

@@ -1,11 +1,21 @@
-//! A terminal joined to a host that knows nothing of the Dataway. Keys and output pass raw.
+//! A terminal joined to a host that knows nothing of the Dataway. Keys and output pass as they are.
+//!
+//! While that host does not echo, we echo for it, and keep each line until Enter so that it can be
+//! edited, as a telnet client does.
+
+use std::time::Duration;
 
 use crate::keyboard::Key;
 use crate::station::Station;
+use crate::tables::width;
 use crate::types::StationNumber;
 
 const MOST_UNSENT: usize = 1024;
 const MOST_UNPRINTED: usize = 2048;
+/// A longer line is sent in pieces, and only the last of them can be edited.
+const LONGEST_LINE: usize = 1024;
+/// After this long, what looked like the start of a UTF-8 character was a character of its own.
+const TIME_TO_FINISH_CHARACTER: Duration = Duration::from_millis(100);
 
 pub struct Foreign {
     pub station: StationNumber,
@@ -15,8 +25,12 @@ pub struct Foreign {
     pub echoes: bool,
     /// Keys wait until the host has answered, or a failed call would lose them.
     pub connected: bool,
-    /// The start of a character whose rest is still to come.
+    /// The start of a character whose rest is still to come, and when it is given up on.
     partial: Vec<u8>,
+    partial_until: Duration,
+    /// The line being edited, and how much of it has been echoed.
+    line: Vec<u8>,
+    echoed: usize,
 }
 
 impl Foreign {
@@ -28,6 +42,9 @@ impl Foreign {
             echoes: false,
             connected: false,
             partial: Vec::new(),
+            partial_until: Duration::ZERO,
+            line: Vec::new(),
+            echoed: 0,
         }
     }
 
@@ -35,35 +52,115 @@ impl Foreign {
         station.waiting_output() < MOST_UNPRINTED
     }
 
-    pub fn receive(&mut self, bytes: &[u8], station: &mut Station) {
+    /// Returns when to call [`print_partial`](Self::print_partial), if some bytes were kept back.
+    pub fn receive(
+        &mut self,
+        bytes: &[u8],
+        now: Duration,
+        station: &mut Station,
+    ) -> Option<Duration> {
         self.partial.extend(bytes);
-        let unfinished = self.partial.utf8_chunks().last().map_or(&[][..], |chunk| chunk.invalid());
-        let may_go_on = str::from_utf8(unfinished).is_err_and(|error| error.error_len().is_none());
-        let whole = self.partial.len() - if may_go_on { unfinished.len() } else { 0 };
-        station.relay_text(&String::from_utf8_lossy(&self.partial[..whole]), false);
+        let whole = whole_characters(&self.partial);
+        station.relay_bytes(&self.partial[..whole], false);
         self.partial.drain(..whole);
+        self.partial_until = now + TIME_TO_FINISH_CHARACTER;
+        (!self.partial.is_empty()).then_some(self.partial_until)
+    }
+
+    /// Prints the bytes that were kept back, if their time was up by `now`.
+    pub fn print_partial(&mut self, now: Duration, station: &mut Station) {
+        if now >= self.partial_until {
+            station.relay_bytes(&std::mem::take(&mut self.partial), false);
+        }
     }
 
     pub fn take_keys(&mut self, station: &mut Station) {
+        if self.echoes {
+            self.send_line();
+        }
         while self.connected
             && self.output.len() < MOST_UNSENT
             && (self.echoes || Self::has_room(station))
-            && let Some(key) = station
-                .relay
-                .as_mut()
-                .and_then(|relay| relay.urgent.pop_front())
-                .or_else(|| station.flush_key())
+            && let Some(key) = station.next_relayed_key()
         {
-            let text = match key {
-                Key::Enter => "\r\n".into(),
-                Key::Earlier => "\x1b[A".into(),
-                Key::Later => "\x1b[B".into(),
-                _ => key.as_character().to_string(),
-            };
-            self.output.extend(text.as_bytes());
-            if !self.echoes && station.echo && matches!(key, Key::Enter | Key::Character(_)) {
-                station.relay_text(&text, true);
+            if self.echoes {
+                self.output.extend(bytes_of(key));
+            } else {
+                self.edit(key, station);
             }
         }
+        self.echo_line(station);
+    }
+
+    fn edit(&mut self, key: Key, station: &mut Station) {
+        let bytes = bytes_of(key);
+        match bytes[..] {
+            [b'\x08' | b'\x7f'] => self.erase(station),
+            [b'\x15'] => self.erase_while(station, |_| true),
+            [b'\x17'] => {
+                self.erase_while(station, |byte| byte == b' ');
+                self.erase_while(station, |byte| byte != b' ');
+            }
+            [b'\t' | b' '.., ..] if self.line.len() < LONGEST_LINE => self.line.extend(bytes),
+            // Enter ends the line, and any other control key is meant to act at once.
+            _ => {
+                let prints = matches!(bytes[..], [b'\r' | b'\t' | b' '.., ..]);
+                self.line.extend(bytes.iter().filter(|_| prints));
+                self.echo_line(station);
+                self.send_line();
+                self.output.extend(bytes.iter().filter(|_| !prints));
+            }
+        }
+    }
+
+    /// The bytes of one character come as several keys, so they are echoed once all are in.
+    fn echo_line(&mut self, station: &mut Station) {
+        if station.echo {
+            station.relay_bytes(&self.line[self.echoed..], true);
+        }
+        self.echoed = self.line.len();
+    }
+
+    fn send_line(&mut self) {
+        self.output.append(&mut self.line);
+        self.echoed = 0;
+    }
+
+    fn erase(&mut self, station: &mut Station) {
+        self.echo_line(station);
+        let Some(last) = self.line.utf8_chunks().last() else { return };
+        let (length, columns) = match (last.invalid(), last.valid().chars().next_back()) {
+            ([], Some(character)) => (character.len_utf8(), width(character)),
+            _ => (1, 1),
+        };
+        self.line.truncate(self.line.len() - length);
+        self.echoed = self.line.len();
+        if station.echo {
+            station.rub_out(columns);
+        }
+    }
+
+    fn erase_while(&mut self, station: &mut Station, is_doomed: impl Fn(u8) -> bool) {
+        while self.line.last().is_some_and(|&byte| is_doomed(byte)) {
+            self.erase(station);
+        }
+    }
+}
+
+/// The length of `bytes`, less the start of a UTF-8 character at their end.
+fn whole_characters(bytes: &[u8]) -> usize {
+    let end = bytes.utf8_chunks().last().map_or(&[][..], |chunk| chunk.invalid());
+    let may_go_on = str::from_utf8(end).is_err_and(|error| error.error_len().is_none());
+    bytes.len() - if may_go_on { end.len() } else { 0 }
+}
+
+fn bytes_of(key: Key) -> Vec<u8> {
+    match key {
+        Key::Enter => b"\r\n".into(),
+        Key::Earlier => b"\x1b[A".into(),
+        Key::Later => b"\x1b[B".into(),
+        Key::Byte(byte) => vec![byte],
+        Key::Garbled => char::REPLACEMENT_CHARACTER.to_string().into(),
+        _ => key.as_character().to_string().into(),
     }
 }

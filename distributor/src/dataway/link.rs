@@ -255,26 +255,26 @@ impl Link {
         self.addresses.remove(&address)
     }
 
-    /// Once a second: pings a quiet link, and gives up on a dead or slow one.
-    pub fn look(&mut self, now: Duration) -> Result<(), Trouble> {
+    /// Once a second: pings a quiet link, and gives up on a dead one. Returns the addresses at which
+    /// we have waited too long.
+    pub fn look(&mut self, now: Duration) -> Result<Vec<Address>, Trouble> {
         if !self.outgoing.is_empty() {
             self.file_moved_at = now;
         }
-        let overdue = |&since: &Duration| {
-            now >= (since + LONGEST_WAIT).min(since.max(self.file_moved_at) + PATIENCE)
-        };
         if now >= self.heard_at + PATIENCE {
             return Err("IT DOES NOT ANSWER");
         }
-        if self.unacknowledged.values().any(|&since| now >= since + PATIENCE)
-            || self.awaited.values().any(overdue)
-        {
+        if self.unacknowledged.values().any(|&since| now >= since + PATIENCE) {
             return Err("IT IS TOO SLOW");
         }
         if self.is_open() && now >= self.heard_at + QUIET_BEFORE_PING {
             self.send(&Frame::new(Kind::Ping, 0, 0, 0, []));
         }
-        Ok(())
+        let is_overdue = |since: Duration| {
+            now >= (since + LONGEST_WAIT).min(since.max(self.file_moved_at) + PATIENCE)
+        };
+        let overdue = self.awaited.extract_if(.., |_, since| is_overdue(*since));
+        Ok(overdue.map(|(address, _)| address).collect())
     }
 
     pub fn check_backlog(&self) -> Result<(), Trouble> {

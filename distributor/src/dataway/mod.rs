@@ -27,6 +27,7 @@ use passive::Passive;
 pub use views::{AddressView, LinkView};
 
 const TIME_BETWEEN_LOOKS: Duration = Duration::from_secs(1);
+const CALLERS_DISC_IS_SLOW: &str = "THE DISC OF YOUR OWN HOST DOES NOT ANSWER";
 
 /// It is never used for a second link.
 pub type LinkId = u64;
@@ -91,6 +92,8 @@ pub struct Dataway {
     actives: BTreeMap<StationNumber, Active>,
     foreigns: BTreeMap<LinkId, Foreign>,
     foreign_links: BTreeMap<StationNumber, LinkId>,
+    /// Telnet lines that have stopped within a character, and when to stop waiting for its rest.
+    partials: VecDeque<(Duration, LinkId)>,
     traced: BTreeSet<StationNumber>,
     events: VecDeque<Event>,
 }
@@ -104,7 +107,7 @@ impl Dataway {
         if distributor.has_work_for_dataway() || !self.events.is_empty() {
             Some(self.now)
         } else {
-            self.look_at
+            self.look_at.into_iter().chain(self.partials.front().map(|&(at, _)| at)).min()
         }
     }
 
@@ -114,15 +117,39 @@ impl Dataway {
 
     pub fn advance(&mut self, now: Duration, distributor: &mut Distributor) {
         self.now = now;
+        while let Some((_, link)) = self.partials.pop_front_if(|(at, _)| *at <= now) {
+            if let Some(foreign) = self.foreigns.get_mut(&link) {
+                distributor.with(foreign.station, |station, _| foreign.print_partial(now, station));
+            }
+        }
         if self.look_at.take_if(|at| *at <= now).is_none() {
             return;
         }
         for id in self.links.keys().copied().collect::<Vec<_>>() {
-            if let Some(Err(why)) = self.on_link(id, |link| link.look(now)) {
-                self.close(id, why, distributor);
+            match self.on_link(id, |link| link.look(now)) {
+                Some(Ok(overdue)) => overdue.into_iter().for_each(|it| self.give_up(id, it)),
+                Some(Err(why)) => self.close(id, why, distributor),
+                None => {}
             }
         }
         self.look_at = (!self.links.is_empty()).then_some(now + TIME_BETWEEN_LOOKS);
+    }
+
+    /// The peer is alive, but slow at this address. Only what waits there fails.
+    fn give_up(&mut self, id: LinkId, address: Address) {
+        let Some(link) = self.links.get_mut(&id) else { return };
+        let (token, reason) = match link.addresses.get(&address) {
+            Some(Use::Active(station)) => (
+                self.actives.get_mut(station).and_then(Active::give_up_request),
+                CALLERS_DISC_IS_SLOW,
+            ),
+            Some(&Use::Errand { token }) => {
+                link.free(address);
+                (Some(token), "THE CENTRAL COMPUTER IS DOWN: IT IS TOO SLOW")
+            }
+            _ => return drop(link.free(address)),
+        };
+        self.events.extend(token.map(|token| Event::Reply { token, body: Err(reason.into()) }));
     }
 
     /// Attends to one station that has changed. Returns whether there was one.

@@ -58,6 +58,9 @@ impl Dataway {
         let user = match purpose {
             Use::Active(station) => {
                 link.awaited.remove(&address);
+                if std::mem::take(&mut self.active(station).answer_is_late) {
+                    return Ok(());
+                }
                 let token = self.active(station).request.take().ok_or(OUT_OF_TURN)?;
                 self.events.push_back(Event::Reply { token, body: Ok(body) });
                 return Ok(());

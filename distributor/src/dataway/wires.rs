@@ -1,5 +1,7 @@
 //! The Dataway as the owner of the sockets sees it.
 
+use std::time::Duration;
+
 use super::foreign::Foreign;
 use super::frame::{Frame, command};
 use super::link::Use;
@@ -39,7 +41,9 @@ impl Dataway {
         trouble: Option<&str>,
         distributor: &mut Distributor,
     ) {
-        if let Some(Foreign { station, .. }) = self.foreigns.remove(&link) {
+        if let Some(mut foreign) = self.foreigns.remove(&link) {
+            let station = foreign.station;
+            distributor.with(station, |station, _| foreign.print_partial(Duration::MAX, station));
             self.foreign_links.remove(&station);
             end_task(
                 station,
@@ -94,7 +98,9 @@ impl Dataway {
     /// Anything wrong in the bytes closes this link, and no other.
     pub fn receive(&mut self, link: LinkId, bytes: &[u8], distributor: &mut Distributor) {
         if let Some(foreign) = self.foreigns.get_mut(&link) {
-            distributor.with(foreign.station, |station, _| foreign.receive(bytes, station));
+            let due = distributor
+                .with(foreign.station, |station, _| foreign.receive(bytes, self.now, station));
+            self.partials.extend(due.flatten().map(|at| (at, link)));
         } else if let Err(why) = self.receive_frames(link, bytes, distributor) {
             self.close(link, why, distributor);
         }

@@ -85,6 +85,9 @@ impl Station {
     pub(super) fn edit(&mut self, signal: Up, scanner: &mut Scanner) {
         self.typing.refusals_running = 0;
         let is_space = |character: char| character.is_whitespace();
+        if matches!(signal, Up::Backspace | Up::EraseWord | Up::EraseLine) {
+            self.note_erasing(scanner);
+        }
         match signal {
             Up::Restart => self.complete(Line::Restart, scanner),
             _ if matches!(self.turn.mode, Mode::Dormant) => self.pass_over_key(scanner),
@@ -104,6 +107,7 @@ impl Station {
             Up::Retype => self.retype(),
             Up::Earlier | Up::Later if !self.is_secret() => {
                 if let Some(text) = self.history.recall(signal == Up::Earlier) {
+                    self.note_erasing(scanner);
                     self.erase_line();
                     for character in text.chars() {
                         self.store(
@@ -123,13 +127,22 @@ impl Station {
         self.order_now(Down::SwitchGreen, scanner);
     }
 
+    /// A user who erases has looked at the line, and so knows what is in it.
+    fn note_erasing(&mut self, scanner: &Scanner) {
+        if scanner.settings.question_refusals {
+            self.register.line.forget_refusal();
+        }
+    }
+
     fn erase(&mut self) {
         let Some(character) = self.register.line.pop().filter(|_| self.echoes()) else { return };
+        self.rub_out(if self.is_secret() { 1 } else { width(character) });
+    }
+
+    /// Shows that a character so many columns wide is gone. A teletype cannot take print back.
+    pub fn rub_out(&mut self, columns: usize) {
         match self.console {
-            Some(_) => {
-                let columns = if self.is_secret() { 1 } else { width(character) };
-                (0..columns).for_each(|_| self.buffer.push_raw("\x08 \x08", Ink::Echo));
-            }
+            Some(_) => (0..columns).for_each(|_| self.buffer.push_raw("\x08 \x08", Ink::Echo)),
             None => self.buffer.push_raw("\\", Ink::Echo),
         }
     }

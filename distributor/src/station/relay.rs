@@ -6,8 +6,9 @@
 use std::collections::VecDeque;
 
 use super::{Scanner, Station};
-use crate::buffer::{FEED, Ink, Item};
+use crate::buffer::{FEED, Ink, Item, may_command};
 use crate::keyboard::Key;
+use crate::raw_byte;
 use crate::signal::{Line, Signal};
 
 const MOST_URGENT_KEYS: usize = 8;
@@ -67,7 +68,6 @@ impl Station {
 
     /// Prints what the far end has sent, which has been folded there.
     pub fn relay_text(&mut self, text: &str, typed: bool) {
-        let raw = self.is_raw();
         let ink = if typed { Ink::Echo } else { Ink::Listing };
         for piece in text.split_inclusive(char::is_control) {
             let control = piece.chars().next_back().filter(|last| last.is_control());
@@ -77,12 +77,42 @@ impl Station {
                 Some(control @ ('\x07' | '\x08' | '\t' | '\x0c' | '\r')) => {
                     self.buffer.push(Item::Character(control, ink))
                 }
-                Some(control @ '\x01'..='\x7f') if raw => {
-                    self.buffer.push(Item::Character(control, ink))
-                }
                 _ => {}
             }
         }
+    }
+
+    /// Prints a telnet host's output byte for byte, but for what a teletype has no key for.
+    pub fn relay_bytes(&mut self, bytes: &[u8], typed: bool) {
+        let ink = if typed { Ink::Echo } else { Ink::Listing };
+        for chunk in bytes.utf8_chunks() {
+            for character in chunk.valid().chars() {
+                let mut room = [0; 4];
+                let text = character.encode_utf8(&mut room);
+                if may_command(character) {
+                    self.relay_raw(text.as_bytes(), ink);
+                } else {
+                    self.buffer.push_text(text, ink);
+                }
+            }
+            self.relay_raw(chunk.invalid(), ink);
+        }
+    }
+
+    fn relay_raw(&mut self, bytes: &[u8], ink: Ink) {
+        for &byte in bytes {
+            let character = match byte {
+                b'\n' => FEED,
+                0x80.. if self.console.is_none() => '?',
+                _ => raw_byte::to_character(byte),
+            };
+            self.buffer.push(Item::Character(character, ink));
+        }
+    }
+
+    /// A key that acts at once, or else the first in the look-ahead.
+    pub fn next_relayed_key(&mut self) -> Option<Key> {
+        self.relay.as_mut()?.urgent.pop_front().or_else(|| self.flush_key())
     }
 
     /// The far end has been interrupted, so what it had sent is dropped here too.
