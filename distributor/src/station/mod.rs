@@ -146,6 +146,7 @@ impl Station {
 
     /// Takes every interrupt that is due. Returns false if it had to stop for a full signal list.
     pub fn scan(&mut self, scanner: &mut Scanner) -> bool {
+        self.typing.keys_running = 0;
         // Each step places one signal at most.
         while !scanner.signals.is_full() {
             if let Some(code) = self.wire.pop_front() {

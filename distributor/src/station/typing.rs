@@ -22,6 +22,9 @@ const PAUSE_WITHIN_A_LINE: Duration = Duration::from_millis(750);
 pub const ECHO_LIMIT: usize = 512;
 /// Whatever the setting, keys need somewhere to wait while they cross a link.
 const LEAST_LOOK_AHEAD_FOR_A_LINK: usize = 1024;
+/// Keys that neither echo nor end a line meet no other limit, so after this many the station rests.
+const KEYS_BETWEEN_RESTS: u32 = 1024;
+const REST: Duration = Duration::from_micros(1);
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Source {
@@ -52,6 +55,13 @@ pub struct Typing {
     line_ends: usize,
     /// A command file's line, which goes ahead of the look-ahead.
     fed: VecDeque<Key>,
+    /// How many keys have left the look-ahead. It goes round.
+    keys_popped: u32,
+    /// Changes of echo that came behind waiting keys, each with the count at which it is due.
+    echo_changes: VecDeque<(u32, bool)>,
+    /// Struck from the look-ahead in this scan.
+    pub keys_running: u32,
+    resting_until: Option<Duration>,
 
     /// Of the key being struck.
     pub source: Source,
@@ -70,7 +80,7 @@ pub struct Typing {
 impl Typing {
     pub fn deadline(&self, now: Duration) -> Option<Duration> {
         let refusal = self.full_since.filter(|_| self.line_stopped).map(|since| since + PATIENCE);
-        [refusal, self.losing_until, self.doubtful.map(|(_, at)| at)]
+        [refusal, self.losing_until, self.resting_until, self.doubtful.map(|(_, at)| at)]
             .into_iter()
             .flatten()
             .filter(|&at| at > now)
@@ -139,6 +149,11 @@ impl Typing {
 impl Station {
     /// Returns false if the line must keep the key and offer it again. The wire must be clear.
     pub fn key(&mut self, key: Key, followed: bool, scanner: &mut Scanner) -> bool {
+        if let Key::Echo(echo) = key {
+            self.typing.line_stopped = false;
+            self.set_echo_in_turn(echo);
+            return true;
+        }
         let offered_before = std::mem::take(&mut self.typing.line_stopped);
         let last_key = self.typing.last_key;
         let gap = if offered_before {
@@ -147,6 +162,22 @@ impl Station {
             last_key.map_or(Duration::MAX, |at| scanner.now - at)
         };
         self.take(key, Pace { alone: gap >= ALONE, within_paste: gap < ALONE && followed }, scanner)
+    }
+
+    /// Keys that are waiting were typed under the old setting, and are echoed by it.
+    fn set_echo_in_turn(&mut self, echo: bool) {
+        let due = self.typing.keys_popped.wrapping_add(self.register.look_ahead.len() as u32);
+        self.typing.echo_changes.pop_back_if(|(earlier, _)| *earlier == due);
+        self.typing.echo_changes.push_back((due, echo));
+    }
+
+    fn change_echo_if_due(&mut self) {
+        let (popped, none_wait) = (self.typing.keys_popped, self.register.look_ahead.is_empty());
+        while let Some((_, echo)) =
+            self.typing.echo_changes.pop_front_if(|(due, _)| none_wait || *due == popped)
+        {
+            self.echo = echo;
+        }
     }
 
     /// As [`key`](Self::key), for one whose pace is known.
@@ -300,7 +331,9 @@ impl Station {
     }
 
     pub(super) fn pop_look_ahead(&mut self) -> Option<Key> {
+        self.change_echo_if_due();
         let key = self.register.look_ahead.pop_front()?;
+        self.typing.keys_popped = self.typing.keys_popped.wrapping_add(1);
         self.typing.line_ends -= usize::from(key.can_end_line());
         self.typing.full_since = None;
         if self.register.look_ahead.is_empty() {
@@ -339,6 +372,9 @@ impl Station {
         {
             self.refuse(character);
         } else if self.register.look_ahead.is_empty() && self.typing.fed.is_empty() {
+            self.change_echo_if_due();
+            return false;
+        } else if self.is_resting(scanner.now) {
             return false;
         } else if self.can_strike()
             && let Some(key) = self.typing.fed.pop_front()
@@ -353,6 +389,14 @@ impl Station {
                 || self.typing.has_whole_line() && self.cure_stare_down(scanner);
         }
         true
+    }
+
+    fn is_resting(&mut self, now: Duration) -> bool {
+        self.typing.keys_running += 1;
+        if self.typing.keys_running > KEYS_BETWEEN_RESTS {
+            self.typing.resting_until = Some(now + REST);
+        }
+        self.typing.resting_until.is_some_and(|until| now < until)
     }
 
     /// .05 for a key at a console that is GREEN against the register. The key itself is kept.
