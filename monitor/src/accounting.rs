@@ -108,7 +108,12 @@ pub struct Statistics {
     pub notices_dropped: u64,
     pub callers_turned_away: u64,
     pub wrong_passwords: u64,
+    /// Users' requests that the disc turned down for any reason, a missing file included.
     pub disc_refusals: u64,
+    /// Requests, the host's own too, that failed because the disc or the way to it was at fault.
+    pub disc_failures: u64,
     /// Sessions whose usage and unsaved work the disc would not take, and that could not be held.
     pub log_offs_lost: u64,
+    /// Unsaved programs and texts that were lost in that way.
+    pub texts_lost: u64,
 }

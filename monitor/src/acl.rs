@@ -7,8 +7,10 @@ use timeshare_interpreter::{Grammar, Meters, Stop, WorkArea};
 use crate::disc::{DiscReply, DiscRequest, DiscResult};
 use crate::job::{Errand, Job, Leaving, Stage, State, Then};
 use crate::monitor::Monitor;
+use crate::refusal;
 use crate::scheduler::Arrival;
 use crate::slice::Work;
+use crate::texts::{NO_ROOM, Text};
 
 impl Job {
     pub(crate) fn current_line(&self) -> Option<u32> {
@@ -33,6 +35,18 @@ impl Monitor {
     }
 
     pub(crate) fn acl_line(&mut self, job: &mut Job, text: &str, refused: Option<(usize, char)>) {
+        if let Some((at, key)) = refused
+            && self.settings.distributor.question_refusals
+        {
+            let snapshot = self.distributor.snapshot(job.station);
+            let has_up_key = snapshot.is_some_and(|station| station.console.is_some());
+            let [error, advice] =
+                refusal::question(text, at, key, job.area().grammar(), has_up_key);
+            job.output.error(&error);
+            job.output.say(advice);
+            job.questioned = Some(text.into());
+            return;
+        }
         // `10*3` typed key by key loses its `*`, and must not then delete line 103.
         let restored = refused.and_then(|(at, key)| {
             let sum = format!("{}{key}{}", text.get(..at)?, text.get(at..)?);
@@ -77,6 +91,9 @@ impl Monitor {
             Stop::Unfinished if job.output.is_choking() => self.choke(job),
             Stop::Unfinished => self.make_ready(job, arrival, at),
             Stop::End => self.leave_acl(job, Leaving::End),
+            Stop::Load(name) if let Some(file) = job.guest_files.find(&name) => {
+                self.leave_acl(job, Leaving::Load(file.into()))
+            }
             Stop::Load(name) => {
                 self.ask_disc(
                     job,
@@ -112,33 +129,45 @@ impl Monitor {
     pub(crate) fn program_answer(&mut self, job: &mut Job, result: DiscResult) {
         match result {
             Err(reason) => job.output.error(&reason),
-            Ok(DiscReply::Text(file)) => {
-                job.area().load(file);
-                self.make_ready(job, Arrival::Woken, self.now);
-            }
+            Ok(DiscReply::Text(file)) => self.leave_acl(job, Leaving::Load(file)),
             Ok(_) => {
                 job.area().mark_saved();
+                job.recovery_failed = false;
                 job.output.say("SAVED");
             }
         }
     }
 
-    /// Frees the work area, if there is one, having first filed what is unsaved.
+    /// Gives up the program, if there is one, having first filed it if it is unsaved.
     pub(crate) fn leave_acl(&mut self, job: &mut Job, leaving: Leaving) {
-        let area = job
-            .area
-            .as_ref()
-            .filter(|area| area.is_unsaved() && !job.recovery_failed && job.batch.is_none());
-        if let (Some(area), Some(user)) = (area, job.user.clone()) {
-            let text = area.program_text();
-            return self.ask_disc(
-                job,
-                Errand::Recover(leaving),
-                DiscRequest::Recover { user, text },
-            );
+        let Some(area) = job.area.as_ref().filter(|area| area.is_unsaved() && job.batch.is_none())
+        else {
+            return self.give_up_program(job, leaving);
+        };
+        let text = area.program_text();
+        if let Some(user) = job.user.clone() {
+            let request = DiscRequest::Recover { user, text };
+            if job.recovery_failed {
+                // The user will not be stopped a second time, so the host must hold the program.
+                return self.owe_disc(job, Errand::Recover(leaving), request);
+            }
+            return self.ask_disc(job, Errand::Recover(leaving), request);
+        }
+        let Some(program) = Text::new(text, &self.core) else {
+            return self.recovery_answer(job, leaving, Err(NO_ROOM.into()));
+        };
+        job.guest_files.keep(program);
+        job.output.say("YOUR UNSAVED PROGRAM IS KEPT AS RECOVERED UNTIL YOU HANG UP.");
+        self.give_up_program(job, leaving);
+    }
+
+    fn give_up_program(&mut self, job: &mut Job, leaving: Leaving) {
+        job.recovery_failed = false;
+        if let Leaving::Load(file) = leaving {
+            job.area().load(file);
+            return self.make_ready(job, Arrival::Woken, self.now);
         }
         (job.area, job.charged, job.line, job.words) = (None, Meters::default(), None, 0);
-        job.recovery_failed = false;
         if matches!(job.stage, Stage::Create) {
             job.output.say("THE TEXT IS KEPT. CREATE, WITH NO NAME, FILES IT.");
         }
@@ -148,7 +177,7 @@ impl Monitor {
                 self.dataway.end_well(job.station);
                 self.end_session(job);
             }
-            Leaving::End => {}
+            Leaving::End | Leaving::Load(_) => {}
             Leaving::Abort => job.output.say("END-TASK"),
             Leaving::Restart => self.enter_acl(job),
         }
@@ -157,16 +186,18 @@ impl Monitor {
     pub(crate) fn recovery_answer(&mut self, job: &mut Job, leaving: Leaving, result: DiscResult) {
         match result {
             Ok(_) => {
-                job.area().mark_saved();
                 job.output.say("YOUR UNSAVED PROGRAM IS FILED AS RECOVERED.");
-                self.leave_acl(job, leaving);
+                self.give_up_program(job, leaving);
             }
+            Err(_) if job.recovery_failed => self.give_up_program(job, leaving),
             Err(reason) => {
                 job.recovery_failed = true;
                 job.area().interrupt();
                 job.output.error(&reason);
-                job.output
-                    .say("YOUR PROGRAM IS UNSAVED, AND STILL HERE. LEAVE AGAIN TO GIVE IT UP.");
+                let verb = if matches!(leaving, Leaving::Load(_)) { "LOAD" } else { "LEAVE" };
+                job.output.say(format!(
+                    "YOUR PROGRAM IS UNSAVED, AND STILL HERE. {verb} AGAIN TO GIVE IT UP."
+                ));
             }
         }
     }

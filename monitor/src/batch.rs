@@ -2,15 +2,21 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
+use std::time::Duration;
 
 use timeshare_distributor::{Kind, StationNumber};
 use timeshare_interpreter::is_file_name;
 
-use crate::disc::{BatchJob, BatchState, DiscReply, DiscRequest, DiscResult, Purpose};
-use crate::job::{Deferred, Errand, Job, Stage};
+use crate::disc::{
+    BatchJob, BatchState, DISC_IS_FULL, DiscReply, DiscRequest, DiscResult, Purpose, is_failure,
+};
+use crate::job::{Deferred, Errand, Job, Stage, State};
 use crate::monitor::{Effect, Monitor};
 
 const LONGEST_LOG: usize = 1 << 20;
+const TIME_BETWEEN_TRIES: Duration = Duration::from_secs(1);
+/// The user's next job waits behind a log, so one that the disc keeps failing on is given up.
+const TIME_TO_FILE_LOG: Duration = Duration::from_secs(600);
 
 /// The monitor's side of the queue.
 #[derive(Default)]
@@ -18,6 +24,8 @@ pub struct Controller {
     /// The disc may have a job that could start.
     pub worth_asking: bool,
     asking: bool,
+    /// The disc failed when it was last asked, and is asked again at this time.
+    pub ask_at: Option<Duration>,
     /// Given by the disc, and waiting for a station; then at one, waiting for its `ON`.
     claimed: Option<BatchJob>,
     starting: BTreeMap<StationNumber, BatchJob>,
@@ -32,6 +40,22 @@ pub struct Batch {
     /// The first reason for its end.
     outcome: Option<BatchState>,
     has_begun: bool,
+}
+
+/// What the disc has yet to hear of a batch job that has ended.
+pub struct BatchEnd {
+    entry: BatchJob,
+    /// None once it is filed, or given up.
+    log: Option<String>,
+    ended_at: Duration,
+}
+
+impl Controller {
+    /// Drops a job that is about to start for an account that is gone. Returns its pseudo-station.
+    pub fn forget(&mut self, user: &str) -> Option<StationNumber> {
+        self.worth_asking |= self.claimed.take_if(|entry| entry.user == user).is_some();
+        self.starting.extract_if(.., |_, entry| entry.user == user).next().map(|(it, _)| it)
+    }
 }
 
 impl Batch {
@@ -111,6 +135,7 @@ impl Monitor {
     /// Asks for a job or seats one, if there is room. Returns whether it did.
     pub(crate) fn start_batch(&mut self) -> bool {
         let batch = &mut self.batch;
+        batch.worth_asking |= batch.ask_at.take_if(|at| *at <= self.now).is_some();
         if !batch.worth_asking && batch.claimed.is_none()
             || self.closing
             || self.distributor.is_shut()
@@ -140,6 +165,8 @@ impl Monitor {
         if let Ok(DiscReply::Queue(mut jobs)) = result {
             self.batch.worth_asking |= !jobs.is_empty();
             self.batch.claimed = jobs.pop();
+        } else {
+            self.batch.ask_at = Some(self.now + TIME_BETWEEN_TRIES);
         }
     }
 
@@ -188,32 +215,50 @@ impl Monitor {
         let Batch { entry, log, outcome, .. } = *batch;
         self.distributor.hang_up(job.station);
         self.effects.push_back(Effect::Logged(job.station, None));
-        let errand = Errand::FileLog(entry.number, outcome.unwrap_or(BatchState::CutShort));
-        self.ask_disc(
-            job,
-            errand,
-            DiscRequest::Save { user: entry.user, name: entry.file + ".LOG", text: log },
-        );
+        let entry = BatchJob { state: outcome.unwrap_or(BatchState::CutShort), ..entry };
+        self.offer_batch_end(job, Box::new(BatchEnd { entry, log: Some(log), ended_at: self.now }));
     }
 
-    pub(crate) fn log_answer(
+    fn offer_batch_end(&mut self, job: &mut Job, end: Box<BatchEnd>) {
+        let BatchJob { number, user, file, state, note, .. } = end.entry.clone();
+        let request = match end.log.clone().filter(|_| !job.account_removed) {
+            Some(text) => DiscRequest::Save { user, name: file + ".LOG", text },
+            None => DiscRequest::Finish { number, state, note },
+        };
+        self.ask_disc(job, Errand::BatchEnd(end), request);
+    }
+
+    pub(crate) fn batch_end_answer(
         &mut self,
         job: &mut Job,
-        number: u64,
-        state: BatchState,
+        mut end: Box<BatchEnd>,
         result: DiscResult,
     ) {
-        let note = result.err().map(|reason| format!("NO LOG: {reason}")).unwrap_or_default();
-        self.ask_disc(
-            job,
-            Errand::FinishBatch(number),
-            DiscRequest::Finish { number, state, note },
-        );
+        let may_succeed = |reason: &str| {
+            is_failure(reason)
+                && reason != DISC_IS_FULL
+                && self.now < end.ended_at + TIME_TO_FILE_LOG
+        };
+        match (result, end.log.is_some()) {
+            (Err(reason), has_log) if !has_log || may_succeed(&reason) => {
+                job.state = State::Retrying(self.now + TIME_BETWEEN_TRIES, end);
+            }
+            (result, true) => {
+                end.entry.note = result.err().map(|it| format!("NO LOG: {it}")).unwrap_or_default();
+                end.log = None;
+                self.offer_batch_end(job, end);
+            }
+            (_, false) => {
+                self.batch.running.remove(&end.entry.number);
+                self.batch.worth_asking = true;
+            }
+        }
     }
 
-    pub(crate) fn batch_finished(&mut self, number: u64) {
-        self.batch.running.remove(&number);
-        self.batch.worth_asking = true;
+    pub(crate) fn retry_batch_end(&mut self, job: &mut Job) {
+        if let State::Retrying(_, end) = std::mem::replace(&mut job.state, State::Typing) {
+            self.offer_batch_end(job, end);
+        }
     }
 }
 

@@ -7,8 +7,9 @@ use timeshare_interpreter::is_file_name;
 use crate::batch;
 use crate::command_file::MOST_ARGUMENTS;
 use crate::disc::{DiscReply, DiscRequest, DiscResult};
-use crate::job::{Draft, Errand, Job, STATE_NAMES, Stage};
+use crate::job::{Errand, Job, STATE_NAMES};
 use crate::monitor::Monitor;
+use crate::texts::NO_ROOM;
 
 const MOST_USERS_SHOWN: usize = 100;
 
@@ -73,11 +74,7 @@ impl Monitor {
                     .output
                     .error("A FILE NAME IS UP TO 32 LETTERS, DIGITS, DOTS AND HYPHENS");
             }
-            ["CREATE", name] => {
-                job.draft = Some(Box::new(Draft { name: name.into(), text: Some(String::new()) }));
-                job.stage = Stage::Create;
-                return job.output.say("TYPE THE TEXT, THEN A LINE HOLDING ONLY A DOT.");
-            }
+            ["CREATE", name] => return self.start_draft(job, name.into()),
             ["CREATE"] if job.draft.is_some() => return self.file_draft(job),
             ["DO" | "SUBMIT", ..] if words.len() > 2 + MOST_ARGUMENTS => {
                 return job.output.error("A COMMAND FILE TAKES UP TO 9 ARGUMENTS");
@@ -91,7 +88,10 @@ impl Monitor {
             ["Q"] => ("", DiscRequest::Queue { user }),
             ["FILES"] => ("", DiscRequest::Files { user }),
             ["USAGE"] => ("", DiscRequest::Usage { user }),
-            ["TYPE", name] => ("", DiscRequest::Load { user: Some(user), name: name.into() }),
+            ["TYPE", name] => {
+                let request = DiscRequest::Load { user: Some(user), name: name.into() };
+                return self.ask_disc(job, Errand::Print(name.into()), request);
+            }
             ["ERASE", name] => ("ERASED", DiscRequest::Erase { user, name: name.into() }),
             ["COPY", from, to] => {
                 ("SAVED", DiscRequest::Copy { user, from: from.into(), to: to.into() })
@@ -110,8 +110,6 @@ impl Monitor {
     pub(crate) fn command_answer(&mut self, job: &mut Job, done: &str, result: DiscResult) {
         match result {
             Err(reason) => job.output.error(&reason),
-            Ok(DiscReply::Text(text)) if text.is_empty() => {}
-            Ok(DiscReply::Text(text)) => job.output.list(text),
             Ok(DiscReply::Files { files, used, quota }) => {
                 let mut list = String::new();
                 for file in &files {
@@ -139,6 +137,19 @@ impl Monitor {
         }
     }
 
+    pub(crate) fn print_answer(&mut self, job: &mut Job, name: &str, result: DiscResult) {
+        match result {
+            Ok(DiscReply::Text(text)) if text.is_empty() => {}
+            Ok(DiscReply::Text(text)) => {
+                match self.open_files.open(&job.user(), name, text, &self.core) {
+                    Some(file) => job.output.list_file(file),
+                    None => job.output.error(NO_ROOM),
+                }
+            }
+            other => job.output.error(&other.err().unwrap_or_default()),
+        }
+    }
+
     fn who(&mut self, job: &mut Job) {
         let others = self.jobs.iter().flatten().map(|other| &**other).take(MOST_USERS_SHOWN - 1);
         let mut shown: Vec<&Job> = others.chain([&*job]).collect();
@@ -160,39 +171,5 @@ impl Monitor {
             let _ = write!(list, "\nAND {more} MORE");
         }
         job.output.list(list);
-    }
-
-    pub(crate) fn draft_line(&mut self, job: &mut Job, line: &str) {
-        if line == "." {
-            return self.file_draft(job);
-        }
-        let Some(draft) = &mut job.draft else { return };
-        // Past the quota the lines are still read, or the rest of a paste would be taken as commands.
-        draft.text.take_if(|text| text.len() + line.len() >= self.settings.quota);
-        draft.text.iter_mut().for_each(|text| text.extend([line, "\n"]));
-    }
-
-    pub(crate) fn file_draft(&mut self, job: &mut Job) {
-        job.stage = Stage::Command;
-        let Some(Draft { name, text: Some(text) }) = job.draft.as_deref() else {
-            job.draft = None;
-            return job.output.error("THAT IS MORE THAN YOUR WHOLE QUOTA");
-        };
-        let request =
-            DiscRequest::Save { user: job.user(), name: name.clone(), text: text.clone() };
-        self.ask_disc(job, Errand::Create, request);
-    }
-
-    pub(crate) fn draft_answer(&mut self, job: &mut Job, result: DiscResult) {
-        match result {
-            Ok(_) => {
-                job.draft = None;
-                job.output.say("SAVED");
-            }
-            Err(reason) => {
-                job.output.error(&reason);
-                job.output.say("THE TEXT IS KEPT. CREATE, WITH NO NAME, TRIES AGAIN.");
-            }
-        }
     }
 }

@@ -4,20 +4,23 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use timeshare_distributor::StationNumber;
-use timeshare_distributor::dataway::Asker;
 
 use crate::accounting::Usage;
 
 /// Goes out with a request, and comes back with its result.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Ticket(pub(crate) Purpose);
+pub struct Ticket {
+    pub(crate) purpose: Purpose,
+    /// The number under which the request is held until the disc has taken it.
+    pub(crate) held_as: Option<u64>,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Purpose {
     Job(StationNumber),
     Batch,
     Unfiled,
-    Peer(Asker),
+    Peer(u64),
 }
 
 /// Names of users and files are in upper case. Each request gets one [`DiscResult`], in any order.
@@ -101,6 +104,38 @@ pub enum DiscRequest {
     },
 }
 
+impl DiscRequest {
+    /// Whose account it concerns.
+    pub(crate) fn user(&self) -> Option<&str> {
+        use DiscRequest::*;
+        match self {
+            LogOn { user, .. }
+            | LogOff { user, .. }
+            | HasPassword { user }
+            | SetPassword { user, .. }
+            | Save { user, .. }
+            | Recover { user, .. }
+            | Copy { user, .. }
+            | Erase { user, .. }
+            | Files { user }
+            | Usage { user }
+            | Submit { user, .. }
+            | Queue { user }
+            | Cancel { user, .. } => Some(user),
+            Load { user, .. } => user.as_deref(),
+            Claim | Finish { .. } => None,
+        }
+    }
+
+    /// What it would file as `RECOVERED`.
+    pub(crate) fn unsaved_text(&self) -> Option<&str> {
+        match self {
+            Self::Recover { text, .. } | Self::LogOff { unsaved: Some(text), .. } => Some(text),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -123,8 +158,18 @@ pub enum DiscReply {
     Queue(Vec<BatchJob>),
 }
 
-/// The error is a reason, fit to print after `ERROR: `.
+/// The error is a reason, fit to print after `ERROR: `. It starts with `THE DISC ` if the disc is at
+/// fault, and not the request.
 pub type DiscResult = Result<DiscReply, String>;
+
+pub(crate) const DISC_IS_FULL: &str = "THE DISC IS FULL";
+
+/// Whether the same request may succeed later. Only the words cross the Dataway, so they must tell.
+pub(crate) fn is_failure(reason: &str) -> bool {
+    ["THE DISC ", "THE CENTRAL COMPUTER IS DOWN", "THE LINK IS DOWN"]
+        .iter()
+        .any(|start| reason.starts_with(start))
+}
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct FileEntry {

@@ -6,12 +6,14 @@ use timeshare_distributor::StationNumber;
 use timeshare_interpreter::{Meters, WorkArea};
 
 use crate::accounting::Usage;
-use crate::batch::Batch;
+use crate::batch::{Batch, BatchEnd};
 use crate::command_file::CommandFile;
-use crate::disc::{BatchState, DiscRequest, Password};
+use crate::disc::Password;
+use crate::draft::Draft;
 use crate::output::Output;
 use crate::scheduler::{Place, Share};
 use crate::slice::Work;
+use crate::texts::GuestFiles;
 
 /// The states of a job, as the operator sees them.
 pub const STATE_NAMES: [&str; 7] =
@@ -30,6 +32,8 @@ pub enum State {
     /// Its command file has had many directives in a row.
     Resting(Duration),
     Disc(Errand),
+    /// The disc would not take the end of a batch job, and is asked again at this time.
+    Retrying(Duration, Box<BatchEnd>),
     /// A task on another computer has the terminal.
     Dataway,
 }
@@ -51,24 +55,31 @@ pub enum Errand {
     Save,
     Load,
     Recover(Leaving),
+    /// What the user left unsaved before logging on.
+    GuestProgram,
+    /// The text that a new `CREATE` replaces.
+    EarlierDraft,
+    /// A file for `TYPE`.
+    Print(String),
     /// A `$` command whose answer is only printed. The text is what to say for `Done`.
     Command(&'static str),
     Create,
     /// A file's name, and its arguments.
     Do(String, Vec<String>),
     Submit(String, Vec<String>),
-    FileLog(u64, BatchState),
-    FinishBatch(u64),
-    /// With a copy of the request, to hold if it fails.
-    LogOff(Box<DiscRequest>),
+    BatchEnd(Box<BatchEnd>),
+    LogOff {
+        has_text: bool,
+    },
 }
 
-/// Why a work area is being freed.
-#[derive(Clone, Copy, PartialEq)]
+/// Why a program is being given up.
 pub enum Leaving {
     End,
     Abort,
     Restart,
+    /// `LOAD` is to put this text in its place.
+    Load(String),
 }
 
 /// What the next line means.
@@ -93,13 +104,6 @@ pub enum Deferred {
     Off,
 }
 
-/// The text of a `CREATE`. It is kept until it is saved, so a disc error loses nothing.
-pub struct Draft {
-    pub name: String,
-    /// None once it has passed the quota.
-    pub text: Option<String>,
-}
-
 pub struct Job {
     pub station: StationNumber,
     /// None for a guest, and before log-on.
@@ -117,9 +121,15 @@ pub struct Job {
     pub line: Option<u32>,
     pub words: usize,
     pub recovery_failed: bool,
+    /// A line with a refused key, which an empty line now takes.
+    pub questioned: Option<String>,
+    pub guest_files: GuestFiles,
+    /// Nothing of the session may be filed, for its name may be someone else's by then.
+    pub account_removed: bool,
     pub draft: Option<Box<Draft>>,
     /// The innermost is last.
     pub files: Vec<CommandFile>,
+    pub lines_without_typing: usize,
     pub batch: Option<Box<Batch>>,
     pub share: Share,
     /// At a set speed: work that is done, but that the emulated processor has yet to finish.
@@ -146,7 +156,7 @@ impl State {
             Self::Running => 2,
             Self::Choked(_) => 3,
             Self::Sleeping(_) | Self::Delayed(_) | Self::Resting(_) => 4,
-            Self::Disc(_) => 5,
+            Self::Disc(_) | Self::Retrying(..) => 5,
             Self::Dataway => 6,
         }
     }
@@ -167,8 +177,12 @@ impl Job {
             line: None,
             words: 0,
             recovery_failed: false,
+            questioned: None,
+            guest_files: GuestFiles::default(),
+            account_removed: false,
             draft: None,
             files: Vec::new(),
+            lines_without_typing: 0,
             batch: None,
             share: Share::default(),
             unpaid: None,

@@ -7,10 +7,13 @@ use timeshare_distributor::dataway::{Asker, Dataway, Errand, Event};
 
 use crate::disc::{DiscReply, DiscRequest, DiscResult, Purpose, Ticket, is_account_name};
 use crate::job::{Job, State, Then};
-use crate::monitor::{Effect, Monitor};
+use crate::log_on::BEING_REMOVED;
+use crate::monitor::{BYTES_FOR_UNIT_OF_EFFORT, Effect, Monitor};
+use crate::peer_requests::PeerRequest;
 
 /// Keeps a wrong figure from a task far from filling an account's total.
 const MOST_CHARGED: u64 = 1 << 48;
+const STALLED: &str = "THE DISC DOES NOT ANSWER";
 
 /// What an entry of the dial table reaches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +26,7 @@ pub enum Computer {
 #[derive(Default)]
 pub struct Away {
     last_token: u64,
-    purposes: BTreeMap<u64, (Purpose, Fits)>,
+    purposes: BTreeMap<u64, (Ticket, Fits)>,
 }
 
 /// Whether a reply is of the kind that its request gets.
@@ -81,10 +84,17 @@ impl Monitor {
         true
     }
 
-    /// Sends a request to the disc that has the answer: the caller's, the central one, or ours.
     pub(crate) fn request(&mut self, purpose: Purpose, request: DiscRequest) {
+        self.send_request(Ticket { purpose, held_as: None }, request);
+    }
+
+    /// Sends a request to the disc that has the answer: the caller's, the central one, or ours.
+    pub(crate) fn send_request(&mut self, ticket: Ticket, request: DiscRequest) {
         use DiscRequest::*;
-        let distant = if let Purpose::Job(station) = purpose {
+        let text =
+            if let Save { text, .. } = &request { Some(&**text) } else { request.unsaved_text() };
+        self.effort += (text.map_or(0, str::len) / BYTES_FOR_UNIT_OF_EFFORT) as u64;
+        let distant = if let Purpose::Job(station) = ticket.purpose {
             self.dataway.caller(station).map(|_| station)
         } else {
             None
@@ -92,10 +102,10 @@ impl Monitor {
         let is_batch =
             matches!(request, Submit { .. } | Queue { .. } | Cancel { .. } | Claim | Finish { .. });
         if distant.is_none() && (is_batch || !self.settings.central) {
-            return self.effects.push_back(Effect::Disc(Ticket(purpose), request));
+            return self.effects.push_back(Effect::Disc(ticket, request));
         }
         self.away.last_token += 1;
-        self.away.purposes.insert(self.away.last_token, (purpose, fits(&request)));
+        self.away.purposes.insert(self.away.last_token, (ticket, fits(&request)));
         let (token, body) = (self.away.last_token, encode(&request));
         match (distant, request) {
             (Some(station), _) => self.dataway.ask_caller(station, token, body),
@@ -109,22 +119,29 @@ impl Monitor {
     pub(crate) fn tend_dataway(&mut self) -> bool {
         let stepped = self.dataway.step(&mut self.distributor);
         let mut told = false;
+        while let Some(request) = self.peer_requests.next_overdue(self.now) {
+            self.answer_request(request, Err(STALLED.into()));
+        }
         while let Some(event) = self.dataway.next_event() {
             told = true;
             match event {
+                // Its account has been removed.
+                Event::Request { asker, user: Some(user), .. } if user.is_empty() => {
+                    self.answer_peer(asker, Ok(DiscReply::Done))
+                }
                 Event::Request { asker, user, body } => match self.vet(user, &body) {
-                    Ok(request) => self.request(Purpose::Peer(asker), request),
+                    Ok(request) => self.take_peer_request(asker, request),
                     Err(reason) => self.answer_peer(asker, Err(reason.into())),
                 },
                 Event::Reply { token, body } => {
-                    let Some((purpose, fits)) = self.away.purposes.remove(&token) else { continue };
+                    let Some((ticket, fits)) = self.away.purposes.remove(&token) else { continue };
                     let result = body.and_then(|body| {
                         let result = serde_json::from_slice::<DiscResult>(&body).ok();
                         result.filter(|result| result.as_ref().map_or(true, fits)).unwrap_or_else(
                             || Err("THE OTHER COMPUTER'S ANSWER MAKES NO SENSE".into()),
                         )
                     });
-                    self.disc_done(Ticket(purpose), result);
+                    self.disc_done(ticket, result);
                 }
                 Event::Broadcast(text) => self.broadcast_once_a_second(&text),
                 event => self.effects.push_back(Effect::Dataway(event)),
@@ -151,7 +168,7 @@ impl Monitor {
             match (serde_json::from_slice(body).map_err(|_| "THE REQUEST MAKES NO SENSE")?, caller)
             {
                 (Recover { text, .. } | LogOff { unsaved: Some(text), .. }, Some(_))
-                    if text.len() > self.settings.quota.max(8 * self.settings.work_area) =>
+                    if text.len() > self.settings.longest_recovered() =>
                 {
                     return Err("THAT IS TOO LONG TO BE RECOVERED");
                 }
@@ -175,6 +192,9 @@ impl Monitor {
                 _ if self.settings.central => {
                     return Err("THAT COMPUTER HAS A CENTRAL COMPUTER OF ITS OWN");
                 }
+                (LogOn { user, .. }, None) if self.removing.contains(&user) => {
+                    return Err(BEING_REMOVED);
+                }
                 (LogOn { user, password, create }, None) => {
                     LogOn { user, password, create: create && self.settings.open_accounts }
                 }
@@ -183,7 +203,30 @@ impl Monitor {
         )
     }
 
-    pub(crate) fn answer_peer(&mut self, asker: Asker, result: DiscResult) {
+    /// A log-off is ours to hold from here on, since its task cannot wait for the disc to mend.
+    fn take_peer_request(&mut self, asker: Asker, request: DiscRequest) {
+        let is_log_off = matches!(request, DiscRequest::LogOff { .. });
+        let held_as = if is_log_off { self.unfiled.hold(&request) } else { None };
+        let asked = PeerRequest { asker, is_held: held_as.is_some() };
+        if self.peer_requests.is_disc_stalled() {
+            held_as.into_iter().for_each(|number| self.unfiled.failed(number, self.now));
+            return self.answer_request(asked, Err(STALLED.into()));
+        }
+        let purpose = Purpose::Peer(self.peer_requests.add(asked, self.now));
+        self.send_request(Ticket { purpose, held_as }, request);
+    }
+
+    pub(crate) fn peer_request_done(&mut self, number: u64, result: DiscResult) {
+        if let Some(request) = self.peer_requests.finish(number) {
+            self.answer_request(request, result);
+        }
+    }
+
+    fn answer_request(&mut self, request: PeerRequest, result: DiscResult) {
+        self.answer_peer(request.asker, if request.is_held { Ok(DiscReply::Done) } else { result });
+    }
+
+    fn answer_peer(&mut self, asker: Asker, result: DiscResult) {
         if !self.dataway.answer(asker, encode(&result)) {
             self.dataway.answer(
                 asker,

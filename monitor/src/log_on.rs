@@ -7,6 +7,7 @@ use crate::disc::{DiscReply, DiscRequest, DiscResult, Password, is_account_name}
 use crate::job::{Deferred, Errand, Job, Stage, State, Then};
 use crate::monitor::Monitor;
 
+pub const BEING_REMOVED: &str = "THAT ACCOUNT IS BEING CHANGED. TRY AGAIN";
 const MOST_GUESSES: u32 = 3;
 /// For the first wrong guess; the second waits twice as long.
 const DELAY: Duration = Duration::from_secs(1);
@@ -62,6 +63,9 @@ impl Monitor {
     }
 
     fn try_log_on(&mut self, job: &mut Job, user: String, password: Option<Password>) {
+        if self.removing.contains(&user) {
+            return job.output.error(BEING_REMOVED);
+        }
         let create = self.settings.open_accounts;
         self.ask_disc(
             job,
@@ -73,7 +77,7 @@ impl Monitor {
     pub(crate) fn log_on_answer(&mut self, job: &mut Job, name: String, result: DiscResult) {
         match result {
             Ok(DiscReply::LoggedOn { recovered }) => {
-                if self.unfiled.has_program_of(&name) {
+                if self.unfiled.has_work_of(&name) {
                     job.output.say("THE DISC WOULD NOT TAKE A PROGRAM THAT YOU LEFT UNSAVED. THE HOST HOLDS IT, AND WILL FILE IT AS RECOVERED WHEN IT CAN.");
                 }
                 (job.user, job.stage, job.wrong_guesses) = (Some(name), Stage::Command, 0);
@@ -83,10 +87,22 @@ impl Monitor {
                 if recovered {
                     job.output.say("A PROGRAM THAT YOU LEFT UNSAVED IS FILED AS RECOVERED.");
                 }
+                self.file_guest_program(job);
             }
             Ok(DiscReply::PasswordNeeded) => job.stage = Stage::Password(name),
             Ok(_) => self.wrong_guess(job),
             Err(reason) => job.output.error(&reason),
+        }
+    }
+
+    /// What a guest left unsaved goes with them into the account that they log on to.
+    pub(crate) fn file_guest_program(&mut self, job: &mut Job) {
+        if let Some(text) = job.guest_files.take_oldest() {
+            self.owe_disc(
+                job,
+                Errand::GuestProgram,
+                DiscRequest::Recover { user: job.user(), text },
+            );
         }
     }
 

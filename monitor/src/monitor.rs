@@ -13,14 +13,18 @@ use crate::callers::{Caller, News, Waiting};
 use crate::disc::{DiscRequest, Purpose, Ticket};
 use crate::job::{Errand, Job, State};
 use crate::links::Away;
+use crate::peer_requests::PeerRequests;
 use crate::processors::Processors;
 use crate::scheduler::Queues;
 use crate::settings::Settings;
 use crate::slice::Slice;
+use crate::texts::OpenFiles;
 use crate::unfiled::Unfiled;
 
 /// How much the monitor does before it lets typing in: a signal counts 1, and so do 32 steps.
 const EFFORT_AT_ONCE: u64 = 256;
+/// Of a text that is copied or searched.
+pub(crate) const BYTES_FOR_UNIT_OF_EFFORT: usize = 256;
 
 /// Something for the monitor's host to do.
 pub enum Effect {
@@ -55,6 +59,10 @@ pub struct Monitor {
     pub(crate) waiting: Waiting,
     pub(crate) batch: Controller,
     pub(crate) unfiled: Unfiled,
+    pub(crate) peer_requests: PeerRequests,
+    pub(crate) open_files: OpenFiles,
+    /// Accounts that the operator is removing, to which nobody may log on meanwhile.
+    pub(crate) removing: BTreeSet<String>,
     pub(crate) dataway: Dataway,
     pub(crate) away: Away,
     /// The second in which a task last broadcast.
@@ -73,6 +81,7 @@ pub struct Monitor {
 
 impl Monitor {
     pub fn new(settings: Settings) -> Self {
+        let core = Core::new(settings.core);
         Self {
             distributor: Distributor::new(settings.distributor.clone()),
             now: Duration::ZERO,
@@ -81,11 +90,14 @@ impl Monitor {
             processors: Processors::default(),
             waiting: Waiting::default(),
             batch: Controller::default(),
-            unfiled: Unfiled::default(),
+            unfiled: Unfiled::new(core.clone()),
+            peer_requests: PeerRequests::default(),
+            open_files: OpenFiles::default(),
+            removing: BTreeSet::new(),
             dataway: Dataway::new(settings.dataway_secret.clone().map(|secret| secret.0)),
             away: Away::default(),
             last_broadcast: None,
-            core: Core::new(settings.core),
+            core,
             statistics: Statistics::default(),
             effects: VecDeque::new(),
             effort: 0,
@@ -133,6 +145,7 @@ impl Monitor {
                 | self.dispatch()
                 | self.seat_caller()
                 | self.start_batch()
+                | self.offer_unfiled()
                 | self.tend_dataway())
                 && signalled.is_none()
             {
@@ -188,6 +201,9 @@ impl Monitor {
         [
             self.timers.first().map(|&(at, _)| at),
             self.distributor.deadline(),
+            self.unfiled.deadline().map(|at| at.max(self.now)),
+            self.peer_requests.deadline(),
+            self.batch.ask_at,
             self.dataway.deadline(&self.distributor),
         ]
         .into_iter()
@@ -253,5 +269,19 @@ impl Monitor {
     pub(crate) fn ask_disc(&mut self, job: &mut Job, errand: Errand, request: DiscRequest) {
         job.state = State::Disc(errand);
         self.request(Purpose::Job(job.station), request);
+    }
+
+    /// As `ask_disc`, but the request is held and offered again if it fails. A distant user's is
+    /// held by their own host.
+    pub(crate) fn owe_disc(&mut self, job: &mut Job, errand: Errand, request: DiscRequest) {
+        job.state = State::Disc(errand);
+        let held_as = if job.distant { None } else { self.unfiled.hold(&request) };
+        self.send_request(Ticket { purpose: Purpose::Job(job.station), held_as }, request);
+    }
+
+    fn offer_unfiled(&mut self) -> bool {
+        let Some((number, request)) = self.unfiled.next_offer(self.now) else { return false };
+        self.send_request(Ticket { purpose: Purpose::Unfiled, held_as: Some(number) }, request);
+        true
     }
 }

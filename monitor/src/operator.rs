@@ -4,7 +4,7 @@ use serde::Serialize;
 use timeshare_distributor::StationNumber;
 
 use crate::accounting::{Statistics, Usage};
-use crate::job::{Deferred, STATE_NAMES, Stage, State};
+use crate::job::{Deferred, Errand, STATE_NAMES, Stage, State};
 use crate::monitor::Monitor;
 use crate::scheduler::{Arrival, BATCH, Scheduler};
 use crate::settings::Settings;
@@ -84,7 +84,7 @@ impl Monitor {
 
     /// What a session in progress has used, which the disc has yet to hear of.
     pub fn open_usage(&self, station: StationNumber) -> Option<(String, Usage)> {
-        let job = self.job(station).filter(|job| !job.distant)?;
+        let job = self.job(station).filter(|job| !job.distant && !job.account_removed)?;
         Some((job.user.clone()?, self.session_usage(job)))
     }
 
@@ -108,6 +108,7 @@ impl Monitor {
     /// Logs everyone off and takes no more callers. It is over when there are no [jobs](Self::has_jobs).
     pub fn close(&mut self, why: &str) {
         self.closing = true;
+        self.unfiled.hurry();
         self.turn_callers_away();
         for station in 1..=self.distributor.highest_station() {
             self.dismiss(station, why);
@@ -116,6 +117,47 @@ impl Monitor {
 
     pub fn has_jobs(&self) -> bool {
         self.statistics.states.iter().any(|&count| count > 0)
+    }
+
+    /// Whether the disc has yet to take some session's charges or unsaved work. The monitor keeps
+    /// offering them, so a host that is stopping should wait for this too.
+    pub fn has_unfiled_work(&self) -> bool {
+        !self.unfiled.is_empty()
+    }
+
+    /// Log-offs that the disc has turned down, and has yet to take.
+    pub fn log_offs_held(&self) -> usize {
+        self.unfiled.count_failed()
+    }
+
+    /// Call this before removing an account from the disc. Nobody can log on to it until
+    /// [`finish_removal`](Self::finish_removal).
+    pub fn start_removal(&mut self, user: &str) {
+        self.removing.insert(user.into());
+    }
+
+    /// If the account was `removed`, ends its sessions and drops all that is held for it, so that
+    /// nothing passes to whoever takes the name next.
+    pub fn finish_removal(&mut self, user: &str, removed: bool) {
+        self.removing.remove(user);
+        if !removed {
+            return;
+        }
+        self.unfiled.forget(user);
+        self.dataway.disown(user);
+        if let Some(station) = self.batch.forget(user) {
+            self.distributor.hang_up(station);
+        }
+        for station in 1..=self.distributor.highest_station() {
+            let is_theirs = self.job(station).is_some_and(|job| match &job.state {
+                State::Disc(Errand::LogOn(name)) => name == user,
+                _ => !job.distant && job.user.as_deref() == Some(user),
+            });
+            if is_theirs {
+                self.with_job(station, |_, job| job.account_removed = true);
+                self.dismiss(station, "THE OPERATOR HAS REMOVED YOUR ACCOUNT.");
+            }
+        }
     }
 
     pub fn set_speed(&mut self, speed: Option<u64>) {

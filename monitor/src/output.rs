@@ -1,6 +1,7 @@
 //! A job's waiting output, and the prompt that follows it.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use timeshare_distributor::{Checker, Mode, Style, Turn};
 use timeshare_interpreter::{Ending, Grammar, Print};
@@ -9,17 +10,34 @@ use crate::command_file::Feed;
 use crate::job::{Job, Stage, State, Then};
 use crate::monitor::Monitor;
 use crate::scheduler::Arrival;
+use crate::texts::Text;
 
 /// A job is choked above the first of these, and runs again below the second.
 const CHOKE_BYTES: usize = 4096;
 const UNCHOKE_BYTES: usize = 1024;
 const BYTES_FOR_A_LINE: usize = 8;
 const MOST_NOTICES: usize = 16;
+/// A longer line of a file goes out in pieces.
+const BYTES_AT_ONCE: usize = 1024;
+
+pub enum Piece {
+    Own(String),
+    File(Arc<Text>),
+}
+
+impl Piece {
+    fn text(&self) -> &str {
+        match self {
+            Self::Own(text) => text,
+            Self::File(file) => file.as_str(),
+        }
+    }
+}
 
 #[derive(Default)]
 pub struct Output {
     /// An entry may hold many lines, as a whole file does.
-    entries: VecDeque<(String, Style)>,
+    entries: VecDeque<(Piece, Style)>,
     /// How much of the first entry has gone.
     sent: usize,
     bytes: usize,
@@ -32,7 +50,12 @@ pub struct Output {
 impl Output {
     fn push(&mut self, text: String, style: Style) {
         self.bytes += text.len() + BYTES_FOR_A_LINE;
-        self.entries.push_back((text, style));
+        self.entries.push_back((Piece::Own(text), style));
+    }
+
+    pub fn list_file(&mut self, file: Arc<Text>) {
+        self.bytes += file.as_str().len() + BYTES_FOR_A_LINE;
+        self.entries.push_back((Piece::File(file), Style::Line));
     }
 
     pub fn say(&mut self, text: impl Into<String>) {
@@ -72,7 +95,7 @@ impl Output {
     }
 
     /// Sets aside a short answer, such as `SAVED`, that an interrupt must not drop.
-    pub fn take_if_short(&mut self) -> VecDeque<(String, Style)> {
+    pub fn take_if_short(&mut self) -> VecDeque<(Piece, Style)> {
         let entries = if self.bytes < UNCHOKE_BYTES {
             std::mem::take(&mut self.entries)
         } else {
@@ -82,9 +105,9 @@ impl Output {
         entries
     }
 
-    pub fn put_back(&mut self, entries: VecDeque<(String, Style)>) {
+    pub fn put_back(&mut self, entries: VecDeque<(Piece, Style)>) {
         for (text, style) in entries.into_iter().rev() {
-            self.bytes += text.len() + BYTES_FOR_A_LINE;
+            self.bytes += text.text().len() + BYTES_FOR_A_LINE;
             self.entries.push_front((text, style));
         }
     }
@@ -99,7 +122,15 @@ impl Output {
             self.entries.shrink_to(4);
             return false;
         };
-        let line = text[self.sent..].split('\n').next().unwrap_or_default();
+        let (text, is_file) = (text.text(), matches!(text, Piece::File(_)));
+        let end =
+            if is_file { text.ceil_char_boundary(self.sent + BYTES_AT_ONCE) } else { text.len() };
+        let line = text[self.sent..end].split('\n').next().unwrap_or_default();
+        if self.sent + line.len() == end && end < text.len() {
+            transmit(line, Style::Open);
+            self.sent = end;
+            return true;
+        }
         transmit(line, *style);
         self.sent += line.len() + 1;
         if self.sent >= text.len() {
@@ -159,6 +190,8 @@ impl Monitor {
             // Nobody will ever type at it.
             if job.area.as_ref().is_some_and(|area| area.question().is_some()) {
                 job.output.error("THE FILE ENDED WHILE THE PROGRAM WANTED INPUT");
+            } else if matches!(job.stage, Stage::Create) {
+                job.output.error("THE FILE ENDED INSIDE CREATE, SO THAT TEXT IS NOT SAVED");
             }
             self.end_session(job);
             return self.send_output(job);

@@ -82,6 +82,11 @@ impl Settings {
         self.quantum.unwrap_or(default).max(1)
     }
 
+    /// In bytes: the most that a text or a program can come to.
+    pub(crate) fn longest_recovered(&self) -> usize {
+        self.quota.max(self.work_area.saturating_mul(8))
+    }
+
     /// One at a set speed; else the cores less one, which is left for typing.
     pub fn processors(&self) -> usize {
         let default = if self.speed.is_some() { 1 } else { self.cores.saturating_sub(1) };

@@ -6,7 +6,9 @@ use std::time::Duration;
 
 use timeshare_distributor::{Line, Request, Signal, StationNumber};
 
-use crate::disc::{BatchState, DiscReply, DiscRequest, DiscResult, Purpose, Ticket};
+use crate::accounting::Usage;
+use crate::disc::{BatchState, DiscReply, DiscRequest, DiscResult, Purpose, Ticket, is_failure};
+use crate::draft;
 use crate::job::{Deferred, Errand, Job, Leaving, STATE_NAMES, Stage, State, Then};
 use crate::monitor::Monitor;
 
@@ -60,6 +62,12 @@ impl Monitor {
         job.output.had_error = false;
         job.usage.lines += 1;
         job.state = State::Choked(Then::Prompt);
+        let line = match (line, job.questioned.take()) {
+            (Line::Text { text, refused: None }, Some(shown)) if text.trim().is_empty() => {
+                Line::Text { text: shown, refused: None }
+            }
+            (line, _) => line,
+        };
         match line {
             Line::TaskEnded(_) => {}
             Line::TooLong => job.output.error("LINE TOO LONG"),
@@ -89,7 +97,7 @@ impl Monitor {
         }
         job.deferred = job.deferred.max(Some(cause));
         let was_working = match job.state {
-            State::Disc(_) => return,
+            State::Disc(_) | State::Retrying(..) => return,
             // Nothing but a hang-up shortens the wait, or guessing could be hurried.
             State::Delayed(_) if cause < Deferred::Dismissal => return,
             State::Choked(Then::HangUp(_)) if cause != Deferred::Off => return,
@@ -117,7 +125,7 @@ impl Monitor {
         if job.unpaid.take().is_some() {
             self.charge(job);
         }
-        job.state = State::Choked(Then::Prompt);
+        (job.state, job.questioned) = (State::Choked(Then::Prompt), None);
         job.deferred = job.deferred.filter(|&cause| cause == Deferred::Off);
         let suspended = job.area.as_mut().and_then(|area| area.interrupt());
         match cause {
@@ -142,21 +150,42 @@ impl Monitor {
         }
     }
 
-    pub fn disc_done(&mut self, Ticket(purpose): Ticket, result: DiscResult) {
+    pub fn disc_done(&mut self, Ticket { purpose, held_as }: Ticket, result: DiscResult) {
+        if let Some(number) = held_as {
+            match result {
+                Ok(_) => self.unfiled.filed(number),
+                Err(_) => self.unfiled.failed(number, self.now),
+            }
+        }
+        match &result {
+            Ok(DiscReply::Done | DiscReply::LoggedOn { .. }) => self.unfiled.offer_now(),
+            Ok(_) => {}
+            Err(reason) => self.statistics.disc_failures += u64::from(is_failure(reason)),
+        }
         match purpose {
-            Purpose::Job(station) => self.errand_done(station, result),
-            Purpose::Unfiled => self.unfiled_answer(result),
+            Purpose::Job(station) => self.errand_done(station, result, held_as.is_some()),
+            Purpose::Unfiled => {}
             Purpose::Batch => self.claim_answer(result),
-            Purpose::Peer(asker) => self.answer_peer(asker, result),
+            Purpose::Peer(number) => self.peer_request_done(number, result),
         }
     }
 
-    fn errand_done(&mut self, station: StationNumber, result: DiscResult) {
+    /// Says what has become of some unsaved work, which the host holds or not if the disc failed.
+    fn report_recovery(&mut self, job: &mut Job, what: &str, result: DiscResult, is_held: bool) {
         match result {
-            Ok(DiscReply::Done | DiscReply::LoggedOn { .. }) => self.offer_unfiled(),
-            Ok(_) => {}
-            Err(_) => self.statistics.disc_refusals += 1,
+            Ok(_) => job.output.say(format!("{what} IS FILED AS RECOVERED.")),
+            Err(_) if is_held => {
+                job.output.say(format!("{what} WILL BE FILED AS RECOVERED WHEN THE DISC WORKS."))
+            }
+            Err(reason) => {
+                self.statistics.texts_lost += 1;
+                job.output.error(&format!("{reason}. {what} IS LOST"));
+            }
         }
+    }
+
+    fn errand_done(&mut self, station: StationNumber, result: DiscResult, is_held: bool) {
+        self.statistics.disc_refusals += u64::from(result.is_err());
         self.with_job(station, |monitor, job| {
             if !matches!(job.state, State::Disc(_)) {
                 return;
@@ -169,6 +198,8 @@ impl Monitor {
             // The answer is taken first, so that a SAVE which was committed is known to be.
             let deferred = job.deferred.take();
             match errand {
+                Errand::BatchEnd(end) => monitor.batch_end_answer(job, end, result),
+                _ if job.account_removed => {}
                 Errand::LogOn(name) => monitor.log_on_answer(job, name, result),
                 Errand::HasPassword | Errand::SetPassword => {
                     monitor.password_answer(job, errand, result)
@@ -183,12 +214,25 @@ impl Monitor {
                 Errand::Submit(name, arguments) => {
                     monitor.submit_answer(job, name, arguments, result)
                 }
-                Errand::FileLog(number, state) => monitor.log_answer(job, number, state, result),
-                Errand::FinishBatch(number) => monitor.batch_finished(number),
-                Errand::LogOff(request) if result.is_err() && !job.distant => {
-                    monitor.hold_unfiled(*request)
+                Errand::Print(name) => monitor.print_answer(job, &name, result),
+                Errand::GuestProgram => {
+                    monitor.report_recovery(
+                        job,
+                        "WHAT YOU LEFT UNSAVED AS A GUEST",
+                        result,
+                        is_held,
+                    );
+                    monitor.file_guest_program(job);
                 }
-                Errand::LogOff(_) => monitor.statistics.log_offs_lost += u64::from(result.is_err()),
+                Errand::EarlierDraft => {
+                    monitor.report_recovery(job, "THE TEXT THAT WAS KEPT", result, is_held);
+                    draft::ask_for_text(job);
+                }
+                Errand::LogOff { has_text } if result.is_err() && !is_held => {
+                    monitor.statistics.log_offs_lost += 1;
+                    monitor.statistics.texts_lost += u64::from(has_text);
+                }
+                Errand::LogOff { .. } => {}
             }
             if let Some(cause) = deferred {
                 let answer = job.output.take_if_short();
@@ -222,26 +266,38 @@ impl Monitor {
     fn log_off(&mut self, job: &mut Job) {
         if job.batch.is_some() {
             // It files no RECOVERED. This is called again when its log is filed.
-            job.area = None;
+            (job.area, job.draft) = (None, None);
             return self.file_log(job);
         }
         if job.distant {
             // A shut host keeps its lines, but a distant terminal has its own host to go back to.
             self.distributor.cut_off(job.station);
         }
-        let unsaved =
+        let mut unsaved =
             job.area.take().filter(|area| area.is_unsaved()).map(|area| area.program_text());
         let usage = self.session_usage(job);
-        if let Some(user) = job.user.take() {
-            let draft =
-                job.draft.take().and_then(|draft| draft.text).filter(|text| !text.is_empty());
-            let request = DiscRequest::LogOff { user, usage, unsaved: unsaved.or(draft) };
-            self.ask_disc(job, Errand::LogOff(Box::new(request.clone())), request);
+        let Some(user) = job.user.take().filter(|_| !job.account_removed) else { return };
+        // A log-off carries one text, the newest. Any other goes ahead in one with no charges.
+        let guest_programs = std::iter::from_fn(|| job.guest_files.take_oldest());
+        let mut texts: Vec<String> = guest_programs.collect();
+        texts.extend(job.take_draft());
+        unsaved = unsaved.or_else(|| texts.pop());
+        for text in texts {
+            let (user, usage) = (user.clone(), Usage::default());
+            let request = DiscRequest::LogOff { user, usage, unsaved: Some(text) };
+            let held_as = self.unfiled.hold(&request);
+            self.statistics.texts_lost += u64::from(held_as.is_none());
+            if held_as.is_some() {
+                self.send_request(Ticket { purpose: Purpose::Unfiled, held_as }, request);
+            }
         }
+        let errand = Errand::LogOff { has_text: unsaved.is_some() };
+        self.owe_disc(job, errand, DiscRequest::LogOff { user, usage, unsaved });
     }
 
     pub(crate) fn is_over(&self, job: &Job) -> bool {
-        job.deferred == Some(Deferred::Off) && !matches!(job.state, State::Disc(_) | State::Running)
+        job.deferred == Some(Deferred::Off)
+            && !matches!(job.state, State::Disc(_) | State::Retrying(..) | State::Running)
     }
 
     /// Ctrl-T.

@@ -21,6 +21,7 @@ impl Monitor {
             State::Sleeping(until)
             | State::Delayed(until)
             | State::Resting(until)
+            | State::Retrying(until, _)
             | State::Choked(Then::HangUp(until)) => Some(until),
             State::Typing | State::Choked(_) if job.is_logging_on() => {
                 Some(self.idle_since(job) + TIME_TO_LOG_ON)
@@ -49,6 +50,7 @@ impl Monitor {
             }
             (State::Sleeping(_), _) => self.end_sleep(job, due),
             (State::Resting(_), _) => job.state = State::Choked(Then::Prompt),
+            (State::Retrying(..), _) => self.retry_batch_end(job),
             (State::Delayed(_), _) => self.end_delay(job),
             (State::Choked(Then::HangUp(_)), _) => {
                 job.state = State::Choked(Then::HangUp(Duration::MAX));

@@ -1,57 +1,129 @@
-//! What the disc could not take at log-off. It is held, and offered again whenever the disc works.
+//! Charges and unsaved work that must reach the disc. Each is held, and offered again, until it has.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
+use std::time::Duration;
 
-use crate::disc::{DiscRequest, DiscResult, Purpose};
-use crate::monitor::Monitor;
+use timeshare_interpreter::{Claim, Core};
 
-const MOST_HELD: usize = 256;
+use crate::disc::DiscRequest;
 
-#[derive(Default)]
+/// This many are held whatever their size. Further texts count against the core.
+const ALWAYS_HELD: usize = 256;
+const MOST_HELD: usize = 65_536;
+/// Enough to share one commit, and few enough to cost little while the disc is down.
+const OFFERED_AT_ONCE: usize = 64;
+const TIME_BETWEEN_OFFERS: Duration = Duration::from_secs(2);
+const TIME_BETWEEN_LAST_OFFERS: Duration = Duration::from_millis(100);
+
 pub struct Unfiled {
-    requests: VecDeque<DiscRequest>,
-    /// How many are still to be tried in this round. While any is, the first is out.
-    to_try: usize,
+    core: Core,
+    entries: BTreeMap<u64, Entry>,
+    last_number: u64,
+    /// Those that the disc has turned down, and that are not out again.
+    waiting: VecDeque<u64>,
+    offer_at: Option<Duration>,
+    /// How many more may go out in this round of offers.
+    offers_left: usize,
+    pause: Duration,
+}
+
+struct Entry {
+    request: DiscRequest,
+    has_failed: bool,
+    _claim: Claim,
 }
 
 impl Unfiled {
-    pub fn has_program_of(&self, name: &str) -> bool {
-        self.requests.iter().any(
-            |it| matches!(it, DiscRequest::LogOff { user, unsaved: Some(_), .. } if user == name),
-        )
-    }
-}
-
-impl Monitor {
-    /// Log-offs that the disc has yet to take.
-    pub fn log_offs_held(&self) -> usize {
-        self.unfiled.requests.len()
-    }
-
-    pub(crate) fn hold_unfiled(&mut self, request: DiscRequest) {
-        match self.unfiled.requests.len() < MOST_HELD {
-            true => self.unfiled.requests.push_back(request),
-            false => self.statistics.log_offs_lost += 1,
+    pub fn new(core: Core) -> Self {
+        Self {
+            core,
+            entries: BTreeMap::new(),
+            last_number: 0,
+            waiting: VecDeque::new(),
+            offer_at: None,
+            offers_left: 0,
+            pause: TIME_BETWEEN_OFFERS,
         }
     }
 
-    pub(crate) fn offer_unfiled(&mut self) {
-        if self.unfiled.to_try == 0 {
-            self.unfiled.to_try = self.unfiled.requests.len();
-            self.offer_first();
+    /// Keeps a copy of a request that is about to go out, and returns its number. None means that
+    /// there is no room.
+    pub fn hold(&mut self, request: &DiscRequest) -> Option<u64> {
+        let mut claim = self.core.claim();
+        let bytes = request.unsaved_text().map_or(0, str::len);
+        let count = self.entries.len();
+        if count >= MOST_HELD || count >= ALWAYS_HELD && !claim.resize(bytes) {
+            return None;
+        }
+        self.last_number += 1;
+        let entry = Entry { request: request.clone(), has_failed: false, _claim: claim };
+        self.entries.insert(self.last_number, entry);
+        Some(self.last_number)
+    }
+
+    /// The disc has taken this one.
+    pub fn filed(&mut self, number: u64) {
+        self.entries.remove(&number);
+    }
+
+    /// The disc has turned this one down, or has not been asked yet.
+    pub fn failed(&mut self, number: u64, now: Duration) {
+        if let Some(entry) = self.entries.get_mut(&number) {
+            entry.has_failed = true;
+            self.waiting.push_back(number);
+            self.offer_at.get_or_insert(now + self.pause);
         }
     }
 
-    fn offer_first(&mut self) {
-        if let Some(request) = self.unfiled.requests.front().filter(|_| self.unfiled.to_try > 0) {
-            self.request(Purpose::Unfiled, request.clone());
-        }
+    /// The disc seems to work, so what is waiting need not wait for its timer.
+    pub fn offer_now(&mut self) {
+        self.offers_left = self.waiting.len().min(OFFERED_AT_ONCE);
     }
 
-    pub(crate) fn unfiled_answer(&mut self, result: DiscResult) {
-        let request = self.unfiled.requests.pop_front();
-        self.unfiled.requests.extend(request.filter(|_| result.is_err()));
-        self.unfiled.to_try -= 1;
-        self.offer_first();
+    /// The host is stopping, and has only moments left.
+    pub fn hurry(&mut self) {
+        self.pause = TIME_BETWEEN_LAST_OFFERS;
+        self.offer_at = self.offer_at.map(|_| Duration::ZERO);
+    }
+
+    pub fn deadline(&self) -> Option<Duration> {
+        if self.offers_left > 0 { Some(Duration::ZERO) } else { self.offer_at }
+    }
+
+    /// The next request to offer again, if it is time.
+    pub fn next_offer(&mut self, now: Duration) -> Option<(u64, DiscRequest)> {
+        if self.offer_at.is_some_and(|at| at <= now) {
+            self.offer_now();
+            self.offer_at = Some(now + self.pause);
+        }
+        self.offers_left = self.offers_left.checked_sub(1)?;
+        let number = self.waiting.pop_front()?;
+        if self.waiting.is_empty() {
+            self.offer_at = None;
+        }
+        Some((number, self.entries[&number].request.clone()))
+    }
+
+    /// Drops all that is held for an account that is gone.
+    pub fn forget(&mut self, user: &str) {
+        self.entries.retain(|_, entry| entry.request.user() != Some(user));
+        self.waiting.retain(|number| self.entries.contains_key(number));
+        self.offers_left = self.offers_left.min(self.waiting.len());
+        self.offer_at.take_if(|_| self.waiting.is_empty());
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    /// How many the disc has turned down, and has yet to take.
+    pub fn count_failed(&self) -> usize {
+        self.entries.values().filter(|entry| entry.has_failed).count()
+    }
+
+    pub fn has_work_of(&self, user: &str) -> bool {
+        self.entries.values().any(|Entry { request, has_failed, .. }| {
+            *has_failed && request.user() == Some(user) && request.unsaved_text().is_some()
+        })
     }
 }

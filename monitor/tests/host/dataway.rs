@@ -1,5 +1,7 @@
 //! `$1` against section 4 of the DATERCOM report, and under delays, cuts and nonsense.
 
+use std::time::Duration;
+
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -261,16 +263,29 @@ fn keys_typed_ahead_for_a_task_that_is_dismissed_are_not_commands() {
 }
 
 #[test]
-fn a_peer_that_pings_but_never_answers_is_given_up_within_ten_seconds() {
-    for (keys, central) in [("SAVE F\r", false), ("\x10", false), ("FILES\r", true)] {
+fn a_request_that_a_live_peer_never_answers_fails_alone_within_ten_seconds() {
+    for (keys, central, end, held) in [
+        ("SAVE F\r", false, "DOES NOT ANSWER\n> ¶", 2),
+        ("FILES\r", true, "IT IS TOO SLOW\n$ ¶", 0),
+    ] {
         let mut network =
             Network::with_ada(|side, settings| settings.central = central && side == 0);
         network.types(if central { "" } else { "1\r" });
+        // The host with the disc stands still, as far as its own time limits go, but answers pings.
         network.rooms[usize::from(central)].manual = true;
         network.types(keys);
-        assert_eq!(network.held()[0], 2, "{keys}");
-        network.wait(10_000);
-        assert_eq!(network.held(), [0; 3], "{keys}");
+        for _ in 0..10 {
+            network.rooms[usize::from(!central)].now += Duration::from_secs(1);
+            while network.turn() {}
+        }
+        let paper = network.rooms[0].paper(0);
+        assert!(paper.ends_with(end), "{paper}");
+        network.rooms[usize::from(central)].manual = false;
+        while network.turn() {}
+        assert_eq!((network.wires.len(), network.held()[0]), (1, held), "{keys}");
+        network.rooms[0].send(0, keys);
+        while network.turn() {}
+        assert!(!network.rooms[0].paper(0).contains("ERROR"), "{keys}");
     }
 }
 

@@ -41,7 +41,7 @@ fn a_guest_has_acl_but_no_files() {
     let mut room = room();
     let guest = room.user("\x07");
     assert!(room.types(guest, "SAVE X\r").contains("ERROR: A GUEST HAS NO FILES"));
-    assert_eq!(room.types(guest, "10 REM\r\x10"), "10 REM\n> \nEND-TASK\nID: ¶");
+    assert_eq!(room.types(guest, "\x10"), "\nEND-TASK\nID: ¶");
     assert_eq!(room.types(guest, "\x07\x04\x04"), format!("\n{ACL}\nID: \nEND-SESSION\n"));
     assert!(room.disc.files.is_empty());
 }
@@ -54,6 +54,7 @@ fn mistakes_at_the_dollar_are_named() {
         ("frog", "ERROR: NO SUCH COMMAND. TYPE HELP FOR THE LIST, OR ACL TO CALCULATE"),
         ("copy a", "ERROR: THE FORM IS: COPY F G"),
         ("copy a ../b", "ERROR: A FILE NAME IS UP TO 32 LETTERS, DIGITS, DOTS AND HYPHENS"),
+        ("type 2+2", "ERROR: AT $, TYPE PRINTS A FILE. TO CALCULATE, TYPE ACL FIRST"),
         ("type missing", "ERROR: NO SUCH FILE"),
         (&"x".repeat(256), "ERROR: LINE TOO LONG"),
     ] {

@@ -7,17 +7,28 @@ use timeshare_distributor::dataway::Event;
 use timeshare_distributor::{Key, Keyboard, Kind, LineState, Paper, StationNumber};
 use timeshare_monitor::*;
 
-#[derive(Default)]
 pub struct Disc {
     pub files: BTreeMap<(String, String), String>,
     pub passwords: BTreeMap<String, Password>,
     pub usage: Usage,
     pub failing: bool,
+    /// It fails at these requests alone.
+    pub refuses: fn(&DiscRequest) -> bool,
+    /// Every text that has been filed as `RECOVERED`.
+    pub recovered: Vec<String>,
     pub batch: Vec<BatchJob>,
+}
+
+impl Default for Disc {
+    fn default() -> Self {
+        let (files, passwords, usage, failing, recovered, batch) = Default::default();
+        Self { files, passwords, usage, failing, refuses: |_| false, recovered, batch }
+    }
 }
 
 impl Disc {
     fn file(&mut self, user: String, name: &str, text: String) -> DiscReply {
+        self.recovered.extend((name == "RECOVERED").then(|| text.clone()));
         self.files.insert((user, name.into()), text);
         DiscReply::Done
     }
@@ -26,6 +37,7 @@ impl Disc {
         use DiscReply::*;
         Ok(match request {
             _ if self.failing => return Err("THE DISC IS FULL".into()),
+            _ if (self.refuses)(&request) => return Err("THE DISC FAILED".into()),
             DiscRequest::LogOn { user, password, create } => {
                 match (self.passwords.get(&user), password) {
                     (None, None) if create => {
