@@ -73,10 +73,19 @@ impl Database {
         }
         // It will hold password hashes, and the folder may be one that others can read.
         drop(File::options().write(true).create_new(true).mode(0o600).open(&path));
-        let connection = Connection::open(&path).map_err(Into::into).and_then(prepare);
+        // SQLite would take a relative path that starts with `file:` for a URI.
+        let connection =
+            Connection::open(std::path::absolute(&path)?).map_err(Into::into).and_then(prepare);
         let connection = connection
             .with_context(|| format!("{} is refused, and left as it is", path.display()))?;
         Ok(Self { connection, _lock: Some(lock) })
+    }
+
+    /// Has commits go to a write-ahead log, so that another program that reads holds up nobody.
+    /// Closing the database puts the log's contents back into the one file.
+    pub fn write_ahead(&self) -> Result<()> {
+        let pragmas = "PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 8388608";
+        self.connection.execute_batch(pragmas).context("another program is using the disc")
     }
 
     pub fn in_memory() -> Result<Self> {
@@ -100,9 +109,10 @@ fn prepare(mut connection: Connection) -> Result<Connection> {
         bail!("it is not a Timeshare disc");
     }
     check(&connection)?;
-    // A rollback journal keeps the disc in one file, which a plain copy backs up.
+    // Every commit is synced, and no work needs a temporary file and so a further descriptor.
     connection.execute_batch(
-        "PRAGMA synchronous = EXTRA; PRAGMA foreign_keys = ON; PRAGMA secure_delete = FAST",
+        "PRAGMA synchronous = EXTRA; PRAGMA temp_store = MEMORY;
+         PRAGMA foreign_keys = ON; PRAGMA secure_delete = FAST",
     )?;
     connection.set_prepared_statement_cache_capacity(64);
     let transaction = connection.transaction()?;

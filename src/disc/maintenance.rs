@@ -82,7 +82,11 @@ fn write_dump(connection: &Connection, path: Option<PathBuf>) -> Result<String> 
         return Ok(String::new());
     };
     let disc = connection.path().and_then(|disc| fs::canonicalize(disc).ok());
-    ensure!(fs::canonicalize(&path).ok() != disc, "{} is the disc itself", path.display());
+    let is_part_of_disc = fs::canonicalize(&path).is_ok_and(|path| {
+        let parts = ["db", "db-wal", "db-shm"];
+        disc.is_some_and(|disc| parts.iter().any(|part| disc.with_extension(part) == path))
+    });
+    ensure!(!is_part_of_disc, "{} is the disc itself", path.display());
     // It goes beside the last dump until it is whole, and holds password hashes, so it is private.
     let partial = path.with_added_extension("partial");
     let write = || -> Result<u64> {

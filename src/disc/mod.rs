@@ -50,6 +50,7 @@ pub struct Disc {
 impl Disc {
     pub fn open(folder: &Path, quota: u64) -> anyhow::Result<Self> {
         let database = Database::open(folder, true)?;
+        database.write_ahead()?;
         batch::mark_cut_short(&database.connection)?;
         Ok(Self { worker: Worker::on_thread(database)?, hasher: Hasher::new(false), quota })
     }
@@ -74,6 +75,11 @@ impl Disc {
             }
         };
         outcome.map_err(|refusal| refusal.to_string())
+    }
+
+    /// Returns when the database is closed. Any later request fails.
+    pub async fn close(&self) {
+        self.worker.close().await;
     }
 
     pub async fn accounts(&self) -> Outcome<Vec<Account>> {

@@ -1,40 +1,59 @@
 //! Does the disc's work in groups, so that one commit serves all who were waiting.
 
-use std::sync::{Mutex, mpsc};
+use std::sync::Mutex;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::{Duration, Instant};
 
-use rusqlite::Connection;
+use rusqlite::{Connection, ErrorCode, TransactionBehavior, ffi};
 use tokio::sync::oneshot;
 
 use super::database::Database;
 use super::{Outcome, Refusal, refuse};
 
 const LARGEST_GROUP: usize = 1024;
+/// While another program has the database locked, a task that writes is tried this often, for this long.
+const TIME_BETWEEN_TRIES: Duration = Duration::from_millis(20);
+const PATIENCE: Duration = Duration::from_secs(5);
 
 /// The queue is bounded by its users: each station and operator waits for its one answer.
 pub enum Worker {
-    Thread(mpsc::Sender<Box<dyn Task>>),
+    Thread(mpsc::Sender<Order>),
     InPlace(Mutex<Database>),
 }
 
+pub enum Order {
+    Work(Box<dyn Task>),
+    Close(oneshot::Sender<()>),
+}
+
 pub trait Task: Send {
-    /// Returns whether it succeeded. It may be tried again, if its group could not be committed.
-    fn attempt(&mut self, connection: &Connection) -> bool;
+    /// It may be tried again, if its group could not be committed.
+    fn attempt(&mut self, connection: &Connection) -> Result<(), &Refusal>;
+    fn asked_at(&self) -> Instant;
     fn finish(self: Box<Self>, commit: rusqlite::Result<()>);
 }
 
+type Group = Vec<Box<dyn Task>>;
+
 struct Errand<T, F> {
     work: F,
+    asked_at: Instant,
     outcome: Option<Outcome<T>>,
     reply: oneshot::Sender<Outcome<T>>,
 }
 
 impl<T: Send, F: Fn(&Connection) -> Outcome<T> + Send> Task for Errand<T, F> {
-    fn attempt(&mut self, connection: &Connection) -> bool {
-        self.outcome.insert((self.work)(connection)).is_ok()
+    fn attempt(&mut self, connection: &Connection) -> Result<(), &Refusal> {
+        self.outcome.insert((self.work)(connection)).as_ref().map(drop)
+    }
+
+    fn asked_at(&self) -> Instant {
+        self.asked_at
     }
 
     fn finish(self: Box<Self>, commit: rusqlite::Result<()>) {
         let outcome = match (self.outcome, commit) {
+            (_, Err(error)) if is_busy(&error) => Err(error.into()),
             (Some(Err(refusal)), _) => Err(refusal),
             (_, Err(error)) => Err(error.into()),
             (outcome, Ok(())) => outcome.expect("a task is attempted before it is committed"),
@@ -47,16 +66,10 @@ impl<T: Send, F: Fn(&Connection) -> Outcome<T> + Send> Task for Errand<T, F> {
 }
 
 impl Worker {
-    pub fn on_thread(mut database: Database) -> std::io::Result<Self> {
-        let (sender, tasks) = mpsc::channel();
-        std::thread::Builder::new().name("disc".into()).spawn(move || {
-            // Named whole, so that the thread owns the lock as well as the connection.
-            let database = &mut database;
-            while let Ok(first) = tasks.recv() {
-                let group = [first].into_iter().chain(tasks.try_iter()).take(LARGEST_GROUP);
-                work_through(&mut database.connection, group.collect());
-            }
-        })?;
+    pub fn on_thread(database: Database) -> anyhow::Result<Self> {
+        database.connection.busy_timeout(Duration::ZERO)?;
+        let (sender, orders) = mpsc::channel();
+        std::thread::Builder::new().name("disc".into()).spawn(move || obey(database, &orders))?;
         Ok(Self::Thread(sender))
     }
 
@@ -70,36 +83,112 @@ impl Worker {
         work: impl Fn(&Connection) -> Outcome<T> + Send + 'static,
     ) -> Outcome<T> {
         let (reply, answer) = oneshot::channel();
-        let task = Box::new(Errand { work, outcome: None, reply });
+        let task = Box::new(Errand { work, asked_at: Instant::now(), outcome: None, reply });
         match self {
-            Self::Thread(tasks) => drop(tasks.send(task)),
+            Self::Thread(orders) => drop(orders.send(Order::Work(task))),
             Self::InPlace(database) => {
                 drop(database.lock().map(|mut it| work_through(&mut it.connection, vec![task])))
             }
         }
         answer.await.unwrap_or_else(|_| refuse("THE DISC HAS STOPPED"))
     }
-}
 
-fn work_through(connection: &mut Connection, mut group: Vec<Box<dyn Task>>) {
-    match commit(connection, &mut group) {
-        Ok(()) => group.into_iter().for_each(|task| task.finish(Ok(()))),
-        Err(error) if group.len() == 1 => group.remove(0).finish(Err(error)),
-        // One task that does not fit must not fail the others, so each half is tried alone.
-        Err(_) => {
-            let second_half = group.split_off(group.len() / 2);
-            work_through(connection, group);
-            work_through(connection, second_half);
+    pub async fn close(&self) {
+        let (closed, answer) = oneshot::channel();
+        if let Self::Thread(orders) = self
+            && orders.send(Order::Close(closed)).is_ok()
+        {
+            drop(answer.await);
         }
     }
 }
 
+fn obey(mut database: Database, orders: &Receiver<Order>) {
+    // Those that another program's lock has kept out, in the order that they came.
+    let mut locked_out = Group::new();
+    loop {
+        let wait = if locked_out.is_empty() { Duration::MAX } else { TIME_BETWEEN_TRIES };
+        let first = match orders.recv_timeout(wait) {
+            Err(RecvTimeoutError::Disconnected) => return,
+            first => first.ok(),
+        };
+        let (tried, mut group) = (locked_out.len(), locked_out);
+        for order in first.into_iter().chain(orders.try_iter()).take(LARGEST_GROUP) {
+            match order {
+                Order::Work(task) => group.push(task),
+                Order::Close(closed) => {
+                    work_through(&mut database.connection, group);
+                    drop(database);
+                    _ = closed.send(());
+                    return;
+                }
+            }
+        }
+        locked_out = work_through(&mut database.connection, group);
+        let new = locked_out.split_off(tried.min(locked_out.len()));
+        locked_out.extend(answer_readers(&database.connection, new));
+        for task in locked_out.extract_if(.., |task| task.asked_at().elapsed() >= PATIENCE) {
+            let busy = ffi::Error::new(ffi::SQLITE_BUSY);
+            task.finish(Err(rusqlite::Error::SqliteFailure(
+                busy,
+                Some("database is locked".into()),
+            )));
+        }
+    }
+}
+
+fn is_busy(error: &rusqlite::Error) -> bool {
+    error.sqlite_error_code() == Some(ErrorCode::DatabaseBusy)
+}
+
+/// Finishes the tasks that only read, and returns the others.
+fn answer_readers(connection: &Connection, group: Group) -> Group {
+    if group.is_empty() || connection.pragma_update(None, "query_only", true).is_err() {
+        return group;
+    }
+    let mut writers = Group::new();
+    for mut task in group {
+        match task.attempt(connection) {
+            Err(Refusal::Failure(_)) => writers.push(task),
+            _ => task.finish(Ok(())),
+        }
+    }
+    drop(connection.pragma_update(None, "query_only", false));
+    writers
+}
+
+/// Returns the tasks that must wait, because another program has the database locked.
+fn work_through(connection: &mut Connection, mut group: Group) -> Group {
+    let mut outcome = commit(connection, &mut group);
+    if outcome.as_ref().is_err_and(|error| !is_busy(error)) {
+        // On a disc that is nearly full, emptying the write-ahead log may make the room.
+        drop(connection.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)"));
+        outcome = commit(connection, &mut group);
+    }
+    match outcome {
+        Ok(()) => group.into_iter().for_each(|task| task.finish(Ok(()))),
+        Err(error) if is_busy(&error) => return group,
+        Err(error) if group.len() == 1 => group.remove(0).finish(Err(error)),
+        // One task that does not fit must not fail the others, so each half is tried alone.
+        Err(_) => {
+            let mut second_half = group.split_off(group.len() / 2);
+            let mut waiting = work_through(connection, group);
+            if waiting.is_empty() {
+                return work_through(connection, second_half);
+            }
+            waiting.append(&mut second_half);
+            return waiting;
+        }
+    }
+    Group::new()
+}
+
 fn commit(connection: &mut Connection, group: &mut [Box<dyn Task>]) -> rusqlite::Result<()> {
-    let mut transaction = connection.transaction()?;
+    let mut transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
     for task in group {
         let savepoint = transaction.savepoint()?;
         // If SQLite has given up the whole transaction, the savepoint is gone and this fails.
-        if task.attempt(&savepoint) { savepoint.commit() } else { savepoint.finish() }?;
+        if task.attempt(&savepoint).is_ok() { savepoint.commit() } else { savepoint.finish() }?;
         if transaction.is_autocommit() {
             return Err(rusqlite::Error::InvalidQuery);
         }
@@ -125,7 +214,11 @@ mod tests {
                 let work = move |it: &Connection| {
                     files::save(it, "ADA", name, &"x".repeat(size), u64::MAX)
                 };
-                (Box::new(Errand { work, outcome: None, reply }) as Box<dyn Task>, answer)
+                (
+                    Box::new(Errand { work, asked_at: Instant::now(), outcome: None, reply })
+                        as Box<dyn Task>,
+                    answer,
+                )
             })
             .unzip();
         work_through(&mut database.connection, group);

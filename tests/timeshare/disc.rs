@@ -1,6 +1,7 @@
 //! Accounts and files, and what they survive.
 
 use std::fs;
+use std::os::unix::fs::PermissionsExt;
 use std::process::Command;
 use std::sync::mpsc;
 
@@ -71,6 +72,7 @@ fn a_full_disc_gives_error_and_loses_nothing() {
     assert!(ada.ask("LIST 1499", "> ").starts_with("1499 REM X"));
     assert_eq!(host.user("ada").ask("type f", "$ "), "1 REM OLD");
     assert_eq!(host.user("bob").ask("copy primes mine", "$ "), "SAVED");
+    ada.ask("CLEAR", "> ");
     host.stop();
     folder.run("disc check").ok();
 }
@@ -91,10 +93,11 @@ fn a_disc_in_use_damaged_or_newer_is_refused_by_name_and_left_untouched() {
         let folder = Folder::new();
         folder.write(DATABASE, &bytes);
         let _first = (bytes == good).then(|| folder.serve("--batch-streams 0"));
+        let before = contents(&folder.path("timeshare-data"));
         for command in [Host::FLAGS, "disc check", "disc dump"] {
             folder.run(command).fails(2, &["timeshare-data", why]);
         }
-        assert_eq!(contents(&folder.path("timeshare-data")), [("timeshare.db".into(), bytes)]);
+        assert_eq!(contents(&folder.path("timeshare-data")), before);
     }
 }
 
@@ -136,7 +139,8 @@ fn import_and_export_carry_text_as_people_save_it() {
         .run("disc import ada sum.acl")
         .ok();
     crate::support::run(folder.command("disc import ada").arg("a b"), b"")
-        .fails(2, &["a b", "FILE NAME"]);
+        .fails(2, &["nothing is imported, because of a b", "FILE NAME"]);
+    folder.run("disc import a-b sum.acl").fails(2, &["A-B cannot be the USER", "1 TO 16 LETTERS"]);
     let host = folder.serve("");
     let mut ada = host.user("ada");
     ada.send("copy sum ..\racl\rLOAD SUM\rRUN\r");
@@ -223,4 +227,21 @@ fn many_can_log_on_and_drop_at_once() {
     let folder = host.folder.clone();
     host.stop();
     assert_eq!(folder.run("disc dump").ok().matches("\"RECOVERED\"").count(), 200);
+}
+
+#[test]
+fn data_names_a_folder_whatever_it_looks_like_and_all_in_it_is_private() {
+    for name in ["file:y", "file:y?mode=memory", ":memory:"] {
+        let folder = Folder::new();
+        fs::create_dir(folder.path("y")).unwrap();
+        let host = folder.serve(&format!("--data {name}"));
+        assert_eq!(host.user("ada").ask("copy primes mine", "$ "), "SAVED");
+        let files = contents(&folder.path(name));
+        assert!(files.iter().any(|(_, bytes)| bytes.windows(4).any(|it| it == b"MINE")), "{name}");
+        for (file, _) in files {
+            let mode = folder.path(name).join(&file).metadata().unwrap().permissions().mode();
+            assert_eq!(mode & 0o777, 0o600, "{file:?}");
+        }
+        assert_eq!(contents(&folder.path("y")), []);
+    }
 }
