@@ -1,6 +1,6 @@
 //! Starts tokio's runtime, and hears the signals that stop it.
 
-use std::io;
+use std::io::{self, IsTerminal};
 use std::task::Poll;
 
 use anyhow::Result;
@@ -34,32 +34,44 @@ pub fn on_stop_signal(at_terminal: bool, mut act: impl FnMut() + Send + 'static)
 }
 
 /// The signals that ask a program to stop.
-pub struct StopSignals(Vec<Signal>);
+pub struct StopSignals {
+    signals: Vec<Signal>,
+    /// A terminal that closes may send it twice, so it counts only as the first signal.
+    hang_up: Option<Signal>,
+}
 
 impl StopSignals {
-    /// A program with a terminal to put right catches more of them. Any other is left for `nohup`.
+    /// A program with a terminal to put right catches Ctrl-\ too.
     pub fn new(at_terminal: bool) -> io::Result<Self> {
-        let kinds = [
-            SignalKind::interrupt(),
-            SignalKind::terminate(),
-            SignalKind::hangup(),
-            SignalKind::quit(),
-        ];
-        kinds
-            .into_iter()
-            .take(if at_terminal { 4 } else { 2 })
-            .map(signal)
-            .collect::<io::Result<_>>()
-            .map(Self)
+        let mut signals = vec![signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?];
+        if at_terminal {
+            signals.push(signal(SignalKind::quit())?);
+        }
+        let hang_up = if ignores_hang_up() { None } else { Some(signal(SignalKind::hangup())?) };
+        Ok(Self { signals, hang_up })
     }
 
     pub async fn next(&mut self) {
         std::future::poll_fn(|context| {
-            match self.0.iter_mut().any(|signal| signal.poll_recv(context).is_ready()) {
-                true => Poll::Ready(()),
-                false => Poll::Pending,
+            let mut signals = self.signals.iter_mut().chain(&mut self.hang_up);
+            if signals.any(|signal| signal.poll_recv(context).is_ready()) {
+                return Poll::Ready(());
             }
+            Poll::Pending
         })
         .await;
+        self.hang_up = None;
+    }
+}
+
+/// Whether the program was started by `nohup` or its like.
+///
+/// Only Linux tells without unsafe code. Elsewhere we go by `nohup`'s taking the terminal away.
+fn ignores_hang_up() -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    match mask.and_then(|mask| u128::from_str_radix(mask.trim(), 16).ok()) {
+        Some(mask) => mask >> (SignalKind::hangup().as_raw_value() - 1) & 1 == 1,
+        None => !io::stdout().is_terminal() && !io::stderr().is_terminal(),
     }
 }
