@@ -1,6 +1,7 @@
 //! The host's flags. Each is also a key of the TOML file.
 
 mod file;
+mod sizes;
 mod values;
 
 use std::ffi::OsString;
@@ -16,15 +17,17 @@ use timeshare_monitor::{Computer, Scheduler, Settings};
 use crate::host::DialTable;
 use crate::text_file;
 use file::flags_in;
+use sizes::{between, bytes, words};
+use values::{KeyCheck, OrOff, chance, dial_entry, key_check, or_off, peer};
 pub use values::{Listener, address, time, time_limit};
-use values::{OrOff, between, chance, dial_entry, or_off, peer};
 
 pub const FASTEST_SPEED: u64 = 1_000_000_000;
 pub const LARGEST_QUANTUM: u64 = 1 << 40;
 #[derive(Clone, Parser)]
 #[command(
     args_override_self = true,
-    after_help = "A listener takes an address, a bare port (on loopback) or off.\n\n\
+    after_help = "A listener takes an address, a bare port (on loopback) or off.\n\
+                  A number may end in k, M or G, and a size in a unit such as kB or MiB.\n\n\
                   Example:\n  timeshare serve --speed 180 --baud 150 --teletype 2322"
 )]
 pub struct Configuration {
@@ -77,7 +80,7 @@ pub struct Configuration {
     #[arg(long, value_name = "TIME", default_value = "off", value_parser = or_off(time_limit), help_heading = "Access")]
     pub idle_timeout: OrOff<Duration>,
     /// Bytes of files for each user
-    #[arg(long, value_name = "BYTES", default_value = "4194304", value_parser = between::<usize>(0, 1 << 26), help_heading = "Access")]
+    #[arg(long, value_name = "BYTES", default_value = "4194304", value_parser = bytes(0, 1 << 26), help_heading = "Access")]
     pub quota: usize,
 
     /// How many there are; further callers queue
@@ -92,9 +95,9 @@ pub struct Configuration {
     /// Keys kept while a station is RED; 0 is JOSS's way, and 1 DATERCOM's
     #[arg(long, value_name = "N", default_value = "65536", value_parser = between::<usize>(0, 1 << 24), help_heading = "Stations")]
     pub look_ahead: usize,
-    /// Whether ACL refuses a lone key that cannot continue the line
-    #[arg(long, value_name = "on|off", default_value = "on", action = ArgAction::Set, value_parser = BoolishValueParser::new(), hide_possible_values = true, help_heading = "Stations")]
-    pub key_check: bool,
+    /// Whether ACL refuses a lone key that cannot continue the line; classic does not then question the line at Enter
+    #[arg(long, value_name = "on|off|classic", default_value = "on", value_parser = key_check, help_heading = "Stations")]
+    pub key_check: KeyCheck,
     /// Pace each station's output; 0 is no limit
     #[arg(long, value_name = "N", default_value = "0", value_parser = between::<usize>(0, 100_000_000), help_heading = "Stations")]
     pub baud: usize,
@@ -114,10 +117,10 @@ pub struct Configuration {
     #[arg(long, value_name = "N", value_parser = between::<usize>(1, 256), help_heading = "Computing")]
     pub processors: Option<usize>,
     /// Words of 8 bytes for each user's program and variables
-    #[arg(long, value_name = "WORDS", default_value = "262144", value_parser = between::<usize>(1, 1 << 28), help_heading = "Computing")]
+    #[arg(long, value_name = "WORDS", default_value = "262144", value_parser = words(1, 1 << 28), help_heading = "Computing")]
     pub work_area: usize,
-    /// Words for all users together
-    #[arg(long, value_name = "WORDS", default_value = "134217728", value_parser = between::<usize>(1, 1 << 40), help_heading = "Computing")]
+    /// Words for all users together, their open files and typed texts included
+    #[arg(long, value_name = "WORDS", default_value = "134217728", value_parser = words(1, 1 << 40), help_heading = "Computing")]
     pub core: usize,
     /// Batch jobs that run at once, each for a different user
     #[arg(long, value_name = "N", default_value = "4", value_parser = between::<usize>(0, 1000), help_heading = "Computing")]
@@ -194,7 +197,8 @@ impl Configuration {
         stations.columns = self.columns;
         stations.line_limit = self.line_limit;
         stations.look_ahead = self.look_ahead;
-        stations.key_check = self.key_check;
+        stations.key_check = self.key_check != KeyCheck::Off;
+        stations.question_refusals = self.key_check == KeyCheck::On;
         stations.baud = (self.baud > 0).then_some(self.baud as u32);
         stations.noise = self.noise;
         stations.seed = self.seed;

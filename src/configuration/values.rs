@@ -92,11 +92,18 @@ pub fn chance(text: &str) -> Result<f64> {
         .ok_or_else(|| anyhow!("expected 0 to 1"))
 }
 
-pub fn between<T: TryFrom<u64>>(least: u64, most: u64) -> impl Fn(&str) -> Result<T> + Clone {
-    move |text| {
-        let number = text.parse().ok().filter(|number| (least..=most).contains(number));
-        number
-            .and_then(|number| T::try_from(number).ok())
-            .ok_or_else(|| anyhow!("expected a whole number from {least} to {most}"))
+#[derive(Clone, Copy, PartialEq)]
+pub enum KeyCheck {
+    On,
+    Off,
+    Classic,
+}
+
+pub fn key_check(text: &str) -> Result<KeyCheck> {
+    match text.to_ascii_lowercase().as_str() {
+        "on" | "y" | "yes" | "t" | "true" | "1" => Ok(KeyCheck::On),
+        "off" | "n" | "no" | "f" | "false" | "0" => Ok(KeyCheck::Off),
+        "classic" => Ok(KeyCheck::Classic),
+        _ => bail!("expected on, off or classic"),
     }
 }

@@ -50,6 +50,9 @@ await page.waitForTimeout(100);
 await keyboard.type("$");
 await page.getByText("Key refused: $").waitFor();
 await keyboard.type("7\n");
+await page.getByText("THE KEY '$' WAS REFUSED").waitFor();
+await keyboard.press("ArrowUp");
+await keyboard.press("Enter");
 await until("> TYPE 6*7\n42\n> ");
 assert.equal(await page.locator(".line").nth(-3).locator(".typed").textContent(), "TYPE 6*7");
 

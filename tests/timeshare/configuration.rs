@@ -1,8 +1,11 @@
 //! Flags, the configuration file, starting and stopping.
 
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+
 use rustix::process::Signal;
 
-use crate::support::{Folder, Host};
+use crate::support::{Folder, Host, Process};
 
 #[test]
 fn a_flag_wins_over_the_file() {
@@ -24,7 +27,7 @@ fn a_mistake_in_the_file_is_named_with_its_line() {
         ("\n\nscheduler = 'lottery'", ["line 3", "round-robin"]),
         ("speed = [1, 2]", ["line 1", "needs a number"]),
         ("stations = 0", ["line 1", "`stations`"]),
-        ("quota = '4MiB'", ["`quota`", "expected a whole number from 0 to 67108864"]),
+        ("quota = '4GiB'", ["`quota`", "expected a whole number from 0 to 67108864"]),
         ("# note\nlisten = 'nowhere'", ["line 2", "expected an address"]),
         ("speed = 1\nspeed = 2", ["line 2", "duplicate"]),
         ("baud = fast", ["line 1", "baud = fast"]),
@@ -50,7 +53,7 @@ fn a_port_in_use_is_named_with_its_flag() {
 
 #[test]
 fn a_signal_warns_the_users_files_their_work_and_exits_0() {
-    for how in [Signal::INT, Signal::TERM] {
+    for how in [Signal::INT, Signal::TERM, Signal::HUP] {
         let folder = Folder::new();
         let host = folder.serve("--log-format json");
         let (mut ada, mut held) = (host.user("ada"), host.user("bob"));
@@ -90,4 +93,25 @@ fn every_subcommand_has_an_example_in_its_help() {
     for command in all {
         assert!(folder.run(&format!("{command} --help")).ok().contains("Example:"), "{command}");
     }
+}
+
+#[test]
+fn sizes_take_units() {
+    let host = Host::start("--quota 4KiB --core 1MiB --stations 1k");
+    let stats = host.json("stats");
+    assert_eq!([&stats["core_words"]["limit"], &stats["stations"]["limit"]], [131_072, 1000]);
+    assert!(host.user("ada").ask("files", "$ ").ends_with("OF 4096 BYTES"));
+}
+
+#[test]
+fn the_banner_names_the_token_file_in_the_operators_command() {
+    let folder = Folder::new();
+    let flags = format!("{} --operator-token-file token", Host::FLAGS);
+    let mut command = folder.write("token", "sesame").command(&flags);
+    let mut host = Process(command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap());
+    let mut banner = BufReader::new(host.0.stdout.take().unwrap()).lines().map(Result::unwrap);
+    let hint =
+        banner.find_map(|line| Some(line.split_once("timeshare op")?.1.to_string())).unwrap();
+    assert!(hint.contains("--token-file token"));
+    assert!(folder.run(&format!("op {hint}")).ok().contains("stations"));
 }

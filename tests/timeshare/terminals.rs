@@ -149,13 +149,17 @@ fn a_paste_of_any_size_arrives_whole_and_is_never_altered() {
 
 #[test]
 fn a_lone_bad_key_rings_the_bell() {
-    let host = Host::start("");
-    let mut line = host.guest();
+    let (host, classic) = (Host::start(""), Host::start("--key-check classic"));
+    let (mut line, mut classic) = (host.guest(), classic.guest());
     // A pause is what makes a key lone, so here the test must really wait.
     std::thread::sleep(Duration::from_millis(50));
-    line.send("$");
-    assert_eq!(line.until("\x07"), "\x07");
-    assert_eq!(line.ask("TYPE 1", "> "), "1");
+    for line in [&mut line, &mut classic] {
+        line.send("$");
+        assert_eq!(line.until("\x07"), "\x07");
+    }
+    assert_eq!(classic.ask("TYPE 1", "> "), "1");
+    assert!(line.ask("TYPE 1", "> ").starts_with("ERROR: COLUMN 1: THE KEY '$' WAS REFUSED."));
+    assert_eq!(line.ask("", "> "), "1");
 }
 
 #[test]
