@@ -17,7 +17,7 @@ const POLICY: &str =
     "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
 
 fn text(headers: &HeaderMap, name: HeaderName) -> &str {
-    headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default()
+    headers.get(name).and_then(|value| str::from_utf8(value.as_bytes()).ok()).unwrap_or_default()
 }
 
 /// On loopback, any other name is a stranger's that has been pointed at this machine.
@@ -76,8 +76,10 @@ pub async fn operators_only(State(site): State<Site>, request: Request, next: Ne
         scheme.eq_ignore_ascii_case("bearer") && token.is(offered)
     });
     let pass = format!("{}={}", cookie_name(&site), site.pass);
-    let mut cookies = text(request.headers(), header::COOKIE).split(';');
-    if by_header || cookies.any(|cookie| cookie.trim().as_bytes().ct_eq(pass.as_bytes()).into()) {
+    // Other programs on this machine share its cookies, and theirs may hold any bytes.
+    let lists = request.headers().get_all(header::COOKIE).into_iter();
+    let mut cookies = lists.flat_map(|list| list.as_bytes().split(|&byte| byte == b';'));
+    if by_header || cookies.any(|cookie| cookie.trim_ascii().ct_eq(pass.as_bytes()).into()) {
         return next.run(request).await;
     }
     let (status, challenge) = (StatusCode::UNAUTHORIZED, [(header::WWW_AUTHENTICATE, "Bearer")]);
