@@ -7,7 +7,9 @@ mod disc;
 #[cfg(test)]
 mod fuzzing;
 mod host;
+mod http_guard;
 mod library;
+mod logging;
 mod operator;
 mod run;
 mod runtime;

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::sync::Arc;
+use std::time::Duration;
 
 use timeshare_distributor::{Distributor, Key, Keyboard, Kind, LineState, Paper, StationNumber};
 use timeshare_monitor::{Caller, Intake, News};
@@ -26,7 +27,11 @@ pub struct Attachment {
     pub seat: Seat,
     /// Keys that the station has yet to take.
     pub keys: VecDeque<Key>,
-    pub echo: bool,
+    /// Those keys wait because the station's look-ahead is full.
+    pub is_jammed: bool,
+    kind: Kind,
+    /// Until the line says otherwise, by a key.
+    echo: bool,
     keyboard: Keyboard,
     bell: Arc<Notify>,
 }
@@ -46,14 +51,33 @@ impl Attachment {
             host: host.clone(),
             seat: Seat::Queued(caller),
             keys: VecDeque::new(),
+            is_jammed: false,
+            kind,
             echo,
-            keyboard: Keyboard::new(kind),
+            keyboard: Keyboard::new(kind).keeping_bad_bytes(),
             bell,
         }
     }
 
     pub fn type_bytes(&mut self, bytes: &[u8]) {
         self.keyboard.decode(bytes, self.host.now(), &mut self.keys);
+    }
+
+    /// Whether typing this byte would drop all that was typed ahead of it.
+    pub fn is_interrupt(&self, byte: u8) -> bool {
+        let (mut keyboard, mut keys) = (Keyboard::new(self.kind), Vec::new());
+        keyboard.raw = self.keyboard.raw;
+        if (byte & 0x7f).is_ascii_control() {
+            keyboard.decode(&[byte], Duration::ZERO, &mut keys);
+        }
+        matches!(keys[..], [Key::Interrupt | Key::Abort])
+    }
+
+    /// Drops so many of the waiting keys, as the interrupt that comes after them would.
+    pub fn drop_keys(&mut self, count: usize) {
+        let last_echo = self.keys.drain(..count).rfind(|key| matches!(key, Key::Echo(_)));
+        last_echo.into_iter().for_each(|key| self.keys.push_front(key));
+        self.is_jammed = false;
     }
 
     /// Returns when another [`exchange`](Self::exchange) may have something to do.
@@ -92,11 +116,15 @@ impl Attachment {
             Seat::Queued(_) => return (Intake::Stopped, LineState::Busy),
             Seat::Refused => return (Intake::All, LineState::CutOff),
         };
-        self.host.turn_for(Some(station), |machine| {
+        let (intake, state) = self.host.turn_for(Some(station), |machine| {
             let monitor = &mut machine.monitor;
             let intake = monitor.keys(station, &mut self.keys, more);
             self.keys.shrink_to(16);
             self.keyboard.raw = monitor.distributor().is_raw(station);
+            self.is_jammed = intake == Intake::Stopped && {
+                let limit = monitor.settings().distributor.look_ahead;
+                monitor.distributor().snapshot(station).is_some_and(|it| it.look_ahead >= limit)
+            };
             let state = monitor.distributor().line_state(station);
             let Some(paper) = paper else { return (intake, state) };
             let start = paper.len();
@@ -109,7 +137,16 @@ impl Attachment {
                 });
             }
             (intake, state)
-        })
+        });
+        if self.is_jammed
+            && let Some(at) =
+                self.keys.iter().position(|key| matches!(key, Key::Interrupt | Key::Abort))
+            && at > 0
+        {
+            self.drop_keys(at);
+            return (Intake::Some, state);
+        }
+        (intake, state)
     }
 
     fn hear_news(&mut self, caller: Caller, paper: &mut Vec<Paper>) {
@@ -133,12 +170,7 @@ impl Attachment {
             machine.callers.remove(&caller);
         }
         drop(machine);
-        self.set_echo(self.echo);
-    }
-
-    pub fn set_echo(&mut self, echo: bool) {
-        self.echo = echo;
-        self.with_station(|distributor, station| distributor.set_echo(station, echo));
+        self.with_station(|distributor, station| distributor.set_echo(station, self.echo));
     }
 }
 

@@ -14,7 +14,7 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::{Notify, Semaphore};
 use tokio::time::timeout;
 
-use super::{Host, Machine, accept_each};
+use super::{Host, Machine, Use, accept_each};
 use crate::operator::random_bytes;
 use crate::simulate::socket_line::SocketLine;
 
@@ -32,7 +32,14 @@ impl Host {
         match event {
             Event::Connect(link, destination) => {
                 let (computer, address) = machine.dial_table[&destination].clone();
-                tokio::spawn(dial(self.clone(), link, computer, address));
+                let purpose = if computer == Computer::Telnet { Use::Line } else { Use::Service };
+                let (host, descriptor) = (self.clone(), self.take_descriptor(purpose));
+                tokio::spawn(async move {
+                    match descriptor {
+                        Some(_held) => dial(host, link, computer, address).await,
+                        None => Wire::new(host, link).end(Some("THIS HOST HAS NO LINE TO SPARE")),
+                    }
+                });
             }
             Event::Changed(link) => {
                 machine.link_bells.get(&link).into_iter().for_each(|bell| bell.notify_one())
@@ -47,12 +54,12 @@ impl Host {
 
 pub async fn answer_links(host: Host, listener: TcpListener) {
     let places = Arc::new(Semaphore::new(MOST_CALLERS));
-    accept_each(listener, |stream, _| {
+    accept_each(&host, listener, Use::Service, |stream, _, descriptor| {
         let (host, Ok(place)) = (host.clone(), places.clone().try_acquire_owned()) else { return };
         tokio::spawn(async move {
             let link = host.turn(|machine| machine.monitor.dataway().0.accept());
             Wire::new(host, link).run(Ok(stream), Computer::Dataway).await;
-            drop(place);
+            drop((place, descriptor));
         });
     })
     .await;
@@ -87,10 +94,14 @@ impl Wire {
             }
         };
         let trouble = outcome.await.err().map(|error| error.kind().to_string().to_uppercase());
+        self.end(trouble.as_deref());
+    }
+
+    fn end(self, trouble: Option<&str>) {
         self.host.turn(|machine| {
             machine.link_bells.remove(&self.link);
             let (dataway, distributor) = machine.monitor.dataway();
-            dataway.disconnected(self.link, trouble.as_deref(), distributor);
+            dataway.disconnected(self.link, trouble, distributor);
         });
     }
 

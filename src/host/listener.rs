@@ -9,6 +9,9 @@ use std::time::Duration;
 use socket2::{SockRef, TcpKeepalive};
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
 
+use super::{Descriptor, Host, Use};
+
+pub const FULL: &str = "ERROR: THE HOST IS FULL. TRY AGAIN LATER.\r\n";
 const BACKLOG: u32 = 16_384;
 /// What the kernel may hold unsent. An interrupt cannot take that back, so it is kept small.
 #[cfg(target_os = "linux")]
@@ -23,10 +26,20 @@ pub fn bind(address: SocketAddr) -> io::Result<TcpListener> {
     socket.listen(BACKLOG)
 }
 
-pub async fn accept_each(listener: TcpListener, mut answer: impl FnMut(TcpStream, SocketAddr)) {
+/// `answer` must keep each call's descriptor for as long as its socket.
+pub async fn accept_each(
+    host: &Host,
+    listener: TcpListener,
+    purpose: Use,
+    mut answer: impl FnMut(TcpStream, SocketAddr, Descriptor),
+) {
     loop {
         match listener.accept().await {
-            Ok((stream, peer)) if tune(&stream).is_ok() => answer(stream, peer),
+            Ok((stream, peer)) if tune(&stream).is_ok() => match host.take_descriptor(purpose) {
+                Some(descriptor) => answer(stream, peer, descriptor),
+                None if purpose == Use::Line => drop(SockRef::from(&stream).send(FULL.as_bytes())),
+                None => {}
+            },
             Ok(_) => {}
             Err(error) => {
                 tracing::warn!(%error, "cannot accept a call");

@@ -1,6 +1,8 @@
 //! The host: the monitor wired to time, threads, the disc and lines.
 
 mod attachment;
+mod backlog;
+mod descriptors;
 mod links;
 mod listener;
 mod processors;
@@ -19,8 +21,9 @@ use timeshare_simulator::Clock;
 use tokio::sync::Notify;
 
 pub use attachment::Attachment;
+pub use descriptors::{Descriptor, Descriptors, Use};
 pub use links::DialTable;
-pub use listener::{Admissions, accept_each};
+pub use listener::{Admissions, FULL, accept_each};
 use processors::Processors;
 use watching::Followers;
 pub use watching::Following;
@@ -35,9 +38,10 @@ struct Shared {
     machine: Mutex<Machine>,
     clock: Clock,
     disc: Disc,
+    descriptors: Descriptors,
     /// Rung when the monitor's deadline has come nearer.
     alarm: Notify,
-    /// Rung whenever there are no jobs.
+    /// Rung, once the host is stopping, when all work is filed.
     emptied: Notify,
 }
 
@@ -63,10 +67,16 @@ struct Waiting {
 impl Host {
     /// Starts the host on the current runtime. Under a virtual clock it uses no other thread.
     pub fn start(settings: Settings, disc: Disc, clock: Clock) -> Self {
-        Self::start_dialling(settings, DialTable::new(), disc, clock)
+        Self::start_dialling(settings, DialTable::new(), Descriptors::unused(), disc, clock)
     }
 
-    fn start_dialling(settings: Settings, dial_table: DialTable, disc: Disc, clock: Clock) -> Self {
+    fn start_dialling(
+        settings: Settings,
+        dial_table: DialTable,
+        descriptors: Descriptors,
+        disc: Disc,
+        clock: Clock,
+    ) -> Self {
         let (processors, mut finished) = Processors::new(clock.is_virtual());
         let machine = Machine {
             monitor: Monitor::new(settings),
@@ -81,8 +91,14 @@ impl Host {
             awaiting_empty: false,
         };
         let (alarm, emptied) = (Notify::new(), Notify::new());
-        let host =
-            Self(Arc::new(Shared { machine: Mutex::new(machine), clock, disc, alarm, emptied }));
+        let host = Self(Arc::new(Shared {
+            machine: Mutex::new(machine),
+            clock,
+            disc,
+            descriptors,
+            alarm,
+            emptied,
+        }));
         host.turn(|machine| machine.monitor.resume_batch());
         tokio::spawn(host.clone().keep_time());
         let receiver = host.clone();
@@ -99,6 +115,15 @@ impl Host {
 
     pub fn disc(&self) -> &Disc {
         &self.0.disc
+    }
+
+    /// None if there are no more for this use, which is counted.
+    pub fn take_descriptor(&self, purpose: Use) -> Option<Descriptor> {
+        self.0.descriptors.take(purpose)
+    }
+
+    pub fn sockets_refused(&self) -> u64 {
+        self.0.descriptors.refused()
     }
 
     pub fn clock(&self) -> Clock {
@@ -143,6 +168,7 @@ impl Host {
         }
         if machine.awaiting_empty
             && !machine.monitor.has_jobs()
+            && !machine.monitor.has_unfiled_work()
             && !machine.monitor.dataway().0.is_draining()
         {
             self.0.emptied.notify_one();

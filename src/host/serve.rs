@@ -1,6 +1,5 @@
 //! `timeshare serve`: opens the disc and the listeners, and runs until told to stop.
 
-use std::io::{IsTerminal, Write};
 use std::net::SocketAddr;
 use std::process::ExitCode;
 use std::time::Duration;
@@ -12,22 +11,27 @@ use timeshare_monitor::{Password, Settings};
 use timeshare_simulator::Clock;
 use tokio::net::TcpListener;
 use tokio::signal::unix::{SignalKind, signal};
-use tracing_subscriber::EnvFilter;
+use tokio::time::{Instant, timeout_at};
 
 use super::links::answer_links;
 use super::listener::bind;
-use super::{Admissions, Host, accept_each, telnet_line};
-use crate::configuration::{Configuration, Listener, LogFormat, Scheduling};
+use super::{Admissions, Descriptors, Host, Use, accept_each, telnet_line};
+use crate::configuration::{Configuration, Listener, Scheduling};
 use crate::disc::Disc;
+use crate::logging::{self, Log};
 use crate::operator::{self, Desk, Token};
 
-const TIME_TO_STOP: Duration = Duration::from_millis(4500);
+/// Both are from the order to stop.
+const TIME_TO_FILE_WORK: Duration = Duration::from_millis(4400);
+const TIME_TO_CLOSE_DISC: Duration = Duration::from_millis(4700);
 /// For listeners, the disc, operators and waiting callers.
 const SPARE_DESCRIPTORS: u64 = 400;
 
 pub fn main(configuration: Configuration) -> Result<ExitCode> {
-    start_logging(configuration.log_format);
-    crate::runtime::run_to_end(serve(configuration))
+    let log = Log::start(configuration.log_format)?;
+    let outcome = crate::runtime::run_to_end(serve(configuration));
+    log.finish();
+    outcome
 }
 
 async fn serve(configuration: Configuration) -> Result<ExitCode> {
@@ -41,16 +45,8 @@ async fn serve(configuration: Configuration) -> Result<ExitCode> {
         bail!("a --dataway listener that is not on loopback needs --dataway-secret-file");
     }
     settings.dataway_secret = secret.map(|secret| Password(secret.text().into()));
-    let descriptors = raise_descriptor_limit();
-    tracing::info!(descriptors, "the descriptor limit is set");
-    let room = descriptors.saturating_sub(SPARE_DESCRIPTORS.min(descriptors / 2));
-    if room < settings.distributor.stations.into() {
-        tracing::warn!(
-            stations = room,
-            "there are too few descriptors for more stations; see ulimit -Hn"
-        );
-        settings.distributor.stations = room as u32;
-    }
+    let limit = raise_descriptor_limit();
+    tracing::info!(descriptors = limit, "the descriptor limit is set");
     let mut signals = crate::runtime::StopSignals::new(false)?;
     // With a handler, passing a limit on file size is an error from the disc and not the end.
     let _file_too_large = signal(SignalKind::from_raw(rustix::process::Signal::XFSZ.as_raw()))?;
@@ -62,12 +58,29 @@ async fn serve(configuration: Configuration) -> Result<ExitCode> {
     let links = listen("--dataway", configuration.dataway)?;
     let operators = listen("--operator", configuration.operator)?;
 
+    let descriptors = Descriptors::unused();
+    let room = limit.saturating_sub(SPARE_DESCRIPTORS.min(limit / 2));
+    let room = room.min(descriptors.left_for_lines() as u64);
+    if room < settings.distributor.stations.into() {
+        tracing::warn!(
+            stations = room,
+            "there are too few descriptors for more stations; see ulimit -Hn"
+        );
+        settings.distributor.stations = room as u32;
+    }
+
     let mut notice = String::from("Timeshare is running. Ctrl-C stops it.\n");
     let mut announce = |what: &str, address: SocketAddr, how: String| {
         notice += &format!("  {what:<10} {address:<21}  {how}\n");
     };
     let open_accounts = settings.open_accounts;
-    let host = Host::start_dialling(settings, configuration.dial_table(), disc, Clock::real());
+    let host = Host::start_dialling(
+        settings,
+        configuration.dial_table(),
+        descriptors,
+        disc,
+        Clock::real(),
+    );
     let desk = Desk::new(host.clone(), token);
     let admissions = Admissions::new(configuration.per_address);
     for (what, kind, listener) in
@@ -112,26 +125,36 @@ async fn serve(configuration: Configuration) -> Result<ExitCode> {
     if !open_accounts && configuration.central.is_none() {
         notice += &format!("Accounts are closed. Make one with: {make_account}\n");
     }
-    // Nobody may be reading, which is no reason to stop.
-    drop(std::io::stdout().write_all(notice.as_bytes()));
+    logging::announce(notice);
 
     tokio::select! {
         () = signals.next() => {}
         () = desk.shutdown_ordered() => {}
     }
+    Ok(stop(&host).await)
+}
+
+/// Fails if any work that users typed has been lost, now or earlier.
+async fn stop(host: &Host) -> ExitCode {
     tracing::info!("stopping");
-    if tokio::time::timeout(TIME_TO_STOP, host.close("THE HOST IS CLOSING DOWN NOW."))
-        .await
-        .is_err()
-    {
+    let start = Instant::now();
+    let closing =
+        timeout_at(start + TIME_TO_FILE_WORK, host.close("THE HOST IS CLOSING DOWN NOW."));
+    let all_filed = closing.await.is_ok();
+    let (sessions, texts) = host
+        .turn(|machine| (machine.monitor.log_offs_held(), machine.monitor.statistics().texts_lost));
+    if sessions > 0 {
+        tracing::error!(sessions, "the disc never took these sessions' charges and unsaved work");
+    } else if !all_filed {
         tracing::error!("the disc did not finish in time, so some unsaved work may not be filed");
     }
-    if let sessions @ 1.. = host.turn(|machine| machine.monitor.log_offs_held()) {
-        tracing::error!(sessions, "the disc never took these sessions' charges and unsaved work");
+    if texts > 0 {
+        tracing::error!(texts, "unsaved work was lost while the host ran");
     }
-    // The lines write their last words.
-    tokio::time::sleep(Duration::from_millis(50)).await;
-    Ok(ExitCode::SUCCESS)
+    // Meanwhile the lines write their last words.
+    let last_words = tokio::time::sleep(Duration::from_millis(50));
+    _ = tokio::join!(timeout_at(start + TIME_TO_CLOSE_DISC, host.disc().close()), last_words);
+    if all_filed && texts == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
 /// A host with nothing kept, for `simulate` and `control`. It prints its address, and ends with its
@@ -180,7 +203,7 @@ fn reachable(address: SocketAddr) -> SocketAddr {
 }
 
 async fn answer_lines(host: Host, listener: TcpListener, kind: Kind, admissions: Admissions) {
-    accept_each(listener, |stream, peer| {
+    accept_each(&host, listener, Use::Line, |stream, peer, descriptor| {
         let Some(admission) = admissions.admit(peer.ip()) else {
             return drop(socket2::SockRef::from(&stream).send(Admissions::REFUSAL.as_bytes()));
         };
@@ -188,7 +211,7 @@ async fn answer_lines(host: Host, listener: TcpListener, kind: Kind, admissions:
         let host = host.clone();
         tokio::spawn(async move {
             telnet_line::serve(host, stream, kind).await;
-            drop(admission);
+            drop((admission, descriptor));
         });
     })
     .await;
@@ -203,14 +226,4 @@ pub fn raise_descriptor_limit() -> u64 {
     let raised = choices
         .find(|&it| setrlimit(Resource::Nofile, Rlimit { current: Some(it), maximum }).is_ok());
     raised.or(current).unwrap_or(u64::MAX)
-}
-
-fn start_logging(format: LogFormat) {
-    let filter = EnvFilter::try_from_default_env().unwrap_or_else(|_| "info".into());
-    let logger = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr);
-    let logger = logger.with_target(false).log_internal_errors(false);
-    match format {
-        LogFormat::Text => logger.with_ansi(std::io::stderr().is_terminal()).init(),
-        LogFormat::Json => logger.json().init(),
-    }
 }

@@ -15,7 +15,9 @@ use tokio::net::TcpStream;
 use tokio::time::{Instant, sleep_until, timeout};
 use tokio_util::codec::Decoder;
 
+use super::backlog::{self, Backlog};
 use super::{Attachment, Host};
+use crate::http_guard::HttpGuard;
 use crate::telnet::{self, Codec, Event, Options, Side};
 
 const READ_BYTES: usize = 4096;
@@ -31,8 +33,12 @@ struct Line {
     kind: Kind,
     codec: Codec,
     options: Options,
+    guard: HttpGuard,
     input: BytesMut,
+    backlog: Backlog,
     output: BytesMut,
+    /// The last byte of output was a return, which telnet wants followed by a line feed or a NUL.
+    after_return: bool,
     /// The last read filled its buffer, so there is likely more.
     more_to_read: bool,
     input_ended: bool,
@@ -51,8 +57,11 @@ pub async fn serve(host: Host, mut stream: TcpStream, kind: Kind) {
         kind,
         codec: Codec::default(),
         options: Options::allowing(&allowed),
+        guard: HttpGuard::default(),
         input: BytesMut::new(),
+        backlog: Backlog::default(),
         output: BytesMut::new(),
+        after_return: false,
         more_to_read: false,
         input_ended: false,
         paper: Vec::new(),
@@ -63,6 +72,7 @@ pub async fn serve(host: Host, mut stream: TcpStream, kind: Kind) {
     if let Err(error) = line.converse(&stream).await {
         return tracing::debug!(%error, "a line failed");
     }
+    line.end_return();
     let Line { attachment, output, .. } = line;
     drop(attachment);
     let close = async {
@@ -84,7 +94,8 @@ impl Line {
             let served = self.input_ended
                 && had_room
                 && state == LineState::Waiting
-                && self.attachment.keys.is_empty();
+                && self.attachment.keys.is_empty()
+                && self.backlog.is_empty();
             if state == LineState::CutOff {
                 self.exchange(true);
                 return Ok(());
@@ -104,7 +115,9 @@ impl Line {
                 tokio::task::yield_now().await;
                 continue;
             }
-            let reads = intake == Intake::All && may_go_on && !self.input_ended;
+            let has_room =
+                intake == Intake::All || self.attachment.is_jammed && self.backlog.has_room();
+            let reads = has_room && may_go_on && !self.input_ended;
             let probes = !reads && self.output.is_empty();
             probe_at = probes.then(|| probe_at.unwrap_or_else(|| Instant::now() + PROBE_INTERVAL));
             if self.wait(stream, reads, probe_at).await? {
@@ -153,14 +166,21 @@ impl Line {
         let mut room = [MaybeUninit::uninit(); READ_BYTES];
         let receive = || {
             let ((bytes, _), length) = recv(stream, &mut room, RecvFlags::empty())?;
+            if self.guard.sees_http(bytes) {
+                return Err(io::Error::other("it spoke HTTP"));
+            }
             self.input.put_slice(bytes);
             Ok(length)
         };
         match stream.try_io(Interest::READABLE, receive) {
             Ok(0) => {
                 self.input_ended = true;
-                // No Ctrl-Q can come now.
-                self.attachment.keys.push_back(Key::Ready);
+                // No Ctrl-Q can come now, so one is typed for the user.
+                if self.backlog.is_empty() {
+                    self.attachment.keys.push_back(Key::Ready);
+                } else {
+                    self.backlog.push(Event::Data("\x11".into()), |_| false);
+                }
             }
             Ok(length) => self.more_to_read = length == READ_BYTES,
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => return Ok(false),
@@ -186,22 +206,22 @@ impl Line {
 
     /// Works through the input in order, for as long as the station takes it.
     fn take_input(&mut self, take_paper: bool) -> io::Result<(Intake, LineState)> {
-        let stopped_before = self.attachment.is_held_up();
-        while !stopped_before && let Some(event) = self.codec.decode(&mut self.input)? {
-            match event {
-                Event::Data(data) => self.attachment.type_bytes(&data),
-                Event::Command(command) => self.attachment.keys.extend(key_for(command)),
-                Event::Negotiation(verb, option)
-                    if self.attachment.keys.is_empty() || option == telnet::TIMING_MARK =>
-                {
-                    self.negotiate(verb, option);
-                }
-                // The keys before it are offered first, since it may change how they are echoed.
-                Event::Negotiation(verb, option) => {
-                    self.attachment.exchange(true, None);
-                    self.negotiate(verb, option);
-                }
+        while let Some(event) = self.codec.decode(&mut self.input)? {
+            if self.backlog.is_empty() && !self.attachment.is_jammed {
+                self.take_event(event);
+            } else {
+                self.backlog.push(event, |byte| self.attachment.is_interrupt(byte));
             }
+        }
+        if self.attachment.is_jammed && self.backlog.skip_to_interrupt() {
+            self.attachment.drop_keys(self.attachment.keys.len());
+        }
+        let mut room = if self.attachment.is_held_up() { 0 } else { READ_BYTES };
+        while room > 0
+            && let Some(event) = self.backlog.pop()
+        {
+            room = room.saturating_sub(backlog::size(&event));
+            self.take_event(event);
         }
         if self.input.is_empty() && self.input.capacity() > ROOM_KEPT
             || self.more_to_read && self.input.is_empty()
@@ -209,32 +229,60 @@ impl Line {
             self.input = BytesMut::new();
         }
         Ok(match self.exchange(take_paper) {
-            (Intake::All, _) if stopped_before && !self.input.is_empty() => {
-                (Intake::Some, LineState::Busy)
-            }
+            (Intake::All, _) if !self.backlog.is_empty() => (Intake::Some, LineState::Busy),
             outcome => outcome,
         })
     }
 
-    fn exchange(&mut self, take_paper: bool) -> (Intake, LineState) {
-        let outcome =
-            self.attachment.exchange(self.more_to_read, take_paper.then_some(&mut self.paper));
-        let marks = self.options.is_on(Side::Us, telnet::TURN_MARKS);
-        for paper in self.paper.drain(..) {
-            match paper.character() {
-                Some(character @ ..='\x7f') => self.output.put_u8(character as u8),
-                // No byte of UTF-8 is an IAC.
-                Some(character) => {
-                    self.output.put_slice(character.encode_utf8(&mut [0; 4]).as_bytes())
-                }
-                None if marks => {
-                    self.codec.put(Event::Command(telnet::END_OF_RECORD), &mut self.output)
-                }
-                None => {}
-            }
+    fn take_event(&mut self, event: Event) {
+        match event {
+            Event::Data(data) => self.attachment.type_bytes(&data),
+            Event::Command(command) => self.attachment.keys.extend(key_for(command)),
+            Event::Negotiation(verb, option) => self.negotiate(verb, option),
         }
-        self.paper.shrink_to(32);
+    }
+
+    fn exchange(&mut self, take_paper: bool) -> (Intake, LineState) {
+        let more = self.more_to_read || !self.backlog.is_empty();
+        let mut paper = std::mem::take(&mut self.paper);
+        let outcome = self.attachment.exchange(more, take_paper.then_some(&mut paper));
+        for item in paper.drain(..) {
+            self.print(item);
+        }
+        paper.shrink_to(32);
+        self.paper = paper;
         outcome
+    }
+
+    fn print(&mut self, paper: Paper) {
+        let character = match paper {
+            Paper::Printed(character) | Paper::Typed(character) => character,
+            Paper::TurnMark => {
+                self.end_return();
+                if self.options.is_on(Side::Us, telnet::TURN_MARKS) {
+                    self.codec.put(Event::Command(telnet::END_OF_RECORD), &mut self.output);
+                }
+                return;
+            }
+        };
+        if !matches!(character, '\n' | '\0') {
+            self.end_return();
+        }
+        self.after_return = character == '\r';
+        if character.is_ascii() {
+            self.output.put_u8(character as u8);
+        } else if let Some(byte) = paper.raw_byte() {
+            self.codec.put_data(&[byte], &mut self.output);
+        } else {
+            // No byte of UTF-8 is an IAC.
+            self.output.put_slice(character.encode_utf8(&mut [0; 4]).as_bytes());
+        }
+    }
+
+    fn end_return(&mut self) {
+        if std::mem::take(&mut self.after_return) {
+            self.output.put_u8(0);
+        }
     }
 
     fn negotiate(&mut self, verb: u8, option: u8) {
@@ -246,13 +294,17 @@ impl Line {
             self.codec.put(reply, &mut self.output);
         }
         if !had_marks && self.options.is_on(Side::Us, telnet::TURN_MARKS) {
+            // The keys before it go first, or the mark might be for a turn that they have used.
+            if !self.attachment.keys.is_empty() {
+                self.attachment.exchange(true, None);
+            }
             self.attachment.with_station(|distributor, station| distributor.ask_for_mark(station));
         }
         if option == telnet::ECHO {
-            self.attachment.set_echo(match self.kind {
+            self.attachment.keys.push_back(Key::Echo(match self.kind {
                 Kind::Teletype => !self.options.is_off(Side::Us, option),
                 _ => self.options.is_on(Side::Us, option),
-            });
+            }));
         }
     }
 

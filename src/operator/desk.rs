@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use timeshare_distributor::StationNumber;
 use timeshare_monitor::{Monitor, Password};
-use tokio::sync::{mpsc, watch};
+use tokio::sync::{Mutex, mpsc, watch};
 use tokio::time::{Instant, sleep_until};
 
 use super::answer::Answer;
@@ -24,11 +24,17 @@ pub struct Desk {
     pub host: Host,
     pub token: Option<Arc<Token>>,
     stop_at: watch::Sender<Option<Instant>>,
+    changing_accounts: Arc<Mutex<()>>,
 }
 
 impl Desk {
     pub fn new(host: Host, token: Option<Token>) -> Self {
-        Self { host, token: token.map(Arc::new), stop_at: watch::Sender::new(None) }
+        Self {
+            host,
+            token: token.map(Arc::new),
+            stop_at: watch::Sender::new(None),
+            changing_accounts: Arc::default(),
+        }
     }
 
     /// `watch`, `trace` and `quit` belong to a conversation, and are the port's to deal with.
@@ -89,18 +95,17 @@ impl Desk {
         password: Option<Password>,
     ) -> Result<(), String> {
         views::require_own_accounts(&self.host)?;
+        // One at a time, so that a name cannot be given out again while it is being removed.
+        let _turn = self.changing_accounts.lock().await;
+        if change == Change::Remove {
+            self.host.turn(|machine| machine.monitor.start_removal(&name));
+        }
         let outcome = self.host.disc().change_account(name.clone(), change, password).await;
+        if change == Change::Remove {
+            self.host.turn(|machine| machine.monitor.finish_removal(&name, outcome.is_ok()));
+        }
         outcome.map_err(|refusal| refusal.to_string())?;
         tracing::info!(account = name, ?change, "the operator changed an account");
-        if change == Change::Remove {
-            // Or they would have the files of whoever takes the name next.
-            let log_off = |monitor: &mut Monitor, station| {
-                monitor.open_usage(station).filter(|(user, _)| *user == name)?;
-                monitor.dismiss(station, "THE OPERATOR HAS REMOVED YOUR ACCOUNT.");
-                Some(())
-            };
-            each_station(&self.host, log_off).await;
-        }
         Ok(())
     }
 

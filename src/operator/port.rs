@@ -16,7 +16,8 @@ use tokio_util::codec::Decoder;
 use super::Desk;
 use super::answer::refusal;
 use super::command::{Command, Format};
-use crate::host::accept_each;
+use crate::host::{Use, accept_each};
+use crate::http_guard::HttpGuard;
 use crate::telnet::{self, Codec, Event, Options};
 
 pub const PROMPT: &str = "OPR> ";
@@ -28,7 +29,7 @@ const TIME_TO_READ: Duration = Duration::from_secs(60);
 
 pub async fn serve(desk: Desk, listener: TcpListener) {
     let places = Arc::new(Semaphore::new(MOST_OPERATORS));
-    accept_each(listener, |stream, peer| {
+    accept_each(&desk.host, listener, Use::Service, |stream, peer, descriptor| {
         let Ok(place) = places.clone().try_acquire_owned() else {
             return drop(
                 socket2::SockRef::from(&stream).send(b"ERROR: there are too many operators\r\n"),
@@ -40,7 +41,7 @@ pub async fn serve(desk: Desk, listener: TcpListener) {
                 tracing::debug!(%peer, %error, "an operator's line failed");
             }
             conversation.close().await;
-            drop(place);
+            drop((place, descriptor));
         });
     })
     .await;
@@ -51,6 +52,7 @@ struct Conversation {
     stream: TcpStream,
     codec: Codec,
     keyboard: Keyboard,
+    guard: HttpGuard,
     input: BytesMut,
     keys: VecDeque<Key>,
     line: String,
@@ -61,8 +63,8 @@ struct Conversation {
 impl Conversation {
     fn new(desk: Desk, stream: TcpStream) -> Self {
         let keyboard = Keyboard::new(Kind::Console);
-        let (codec, input, keys, line, replies) = Default::default();
-        Self { desk, stream, codec, keyboard, input, keys, line, replies }
+        let (codec, guard, input, keys, line, replies) = Default::default();
+        Self { desk, stream, codec, keyboard, guard, input, keys, line, replies }
     }
 
     async fn hold(&mut self) -> io::Result<()> {
@@ -74,8 +76,8 @@ impl Conversation {
             } else {
                 timeout(TIME_TO_LOG_IN, self.next_line()).await?
             };
-            let Some(line) = line?.filter(|line| !looks_like_http(line)) else { return Ok(()) };
-            // A long web address could hide the rest of an HTTP request, so this ends the call too.
+            let Some(line) = line? else { return Ok(()) };
+            // The rest of the line must not be taken for a command, so this ends the call.
             if line.len() > LONGEST_LINE {
                 return self
                     .say(&refusal(&format!("a line may have {LONGEST_LINE} bytes"), Format::Table))
@@ -180,9 +182,16 @@ impl Conversation {
                 None if !self.replies.is_empty() => {
                     self.stream.write_all_buf(&mut self.replies).await?
                 }
-                None if self.stream.read_buf(&mut self.input).await? > 0 => {}
                 None => {
-                    return Ok(Some(std::mem::take(&mut self.line)).filter(|line| !line.is_empty()));
+                    let start = self.input.len();
+                    if self.stream.read_buf(&mut self.input).await? == 0 {
+                        return Ok(
+                            Some(std::mem::take(&mut self.line)).filter(|line| !line.is_empty())
+                        );
+                    }
+                    if self.guard.sees_http(&self.input[start..]) {
+                        return Ok(None);
+                    }
                 }
             }
         }
@@ -213,14 +222,4 @@ impl Conversation {
             .await,
         );
     }
-}
-
-/// A web page can make a browser send a request here, with commands in its body.
-fn looks_like_http(line: &str) -> bool {
-    const METHODS: [&str; 10] =
-        ["GET", "HEAD", "POST", "PUT", "DELETE", "CONNECT", "OPTIONS", "TRACE", "PATCH", "PRI"];
-    let words: Vec<&str> = line.split(' ').collect();
-    METHODS.contains(&words[0])
-        || words[0].eq_ignore_ascii_case("host:")
-        || matches!(words[..], [_, path, version] if path.starts_with('/') && version.starts_with("HTTP/"))
 }

@@ -70,7 +70,7 @@ pub async fn show(host: &Host, view: View) -> Result<Answer, String> {
         }
         View::Queues => Answer::new(host.turn(|machine| machine.monitor.queue_views())),
         View::Links => Answer::list(host.turn(|machine| machine.monitor.dataway().0.views()), &[]),
-        View::Stats => Answer::new(host.turn(statistics)),
+        View::Stats => Answer::new(host.turn(|machine| statistics(host, machine))),
         View::Usage => Answer::list(usage(host).await?, USAGE_COLUMNS),
         View::Accounts => {
             let accounts = host.disc().accounts().await.map_err(|refusal| refusal.to_string())?;
@@ -181,7 +181,7 @@ fn named<T: Serialize>(names: &[&str], values: impl IntoIterator<Item = T>) -> M
     names.iter().zip(values).map(|(name, value)| (name.to_string(), json!(value))).collect()
 }
 
-pub fn statistics(machine: &mut Machine) -> Value {
+pub fn statistics(host: &Host, machine: &mut Machine) -> Value {
     let distributor = machine.monitor.distributor();
     let (in_use, shut, signals) =
         (distributor.stations_in_use(), distributor.is_shut(), distributor.signal_counts());
@@ -193,8 +193,12 @@ pub fn statistics(machine: &mut Machine) -> Value {
         ("callers_turned_away", figures.callers_turned_away),
         ("wrong_passwords", figures.wrong_passwords),
         ("disc_refusals", figures.disc_refusals),
+        ("disc_failures", figures.disc_failures),
         ("log_offs_lost", figures.log_offs_lost),
+        ("texts_lost", figures.texts_lost),
         ("watched_paper_dropped", machine.followers.dropped),
+        ("sockets_refused", host.sockets_refused()),
+        ("log_lines_dropped", crate::logging::lines_dropped()),
     ] {
         counters[name] = count.into();
     }
@@ -213,6 +217,7 @@ pub fn statistics(machine: &mut Machine) -> Value {
         },
         "users": named(&STATE_NAMES, figures.states),
         "signals": named(&Signal::NAMES, signals),
+        "log_offs_held": machine.monitor.log_offs_held(),
         "sessions": figures.sessions,
         "steps": figures.steps,
         "references": figures.references,

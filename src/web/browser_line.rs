@@ -18,13 +18,13 @@ use axum::extract::ws::{Message, WebSocket, WebSocketUpgrade};
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
-use timeshare_distributor::{Key, Kind, Lamps, LineState, Paper, StationNumber};
+use timeshare_distributor::{Kind, Lamps, LineState, Paper, StationNumber};
 use timeshare_monitor::Intake;
 use tokio::time::timeout;
 use unicode_width::UnicodeWidthChar;
 
 use super::Site;
-use crate::host::{Admissions, Attachment};
+use crate::host::{Admissions, Attachment, FULL, Use};
 
 const MOST_FRAMES_UNSHOWN: u32 = 4;
 const LARGEST_MESSAGE: usize = 16 << 10;
@@ -55,12 +55,15 @@ pub async fn open(
     let Some(admission) = admissions.admit(peer.ip()) else {
         return (StatusCode::TOO_MANY_REQUESTS, Admissions::REFUSAL).into_response();
     };
+    let Some(descriptor) = site.desk.host.take_descriptor(Use::Line) else {
+        return (StatusCode::SERVICE_UNAVAILABLE, FULL).into_response();
+    };
     let upgrade = upgrade.max_message_size(LARGEST_MESSAGE).max_frame_size(LARGEST_MESSAGE);
     upgrade.read_buffer_size(1024).max_write_buffer_size(1 << 20).on_upgrade(
         async move |mut socket| {
             converse(&mut socket, Attachment::call(&site.desk.host, Kind::Console, true)).await;
             drop(timeout(Duration::from_secs(1), socket.send(Message::Close(None))).await);
-            drop(admission);
+            drop((admission, descriptor));
         },
     )
 }
@@ -103,15 +106,7 @@ async fn converse(socket: &mut WebSocket, mut attachment: Attachment) -> Option<
             // Only a page that ignores `taken` can get this far ahead.
             Message::Text(_) if attachment.keys.len() > 4 * LARGEST_MESSAGE => return None,
             Message::Text(text) => {
-                let held_up = attachment.keys.len();
                 attachment.type_bytes(text.as_bytes());
-                // An interrupt would drop the keys that are held up, so it need not wait behind them.
-                if matches!(
-                    attachment.keys.make_contiguous()[held_up..],
-                    [Key::Interrupt | Key::Abort]
-                ) {
-                    attachment.keys.drain(..held_up);
-                }
                 received += 1;
             }
             Message::Binary(_) => unshown = unshown.saturating_sub(1),
@@ -127,7 +122,11 @@ fn runs(paper: &[Paper]) -> Vec<(bool, String)> {
     let run = |run: &[Paper]| {
         (
             is_typed(&run[0]),
-            run.iter().filter_map(|it| it.character()).flat_map(cells).flatten().collect(),
+            run.iter()
+                .filter_map(|it| it.character().filter(|&it| it != '\0'))
+                .flat_map(cells)
+                .flatten()
+                .collect(),
         )
     };
     paper.chunk_by(|a, b| is_typed(a) == is_typed(b)).map(run).collect()

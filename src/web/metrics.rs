@@ -3,7 +3,7 @@
 use std::fmt;
 
 use axum::extract::State;
-use axum::http::header;
+use axum::http::{HeaderMap, header};
 use axum::response::IntoResponse;
 use prometheus_client::collector::Collector;
 use prometheus_client::encoding::{DescriptorEncoder, NoLabelSet, text};
@@ -13,6 +13,9 @@ use serde_json::Value;
 use timeshare_monitor::{Spread, Statistics};
 
 use super::Site;
+
+const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
+const PROMETHEUS_TEXT: &str = "text/plain; version=0.0.4; charset=utf-8";
 
 /// The name, its type, where `stats` has it, the label if that is a group, and the help.
 const FIGURES: [(&str, MetricType, &str, &str, &str); 10] = [
@@ -25,7 +28,7 @@ const FIGURES: [(&str, MetricType, &str, &str, &str); 10] = [
         "Callers in the queue for a station",
     ),
     ("jobs", Gauge, "/users", "state", "Jobs in each state"),
-    ("core_words", Gauge, "/core_words/used", "", "Words in all work areas"),
+    ("core_words", Gauge, "/core_words/used", "", "Words in all work areas and open texts"),
     ("sessions", Counter, "/sessions", "", "Stations turned on"),
     ("steps", Counter, "/steps", "", "Lines of ACL executed"),
     ("references", Counter, "/references", "", "Variables and elements read and written"),
@@ -46,15 +49,29 @@ struct Scrape {
     statistics: Statistics,
 }
 
-pub async fn scrape(State(site): State<Site>) -> impl IntoResponse {
+pub async fn scrape(State(site): State<Site>, headers: HeaderMap) -> impl IntoResponse {
     let scrape = site.desk.host.turn(|machine| Scrape {
-        stats: crate::operator::statistics(machine),
+        stats: crate::operator::statistics(&site.desk.host, machine),
         statistics: machine.monitor.statistics().clone(),
     });
     let (mut registry, mut body) = (Registry::with_prefix("timeshare"), String::new());
     registry.register_collector(Box::new(scrape));
     text::encode(&mut body, &registry).expect("writing to memory cannot fail");
-    ([(header::CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], body)
+    let accepted = headers.get(header::ACCEPT).and_then(|list| list.to_str().ok());
+    if accepted.is_some_and(|list| list.contains("application/openmetrics-text")) {
+        return ([(header::CONTENT_TYPE, OPEN_METRICS)], body);
+    }
+    ([(header::CONTENT_TYPE, PROMETHEUS_TEXT)], in_prometheus_text(body))
+}
+
+/// The two formats differ, for our figures, only in whether a counter's own name has `_total`.
+fn in_prometheus_text(mut body: String) -> String {
+    for (name, ..) in FIGURES.iter().filter(|(_, kind, ..)| matches!(kind, Counter)) {
+        for heading in [format!("# HELP timeshare_{name}"), format!("# TYPE timeshare_{name}")] {
+            body = body.replace(&format!("{heading} "), &format!("{heading}_total "));
+        }
+    }
+    body
 }
 
 impl Collector for Scrape {

@@ -22,7 +22,7 @@ use tokio::sync::Semaphore;
 use tokio::time::timeout;
 use tower_layer::Layer;
 
-use crate::host::{Admissions, accept_each};
+use crate::host::{Admissions, Use, accept_each};
 use crate::operator::{Command, Desk, Format, refusal};
 
 /// A console does not count, once it has its WebSocket.
@@ -83,14 +83,14 @@ pub async fn serve(desk: Desk, admissions: Admissions, listener: TcpListener, pu
         .layer(middleware::from_fn_with_state(site.clone(), access::own_pages_only))
         .with_state(site.clone());
     let places = Arc::new(Semaphore::new(MOST_CONNECTIONS));
-    accept_each(listener, |stream, peer| {
+    accept_each(&site.desk.host, listener, Use::Service, |stream, peer, descriptor| {
         if let (Some(admission), Ok(place)) =
             (site.admissions.admit(peer.ip()), places.clone().try_acquire_owned())
         {
             let router = router.clone();
             tokio::spawn(async move {
                 converse(stream, peer, router).await;
-                drop((admission, place));
+                drop((admission, place, descriptor));
             });
         }
     })

@@ -68,10 +68,27 @@ fn metrics_count_what_happened() {
         "timeshare_signals_total{signal=\"CR\"} 2.0",
         "timeshare_request_steps_bucket{le=\"1.0\"} 2",
         "timeshare_response_seconds_bucket{le=\"+Inf\"} 2",
+        "# TYPE timeshare_steps_total counter",
         "# EOF",
     ] {
         assert!(metrics.lines().any(|it| it == line), "no {line} in:\n{metrics}");
     }
+}
+
+#[test]
+fn a_scraper_that_asks_for_open_metrics_gets_them() {
+    let host = Host::start("");
+    let headers = "Accept: application/openmetrics-text;version=1.0.0\r\nConnection: close\r\n";
+    let answer = begin(&host, "GET /metrics", headers, "").0.rest();
+    assert!(answer.contains("openmetrics") && answer.contains("# TYPE timeshare_steps counter"));
+}
+
+#[test]
+#[ignore = "needs prometheus"]
+fn promtool_finds_nothing_wrong_with_the_metrics() {
+    let metrics = body(&Host::start(""), "/metrics");
+    let verdict = run(Command::new("promtool").args(["check", "metrics"]), metrics.as_bytes());
+    assert!(verdict.err.is_empty() && verdict.ok().is_empty());
 }
 
 #[test]
@@ -90,10 +107,12 @@ fn with_a_token_all_but_the_console_demand_it() {
             &cookie.replace("\r", "0\r"),
             "Authorization: Bearer a b&c\r\n",
             &cookie,
+            &cookie.replace("other=1", "other=café"),
+            &format!("Cookie: first=1\r\n{cookie}"),
         ];
         assert_eq!(
             offers.map(|headers| status(&host, path, headers)),
-            [401, 401, 401, 200, 200],
+            [401, 401, 401, 200, 200, 200, 200],
             "{path}"
         );
     }

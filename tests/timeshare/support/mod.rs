@@ -16,7 +16,7 @@ pub use line::Line;
 use rustix::process::{Pid, Signal, kill_process};
 use serde_json::Value;
 use tempfile::TempDir;
-pub use terminal::Terminal;
+pub use terminal::{Terminal, at_terminal};
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_timeshare");
 /// Only a failing test waits this long.

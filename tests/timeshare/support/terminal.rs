@@ -7,7 +7,6 @@ use std::process::Command;
 use std::sync::{Arc, Mutex};
 
 use rustix::fs::OFlags;
-use rustix::io::{FdFlags, fcntl_setfd};
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 use rustix::termios::{LocalModes, Winsize, tcgetattr, tcsetwinsize};
 
@@ -20,25 +19,28 @@ pub struct Terminal {
     screen: Arc<Mutex<Vec<u8>>>,
 }
 
+/// Starts `command` at a new terminal. Returns its process, and the terminal's two ends.
+pub fn at_terminal(mut command: Command) -> (Process, File, File) {
+    let master = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
+    grantpt(&master).and(unlockpt(&master)).unwrap();
+    let path = ptsname(&master, []).unwrap().into_string().unwrap();
+    let device = File::options()
+        .read(true)
+        .write(true)
+        .custom_flags(OFlags::NOCTTY.bits() as i32)
+        .open(path)
+        .unwrap();
+    let size = Winsize { ws_row: 24, ws_col: 80, ws_xpixel: 0, ws_ypixel: 0 };
+    tcsetwinsize(&device, size).unwrap();
+    let copy = || device.try_clone().unwrap();
+    let process = Process(command.stdin(copy()).stdout(copy()).stderr(copy()).spawn().unwrap());
+    (process, File::from(master), device)
+}
+
 impl Terminal {
-    pub fn start(mut command: Command) -> Self {
-        let master = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
-        fcntl_setfd(&master, FdFlags::CLOEXEC)
-            .and(grantpt(&master))
-            .and(unlockpt(&master))
-            .unwrap();
-        let path = ptsname(&master, []).unwrap().into_string().unwrap();
-        let device = File::options()
-            .read(true)
-            .write(true)
-            .custom_flags(OFlags::NOCTTY.bits() as i32)
-            .open(path)
-            .unwrap();
-        let size = Winsize { ws_row: 24, ws_col: 80, ws_xpixel: 0, ws_ypixel: 0 };
-        tcsetwinsize(&device, size).unwrap();
-        let copy = || device.try_clone().unwrap();
-        let process = Process(command.stdin(copy()).stdout(copy()).stderr(copy()).spawn().unwrap());
-        let (keyboard, screen) = (File::from(master), Arc::<Mutex<Vec<u8>>>::default());
+    pub fn start(command: Command) -> Self {
+        let (process, keyboard, device) = at_terminal(command);
+        let screen = Arc::<Mutex<Vec<u8>>>::default();
         let (mut output, shown) = (keyboard.try_clone().unwrap(), screen.clone());
         std::thread::spawn(move || {
             let mut bytes = [0; 4096];

@@ -1,0 +1,83 @@
+//! The host's log, and its notice at the start. Other threads write them, since a pipe that nobody
+//! reads or a terminal held by Ctrl-S would stop the one that writes.
+//!
+//! `tracing-appender` would do, but that its guard prints to standard output when the queue is full.
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::mpsc::{self, Sender, SyncSender};
+use std::time::Duration;
+
+use tracing_subscriber::EnvFilter;
+
+use crate::configuration::LogFormat;
+
+const MOST_LINES_WAITING: usize = 256;
+const TIME_TO_FLUSH: Duration = Duration::from_millis(200);
+
+static LINES_DROPPED: AtomicU64 = AtomicU64::new(0);
+
+enum Entry {
+    Line(Vec<u8>),
+    /// To be answered when all before it is written.
+    Flush(Sender<()>),
+}
+
+#[derive(Clone)]
+pub struct Log(SyncSender<Entry>);
+
+impl Log {
+    pub fn start(format: LogFormat) -> io::Result<Self> {
+        let (sender, entries) = mpsc::sync_channel(MOST_LINES_WAITING);
+        std::thread::Builder::new().name("log".into()).spawn(move || {
+            for entry in entries {
+                match entry {
+                    Entry::Line(line) if io::stderr().write_all(&line).is_ok() => {}
+                    Entry::Line(_) => _ = LINES_DROPPED.fetch_add(1, Relaxed),
+                    Entry::Flush(done) => _ = done.send(()),
+                }
+            }
+        })?;
+        let (log, filter) = (Self(sender.clone()), EnvFilter::try_from_default_env());
+        let logger = tracing_subscriber::fmt()
+            .with_env_filter(filter.unwrap_or_else(|_| "info".into()))
+            .with_writer(move || Self(sender.clone()))
+            .with_target(false)
+            .log_internal_errors(false);
+        match format {
+            LogFormat::Text => logger.with_ansi(io::stderr().is_terminal()).init(),
+            LogFormat::Json => logger.json().init(),
+        }
+        Ok(log)
+    }
+
+    /// Waits a moment for the last lines to be written.
+    pub fn finish(self) {
+        let (done, answer) = mpsc::channel();
+        std::thread::spawn(move || self.0.send(Entry::Flush(done)));
+        _ = answer.recv_timeout(TIME_TO_FLUSH);
+    }
+}
+
+/// The logger gives a whole line to each write.
+impl Write for Log {
+    fn write(&mut self, line: &[u8]) -> io::Result<usize> {
+        if self.0.try_send(Entry::Line(line.into())).is_err() {
+            LINES_DROPPED.fetch_add(1, Relaxed);
+        }
+        Ok(line.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+pub fn lines_dropped() -> u64 {
+    LINES_DROPPED.load(Relaxed)
+}
+
+/// Prints on standard output. Nobody may be reading, which is no reason to stop.
+pub fn announce(notice: String) {
+    std::thread::spawn(move || io::stdout().write_all(notice.as_bytes()));
+}
