@@ -11,6 +11,7 @@ mod run;
 mod script;
 mod session;
 mod statistics;
+mod time;
 mod user;
 
 pub use clock::Clock;
@@ -19,3 +20,4 @@ pub use line::{Line, Received, Sent, Target};
 pub use results::{Folder, Requirement, RunSummary, Summary, compare, list};
 pub use run::{Behaviour, Length, Plan, Progress, Run};
 pub use script::{Mistake, Recording, Script};
+pub use time::parse_time;

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use anyhow::{Result, anyhow, bail};
 use timeshare_monitor::Computer;
+use timeshare_simulator::parse_time;
 
 /// Keeps sums of times far from overflow.
 const LONGEST_TIME: Duration = Duration::from_secs(366 * 24 * 3600);
@@ -73,7 +74,7 @@ pub fn dial_entry(text: &str) -> Result<(u8, Computer, String)> {
 /// With units, as in `250ms` or `1h 30m`; a bare number is seconds.
 pub fn time(text: &str) -> Result<Duration> {
     let bare = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    match bare.or_else(|| humantime::parse_duration(text).ok()) {
+    match bare.or_else(|| parse_time(text)) {
         Some(time) if time <= LONGEST_TIME => Ok(time),
         _ => bail!("expected a time such as 250ms, 30s or 1h, of at most a year"),
     }

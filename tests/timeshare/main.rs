@@ -13,4 +13,5 @@ mod simulator;
 mod stopping;
 mod support;
 mod terminals;
+mod times;
 mod web;

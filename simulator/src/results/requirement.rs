@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use super::summary::{Summary, Times, in_units};
+use crate::time::parse_time;
 
 #[derive(Clone, Debug)]
 pub struct Requirement {
@@ -24,9 +25,7 @@ impl FromStr for Requirement {
             bound.strip_prefix('=').map_or((bound, false), |bound| (bound, true));
         let figure = Times::NAMES.iter().position(|known| *known == name.trim());
         let bound = match (figure, name.trim()) {
-            (Some(_), _) => humantime::parse_duration(bound.trim())
-                .ok()
-                .map(|time| time.as_nanos() as f64 / 1e6),
+            (Some(_), _) => parse_time(bound).map(|time| time.as_nanos() as f64 / 1e6),
             (None, "per_second") => bound.trim().parse().ok().filter(|rate: &f64| rate.is_finite()),
             _ => None,
         };

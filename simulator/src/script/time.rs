@@ -5,6 +5,8 @@ use std::time::Duration;
 use rand::{Rng, RngExt};
 use rand_distr::Exp1;
 
+use crate::time::parse_time;
+
 pub const SECONDS: f64 = 1.0;
 pub const MINUTES: f64 = 60.0;
 const LONGEST: Duration = Duration::from_secs(366 * 24 * 3600);
@@ -20,10 +22,11 @@ pub enum Think {
 /// A number of `unit`s, or a time with units of its own.
 pub fn time(text: &str, unit: f64) -> Option<Duration> {
     let text = text.trim();
-    let time = match text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') {
-        true => Duration::try_from_secs_f64(text.parse::<f64>().ok()? * unit).ok(),
-        // In lower case, as humantime takes `M` for months.
-        false => humantime::parse_duration(&text.to_ascii_lowercase()).ok(),
+    let time = if text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') {
+        Duration::try_from_secs_f64(text.parse::<f64>().ok()? * unit).ok()
+    } else {
+        // In lower case, as `M` would mean months.
+        parse_time(&text.to_ascii_lowercase())
     };
     time.filter(|&time| time <= LONGEST)
 }
