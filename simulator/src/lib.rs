@@ -6,6 +6,7 @@ mod clock;
 mod control;
 mod inbox;
 mod line;
+mod printable;
 mod results;
 mod run;
 mod script;

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use crate::line::{Line, Received, Sent, Target};
+use crate::printable::printable;
 use crate::results::Direction;
 use crate::run::Shared;
 
@@ -38,18 +39,6 @@ pub struct Session<L> {
     keys_unechoed: VecDeque<Duration>,
     closed: Option<Trouble>,
     reads: u32,
-}
-
-/// Control characters as escapes, so that a target's text cannot command our terminal.
-pub fn printable(text: &str) -> String {
-    let show = |character: char| {
-        if character.is_control() {
-            character.escape_default().to_string()
-        } else {
-            character.into()
-        }
-    };
-    text.chars().map(show).collect()
 }
 
 impl<L: Line> Session<L> {

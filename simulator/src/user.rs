@@ -7,9 +7,10 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::inbox::Inbox;
 use crate::line::{Line, Sent, Target};
+use crate::printable::printable;
 use crate::run::Shared;
 use crate::script::{Act, Check, PASSWORD, Script, Step, USER};
-use crate::session::{Heard, MOST_KEPT_BYTES, Session, Trouble, printable};
+use crate::session::{Heard, MOST_KEPT_BYTES, Session, Trouble};
 
 struct User<'a, L> {
     number: u32,

@@ -5,6 +5,7 @@ mod clients;
 mod configuration;
 mod control;
 mod dataway;
+mod diagnoses;
 mod disc;
 mod operator;
 mod protocols;

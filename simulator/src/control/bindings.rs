@@ -12,8 +12,9 @@ use tokio::sync::{MappedMutexGuard, Mutex, MutexGuard};
 use super::conversation::Conversation;
 use super::{Console, Ending, Program, prompt_pattern};
 use crate::line::Target;
+use crate::printable::printable;
 use crate::run::Shared;
-use crate::session::{Trouble, printable};
+use crate::session::Trouble;
 
 const INSTRUCTIONS_BETWEEN_LOOKS: u32 = 1_000_000;
 /// A simulated user that computes for longer without waiting is holding up all the others.

@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize};
 
 use super::summary::{FORMAT, Summary};
 use super::{charts, report};
-use crate::session::printable;
+use crate::printable::printable;
 
 const SUMMARY: &str = "summary.json";
 const TRANSCRIPT: &str = "transcript.jsonl";

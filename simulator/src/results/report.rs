@@ -6,7 +6,7 @@ use askama::Template;
 
 use super::charts;
 use super::summary::{RunSummary, Summary, Times, in_units};
-use crate::session::printable;
+use crate::printable::printable;
 
 #[derive(Template)]
 #[template(path = "report.html")]

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::model::Model;
-use crate::session::printable;
+use crate::printable::printable;
 
 pub const FORMAT: u32 = 1;
 const FAILURES_SHOWN: usize = 10;

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::time::{MINUTES, Think, time};
 use super::{Act, Check, Script, Step, Verifier};
-use crate::session::printable;
+use crate::printable::printable;
 
 const LONGEST_VERIFIER: usize = 31;
 const LONGEST_TEXT: usize = 120;
