@@ -96,6 +96,11 @@ impl Inbox {
         if is_echo { before } else { &self.unfinished }
     }
 
+    /// Whether `verifier` would match the unfinished line, if only that had ended.
+    pub fn lacks_only_line_end(&self, verifier: &Verifier, user: &str) -> bool {
+        !self.visible().is_empty() && verifier.matches(self.visible(), user).is_some()
+    }
+
     /// Tries each line in turn, and drops those that do not match. Returns whether one did.
     pub fn verify(&mut self, verifier: &Verifier, user: &str) -> bool {
         while let Some(mut line) = self.lines.pop_front() {

@@ -92,10 +92,7 @@ impl<L: Line> User<'_, L> {
         };
         self.thought += think;
         for check in &step.checks {
-            self.verify(check).await.map_err(|trouble| {
-                let pattern = printable(&check.verifier.text);
-                self.failure(check.line, &format!("{trouble} waiting for \"{pattern}\""))
-            })?;
+            self.verify(check).await.map_err(|trouble| self.unmatched(check, &trouble))?;
         }
         if step.act != Act::Nothing && !step.checks.is_empty() {
             self.session.shared.record_step(
@@ -154,6 +151,21 @@ impl<L: Line> User<'_, L> {
             keep(&mut self.inbox)(self.session.hear(deadline).await?.ok_or_else(timed_out)?);
         }
         Ok(())
+    }
+
+    /// Says why `check` was given up, and names any likely cause.
+    fn unmatched(&self, check: &Check, trouble: &str) -> Trouble {
+        let pattern = printable(&check.verifier.text);
+        let mut trouble = format!("{trouble} waiting for \"{pattern}\"");
+        for doubt in check.doubts() {
+            trouble.extend(["; ", doubt]);
+        }
+        if check.doubts().next().is_none()
+            && self.inbox.lacks_only_line_end(&check.verifier, &self.name)
+        {
+            trouble += "; that text came with no line end, so the verifier needs a closing \\";
+        }
+        self.failure(check.line, &trouble)
     }
 
     fn failure(&self, line: usize, trouble: &str) -> Trouble {

@@ -47,8 +47,13 @@ pub fn load(path: &Path, strict: bool, waiting: &Waiting) -> Option<Behaviour> {
     }
     let text = text_file::read(path).inspect_err(|error| eprintln!("timeshare: {error:#}")).ok()?;
     let script = Script::load(&path.display().to_string(), &text, strict);
-    let script =
-        script.inspect_err(|mistakes| mistakes.iter().for_each(|mistake| eprintln!("{mistake}")));
+    let remarks = match &script {
+        Ok(script) => script.warnings(),
+        Err(mistakes) => mistakes,
+    };
+    for remark in remarks {
+        eprintln!("{remark}");
+    }
     Some(Behaviour::Script(Rc::new(script.ok()?)))
 }
 

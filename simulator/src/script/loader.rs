@@ -69,11 +69,18 @@ struct Loader<'a, Lines: Iterator> {
 }
 
 pub fn load(file: &str, text: &str, strict: bool) -> Result<Script, Vec<Mistake>> {
-    let (opening, repeated, closing) = Default::default();
+    let (opening, repeated, closing, warnings) = Default::default();
     let mut loader = Loader {
         lines: (1..).zip(text.lines()).peekable(),
         strict,
-        script: Script { file: file.into(), expands: !strict, opening, repeated, closing },
+        script: Script {
+            file: file.into(),
+            expands: !strict,
+            opening,
+            repeated,
+            closing,
+            warnings,
+        },
         mistakes: Vec::new(),
         mode: Mode::None,
         last_section: Mode::Text,
@@ -263,6 +270,14 @@ impl<'a, Lines: Iterator<Item = Line<'a>>> Loader<'a, Lines> {
     }
 
     fn add_check(&mut self, check: Check) {
+        for doubt in check.doubts() {
+            self.script.warnings.push(Mistake {
+                file: self.script.file.clone(),
+                line: check.line,
+                text: format!("\"{}\"", check.verifier.text),
+                reason: format!("warning: {doubt}"),
+            });
+        }
         match self.steps().last_mut() {
             Some(step) => step.checks.push(check),
             None => {

@@ -24,6 +24,7 @@ pub struct Script {
     /// Between `:L` and `:E`.
     pub(crate) repeated: Vec<Step>,
     pub(crate) closing: Vec<Step>,
+    warnings: Vec<Mistake>,
 }
 
 /// Something typed, and the verifiers after it.
@@ -53,10 +54,35 @@ pub(crate) struct Check {
     pub verifier: Verifier,
 }
 
+impl Check {
+    /// What is allowed here, but is more often a slip that keeps it from matching.
+    pub fn doubts(&self) -> impl Iterator<Item = &'static str> {
+        let text = &self.verifier.text;
+        let space = if !text.ends_with(char::is_whitespace) {
+            None
+        } else if text.trim_end().ends_with('\\') {
+            Some(
+                "there is a space after the verifier's \\, so it waits for a whole line with both in it",
+            )
+        } else {
+            Some(
+                "the verifier ends in a space, so it waits for a whole line that does too (end it with \\ for a prompt)",
+            )
+        };
+        let limit = "the time limit is 0, so only what has already come can match";
+        space.into_iter().chain(self.limit.is_zero().then_some(limit))
+    }
+}
+
 impl Script {
     /// `file` is for messages. `strict` allows only the thesis's own format.
     pub fn load(file: &str, text: &str, strict: bool) -> Result<Self, Vec<Mistake>> {
         loader::load(file, text, strict)
+    }
+
+    /// The lines that are allowed, but are probably not what was meant.
+    pub fn warnings(&self) -> &[Mistake] {
+        &self.warnings
     }
 
     pub fn steps(&self) -> usize {
