@@ -8,9 +8,10 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use timeshare_simulator::{Clock, Line, Received, Recording, Target};
+use timeshare_simulator::{Clock, Line, Received, Recording, Stream, Target};
 
 use crate::configuration::address;
+use crate::output;
 use crate::simulate::socket_line::{SocketLine, SocketTarget};
 use crate::terminal::{self, Modes};
 
@@ -44,7 +45,9 @@ pub fn main(Arguments { address, record }: Arguments) -> Result<ExitCode> {
         let line = match (SocketTarget { address, raw: false }).dial().await {
             Ok(line) => line,
             Err(error) => {
-                eprintln!("timeshare: cannot connect to {error}; is the host running?");
+                output::remark(format!(
+                    "timeshare: cannot connect to {error}; is the host running?"
+                ));
                 return Ok(ExitCode::FAILURE);
             }
         };
@@ -54,7 +57,7 @@ pub fn main(Arguments { address, record }: Arguments) -> Result<ExitCode> {
         let recording = record.map(create).transpose()?.map(|file| (Recording::default(), file));
         let (modes, mut signals) = (Modes::save(), crate::runtime::StopSignals::new(true)?);
         if modes.is_terminal() {
-            eprintln!("Connected to {address}. Ctrl-] hangs up.");
+            output::remark(format!("Connected to {address}. Ctrl-] hangs up."));
         }
         modes.make_raw();
         let decoder = encoding_rs::UTF_8.new_decoder_without_bom_handling();
@@ -70,10 +73,10 @@ pub fn main(Arguments { address, record }: Arguments) -> Result<ExitCode> {
             file.write_all(recording.finish().as_bytes()).context("cannot write the recording")?;
         }
         match outcome {
-            Ok(()) if at_terminal => eprintln!("\nThe line is closed."),
+            Ok(()) if at_terminal => output::remark("\nThe line is closed."),
             Ok(()) => {}
             Err(error) => {
-                eprintln!("\ntimeshare: the line failed: {error}");
+                output::remark(format!("\ntimeshare: the line failed: {error}"));
                 return Ok(ExitCode::FAILURE);
             }
         }
@@ -119,16 +122,18 @@ impl Client {
             );
         }
         if self.modes.is_terminal() && !self.line.echoes() {
-            print_now(&bytes)?;
+            drop(output::write(Stream::Output, &bytes));
         }
         Ok(())
     }
 
-    /// Returns whether the line is still open.
+    /// Returns whether the line and our output are both still open.
     fn show(&mut self, received: Received) -> io::Result<bool> {
         let Received::Text(mut bytes) = received else { return Ok(received != Received::Closed) };
         bytes.retain(|&byte| byte != 0);
-        print_now(&bytes)?;
+        if output::write(Stream::Output, &bytes).is_err() {
+            return Ok(false);
+        }
         if let Some((recording, file)) = &mut self.recording {
             let mut text = String::with_capacity(bytes.len() * 3 + 4);
             let _ = self.decoder.decode_to_string(&bytes, &mut text, false);
@@ -147,9 +152,4 @@ pub fn with_telnet_line_ends(bytes: &[u8], from_terminal: bool) -> Vec<u8> {
         _ => vec![byte],
     };
     bytes.iter().flat_map(each).collect()
-}
-
-pub fn print_now(bytes: &[u8]) -> io::Result<()> {
-    let mut output = io::stdout().lock();
-    output.write_all(bytes).and_then(|()| output.flush())
 }

@@ -15,11 +15,11 @@ use tokio::sync::Mutex;
 use tokio::task::JoinHandle;
 
 use crate::configuration::{Scheduling, address, time_limit};
-use crate::connect::{ESCAPE, print_now, with_telnet_line_ends};
+use crate::connect::{ESCAPE, with_telnet_line_ends};
 use crate::simulate::socket_line::SocketTarget;
 use crate::simulate::throwaway::Throwaway;
 use crate::terminal::Modes;
-use crate::text_file;
+use crate::{output, text_file};
 
 #[derive(clap::Args)]
 #[command(
@@ -91,7 +91,7 @@ pub fn main(Arguments { program, target, raw, waiting, arguments }: Arguments) -
     Ok(match ending? {
         Ending::Finished(status) => status.into(),
         Ending::Failed(trouble) => {
-            eprintln!("{trouble}");
+            output::remark(trouble);
             ExitCode::FAILURE
         }
     })
@@ -105,7 +105,7 @@ impl Console for Caller {
 
     fn set_raw(&self, raw: bool) {
         if raw && self.modes.is_terminal() {
-            eprintln!("(You have the keyboard. Ctrl-] gives it back.)");
+            output::remark("(You have the keyboard. Ctrl-] gives it back.)");
         }
         if raw { self.modes.make_raw() } else { self.modes.set_echo(self.echo.get()) }
     }
@@ -129,8 +129,6 @@ impl Console for Caller {
     }
 
     fn show(&self, text: &str) {
-        drop(print_now(
-            text.replace('\n', if self.modes.is_terminal() { "\r\n" } else { "\n" }).as_bytes(),
-        ));
+        output::print(text.replace('\n', if self.modes.is_terminal() { "\r\n" } else { "\n" }));
     }
 }

@@ -1,5 +1,8 @@
 //! The `timeshare` command line.
 
+// These macros panic on a closed or full output, so all printing goes through `output`.
+#![warn(clippy::print_stdout, clippy::print_stderr)]
+
 mod configuration;
 mod connect;
 mod control;
@@ -11,6 +14,7 @@ mod http_guard;
 mod library;
 mod logging;
 mod operator;
+mod output;
 mod run;
 mod runtime;
 mod simulate;
@@ -19,9 +23,11 @@ mod terminal;
 mod text_file;
 mod web;
 
+use std::ffi::OsString;
 use std::io;
 use std::process::ExitCode;
 
+use anyhow::Result;
 use clap::{Parser, Subcommand};
 
 use configuration::{Configuration, Scheduling};
@@ -82,7 +88,20 @@ fn main() -> ExitCode {
     if words.get(1).is_none_or(|word| is_flag_of_serve(&word.to_string_lossy())) {
         words.insert(1, "serve".into());
     }
-    let result = match Program::parse_from(&words).command {
+    let status = match Program::try_parse_from(&words) {
+        Ok(program) => carry_out(program.command, words).unwrap_or_else(|error| report(&error)),
+        Err(usage) => {
+            if let Err(error) = usage.print() {
+                output::note(&error);
+            }
+            ExitCode::from(if usage.use_stderr() { 2 } else { 0 })
+        }
+    };
+    output::final_status(status)
+}
+
+fn carry_out(command: Command, words: Vec<OsString>) -> Result<ExitCode> {
+    match command {
         Command::Serve(flags) => {
             flags.with_file(words.into_iter().skip(2)).and_then(host::serve::main)
         }
@@ -97,16 +116,13 @@ fn main() -> ExitCode {
         Command::Compare(arguments) => tools::compare(arguments),
         Command::Control(arguments) => control::main(arguments),
         Command::Throwaway { stations, scheduling } => host::serve::throwaway(scheduling, stations),
-    };
-    result.unwrap_or_else(|error| {
-        // As with `| head`: whoever was reading has all that they wanted.
-        if error
-            .downcast_ref::<io::Error>()
-            .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
-        {
-            return ExitCode::SUCCESS;
-        }
-        eprintln!("timeshare: {error:#}");
-        ExitCode::from(2)
-    })
+    }
+}
+
+fn report(error: &anyhow::Error) -> ExitCode {
+    if error.downcast_ref::<io::Error>().is_some_and(output::is_closed) {
+        return ExitCode::SUCCESS;
+    }
+    output::complain(error);
+    ExitCode::from(2)
 }

@@ -8,7 +8,7 @@ use std::time::SystemTime;
 use anyhow::Result;
 use timeshare_interpreter::{Core, Ending, Error, Grammar, Print, Stop, WorkArea};
 
-use crate::{library, text_file};
+use crate::{library, output, text_file};
 
 const WORK_AREA_WORDS: usize = 64 << 20;
 /// Output is flushed between slices, so it appears while a long program is still running.
@@ -50,7 +50,7 @@ pub fn main(arguments: Arguments) -> Result<ExitCode> {
     for (index, line) in text.lines().enumerate() {
         if let Err(error) = Grammar::Line.check(line) {
             let column = error.column().unwrap_or(256);
-            eprintln!("{}:{}:{column}: {error}", arguments.file.display(), index + 1);
+            output::remark(format!("{}:{}:{column}: {error}", arguments.file.display(), index + 1));
             good = false;
         }
     }
@@ -64,16 +64,16 @@ pub fn main(arguments: Arguments) -> Result<ExitCode> {
     };
     let status = match runner.take(&text) {
         Ok(()) | Err(Halt::End) => ExitCode::SUCCESS,
-        Err(Halt::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        Err(Halt::Output(error)) if output::is_closed(&error) => ExitCode::SUCCESS,
         Err(Halt::Output(error)) => return Err(error.into()),
         Err(Halt::Mistake(message)) => {
-            eprintln!("{message}");
+            output::remark(message);
             ExitCode::FAILURE
         }
     };
     if arguments.meters {
         let meters = runner.area.meters();
-        eprintln!("steps={} references={}", meters.steps, meters.references);
+        output::remark(format!("steps={} references={}", meters.steps, meters.references));
     }
     Ok(status)
 }
@@ -111,7 +111,7 @@ impl Runner {
             self.paper.flush()?;
             match stop {
                 Stop::Ready | Stop::Unfinished => {}
-                Stop::Failed(error) if self.area.question().is_some() => eprintln!("{error}"),
+                Stop::Failed(error) if self.area.question().is_some() => output::remark(error),
                 Stop::Failed(error) => return Err(error.into()),
                 Stop::Sleep(time) => std::thread::sleep(time),
                 Stop::End => return Err(Halt::End),
@@ -154,7 +154,7 @@ impl Runner {
         let line =
             read_answer().map_err(|error| self.mistake(&error.to_string().to_uppercase()))?;
         if let Err(error) = self.area.enter(line.trim_start_matches('\u{feff}')) {
-            eprintln!("{error}");
+            output::remark(error);
         }
         Ok(true)
     }

@@ -12,6 +12,7 @@ mod run;
 mod script;
 mod session;
 mod statistics;
+mod stream;
 mod time;
 mod user;
 
@@ -21,4 +22,5 @@ pub use line::{Line, Received, Sent, Target};
 pub use results::{Folder, Requirement, RunSummary, Summary, compare, list};
 pub use run::{Behaviour, Length, Plan, Progress, Run};
 pub use script::{Mistake, Recording, Script};
+pub use stream::Stream;
 pub use time::parse_time;

@@ -70,7 +70,7 @@ pub fn main(Arguments { data, job }: Arguments) -> Result<ExitCode> {
         Job::Export { user, dir } => export(&transaction, &user.to_ascii_uppercase(), &dir)?,
     };
     transaction.commit()?;
-    print!("{report}");
+    crate::output::print(report);
     Ok(ExitCode::SUCCESS)
 }
 

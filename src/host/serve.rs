@@ -170,7 +170,7 @@ pub fn throwaway(scheduling: Scheduling, stations: u32) -> Result<ExitCode> {
         settings.cores = std::thread::available_parallelism().map_or(1, usize::from);
         let disc = Disc::in_memory(settings.quota as u64, false)?;
         let listener = bind(([127, 0, 0, 1], 0).into())?;
-        println!("{}", listener.local_addr()?);
+        crate::output::say(listener.local_addr()?);
         answer_lines(
             Host::start(settings, disc, Clock::real()),
             listener,

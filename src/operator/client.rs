@@ -8,10 +8,12 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde_json::Value;
+use timeshare_simulator::Stream;
 
 use super::Token;
 use super::port::PROMPT;
 use crate::configuration::address;
+use crate::output;
 
 const PATIENCE: Duration = Duration::from_secs(30);
 
@@ -114,13 +116,14 @@ impl Client {
             self.0.consume(arrived.len());
             let text = arrived.strip_suffix(format!("\r\n{PROMPT}").as_bytes());
             if std::mem::take(&mut first) && is_refusal(&String::from_utf8_lossy(&arrived)) {
-                eprintln!("{}", String::from_utf8_lossy(text.unwrap_or(&arrived)).trim_end());
+                output::remark(String::from_utf8_lossy(text.unwrap_or(&arrived)).trim_end());
                 return Ok(false);
             }
-            io::stdout().write_all(text.unwrap_or(&arrived))?;
-            io::stdout().flush()?;
+            if output::write(Stream::Output, text.unwrap_or(&arrived)).is_err() {
+                return Ok(true);
+            }
             if text.is_some() || arrived.is_empty() || arrived == PROMPT.as_bytes() {
-                println!();
+                output::say("");
                 return Ok(true);
             }
         }
@@ -135,7 +138,7 @@ pub fn main(arguments: Arguments) -> ExitCode {
     match send(arguments) {
         Ok(true) => return ExitCode::SUCCESS,
         Ok(false) => {}
-        Err(error) => eprintln!("timeshare: {error:#}"),
+        Err(error) => output::complain(&error),
     }
     ExitCode::FAILURE
 }
@@ -155,9 +158,9 @@ fn send(Arguments { port, json, csv, command, .. }: Arguments) -> Result<bool> {
     }
     let answer = client.ask(&line)?;
     match &answer {
-        Ok(text) => drop(io::stdout().write_all(text.as_bytes())),
-        Err(refusal) if refusal.starts_with('{') => println!("{refusal}"),
-        Err(refusal) => eprintln!("{refusal}"),
+        Ok(text) => output::print(text),
+        Err(refusal) if refusal.starts_with('{') => output::say(refusal),
+        Err(refusal) => output::remark(refusal),
     }
     Ok(answer.is_ok())
 }

@@ -16,6 +16,7 @@ use ratatui::widgets::{Block, Paragraph, Sparkline};
 use serde_json::Value;
 
 use super::client::{Client, Port};
+use crate::output;
 
 const INTERVAL: Duration = Duration::from_secs(1);
 const CHART_ROWS: u16 = 5;
@@ -57,7 +58,7 @@ struct View {
 
 pub fn main(Arguments { port }: Arguments) -> ExitCode {
     watch(&port).map(|()| ExitCode::SUCCESS).unwrap_or_else(|error| {
-        eprintln!("timeshare: {error:#}");
+        output::complain(&error);
         ExitCode::FAILURE
     })
 }
@@ -90,8 +91,11 @@ fn watch(port: &Port) -> Result<()> {
             Ok(News::Resized) | Err(_) => {}
         }
     };
-    drop(terminal);
-    ratatui::restore();
+    // If the terminal has gone, ratatui's own ways to put it right would say so, and panic in that.
+    if terminal.show_cursor().is_err() {
+        std::mem::forget(terminal);
+    }
+    drop(ratatui::try_restore());
     outcome
 }
 

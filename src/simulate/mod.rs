@@ -6,7 +6,6 @@ pub mod throwaway;
 pub mod tools;
 mod virtual_line;
 
-use std::io::Write;
 use std::pin::Pin;
 use std::process::ExitCode;
 use std::rc::Rc;
@@ -25,6 +24,7 @@ use throwaway::Throwaway;
 
 use crate::disc::Disc;
 use crate::host::{Host, serve};
+use crate::output;
 
 const VIRTUAL_SPEED: u64 = 1_000_000;
 const PROGRESS_STEPS: u64 = 1000;
@@ -45,32 +45,33 @@ pub fn main(arguments: Arguments) -> Result<ExitCode> {
     let experiment = Experiment { arguments, plan, folder, stop: stop_on_signal()? };
     let Experiment { arguments, plan, folder, .. } = &experiment;
     let title = arguments.title();
-    // Whoever reads the output may go away, and the folder must still be written.
     let say = |text: String| {
         if !arguments.json {
-            drop(writeln!(std::io::stdout(), "{text}"))
+            output::say(text);
         }
     };
-    match arguments.json {
-        true => eprintln!("seed {}", plan.seed),
-        false => say(format!("{title}, seed {}\n", plan.seed)),
+    if arguments.json {
+        output::remark(format!("seed {}", plan.seed));
     }
+    say(format!("{title}, seed {}\n", plan.seed));
     let (mut runs, mut interrupted) = (Vec::new(), false);
     for &users in &arguments.users {
         let run;
         (run, interrupted) = experiment.run(users)?;
         say(run.to_string());
-        run.failures().iter().for_each(|failure| eprintln!("{failure}"));
+        for failure in run.failures() {
+            output::remark(failure);
+        }
         runs.push(run);
         if interrupted {
-            eprintln!("interrupted: the figures are for the run so far");
+            output::remark("interrupted: the figures are for the run so far");
             break;
         }
     }
     let summary = Summary::new(plan.seed, runs, interrupted);
     let sweep =
         if arguments.json { serde_json::to_string(&summary)? + "\n" } else { summary.to_string() };
-    drop(std::io::stdout().write_all(sweep.as_bytes()));
+    output::print(sweep);
     if let (Some(folder), Some(path)) = (folder, &arguments.out) {
         folder
             .finish(&summary, &title)
@@ -79,7 +80,9 @@ pub fn main(arguments: Arguments) -> Result<ExitCode> {
     }
     let misses: Vec<_> =
         arguments.require.iter().flat_map(|requirement| requirement.misses(&summary)).collect();
-    misses.iter().for_each(|miss| eprintln!("{miss}"));
+    for miss in &misses {
+        output::remark(miss);
+    }
     Ok(ExitCode::from(if summary.any_failed() {
         1
     } else if misses.is_empty() {
@@ -131,13 +134,13 @@ impl Experiment {
         let busy =
             (processor_time() - processor_before).as_secs_f64() / started.elapsed().as_secs_f64();
         if busy > 0.9 && started.elapsed() > Duration::from_secs(1) {
-            eprintln!(
+            output::remark(format!(
                 "warning: the simulator took {:.0}% of a core, so it may be the bottleneck",
                 busy * 100.0
-            );
+            ));
         } else if outcome.0.ran_late() {
-            eprintln!(
-                "warning: the simulator's users acted late, so it or a busy machine may be the bottleneck"
+            output::remark(
+                "warning: the simulator's users acted late, so it or a busy machine may be the bottleneck",
             );
         }
         Ok(outcome)

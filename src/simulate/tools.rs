@@ -9,7 +9,7 @@ use anyhow::Result;
 use timeshare_simulator::{Behaviour, Script};
 
 use crate::control::Waiting;
-use crate::text_file;
+use crate::{output, text_file};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  timeshare check --strict examples/scripts/thesis.script")]
@@ -42,17 +42,17 @@ pub struct Compare {
 /// Prints every mistake, and gives None if there were any.
 pub fn load(path: &Path, strict: bool, waiting: &Waiting) -> Option<Behaviour> {
     if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("lua")) {
-        let program = waiting.load(path).inspect_err(|error| eprintln!("timeshare: {error:#}"));
+        let program = waiting.load(path).inspect_err(output::complain);
         return Some(Behaviour::Program(Rc::new(program.ok()?)));
     }
-    let text = text_file::read(path).inspect_err(|error| eprintln!("timeshare: {error:#}")).ok()?;
+    let text = text_file::read(path).inspect_err(output::complain).ok()?;
     let script = Script::load(&path.display().to_string(), &text, strict);
     let remarks = match &script {
         Ok(script) => script.warnings(),
         Err(mistakes) => mistakes,
     };
     for remark in remarks {
-        eprintln!("{remark}");
+        output::remark(remark);
     }
     Some(Behaviour::Script(Rc::new(script.ok()?)))
 }
@@ -62,9 +62,9 @@ pub fn check(Check { scripts, strict }: Check) -> Result<ExitCode> {
     for path in scripts {
         match load(&path, strict, &Waiting::default()) {
             Some(Behaviour::Script(script)) => {
-                writeln!(io::stdout(), "{}: good, with {} steps", path.display(), script.steps())?
+                output::say(format!("{}: good, with {} steps", path.display(), script.steps()))
             }
-            Some(_) => writeln!(io::stdout(), "{}: good", path.display())?,
+            Some(_) => output::say(format!("{}: good", path.display())),
             None => status = ExitCode::from(2),
         }
     }

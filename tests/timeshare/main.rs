@@ -8,6 +8,7 @@ mod dataway;
 mod diagnoses;
 mod disc;
 mod operator;
+mod outputs;
 mod protocols;
 mod released;
 mod simulator;
