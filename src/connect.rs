@@ -2,7 +2,6 @@
 
 use std::fs::File;
 use std::io::{self, Write};
-use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
@@ -10,8 +9,9 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use timeshare_simulator::{Clock, Line, Received, Recording, Stream, Target};
 
-use crate::configuration::address;
+use crate::configuration::addresses;
 use crate::output;
+use crate::peer::Peer;
 use crate::simulate::socket_line::{SocketLine, SocketTarget};
 use crate::terminal::{self, Modes};
 
@@ -25,8 +25,8 @@ const TIME_FOR_GREETING: Duration = Duration::from_millis(300);
     after_help = "Ctrl-] hangs up.\n\nExample:\n  timeshare connect\n  timeshare connect 127.0.0.1:2323 --record session.script"
 )]
 pub struct Arguments {
-    #[arg(value_name = "ADDR", default_value = "127.0.0.1:2323", value_parser = address)]
-    address: SocketAddr,
+    #[arg(value_name = "ADDR", default_value = "127.0.0.1:2323", value_parser = addresses)]
+    address: Peer,
     /// Write the conversation as a script that simulate can replay
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
@@ -42,7 +42,7 @@ struct Client {
 
 pub fn main(Arguments { address, record }: Arguments) -> Result<ExitCode> {
     crate::runtime::run_to_end(async {
-        let line = match (SocketTarget { address, raw: false }).dial().await {
+        let line = match (SocketTarget { address: address.clone(), raw: false }).dial().await {
             Ok(line) => line,
             Err(error) => {
                 output::remark(format!(

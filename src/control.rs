@@ -1,7 +1,6 @@
 //! `timeshare control`: a Lua program at the keyboard.
 
 use std::cell::Cell;
-use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::pin::Pin;
 use std::process::ExitCode;
@@ -14,8 +13,9 @@ use timeshare_simulator::{Console, Ending, Program};
 use tokio::sync::Mutex;
 use tokio::task::JoinHandle;
 
-use crate::configuration::{Scheduling, address, time_limit};
+use crate::configuration::{Scheduling, addresses, time_limit};
 use crate::connect::{ESCAPE, with_telnet_line_ends};
+use crate::peer::Peer;
 use crate::simulate::socket_line::SocketTarget;
 use crate::simulate::throwaway::Throwaway;
 use crate::terminal::Modes;
@@ -30,8 +30,8 @@ pub struct Arguments {
     #[arg(value_name = "PROGRAM.lua")]
     program: PathBuf,
     /// The host to drive [default: a throwaway one of our own]
-    #[arg(long, value_name = "HOST:PORT", value_parser = address)]
-    target: Option<SocketAddr>,
+    #[arg(long, value_name = "HOST:PORT", value_parser = addresses)]
+    target: Option<Peer>,
     /// Speak plain TCP to the target, not telnet
     #[arg(long, requires_all = ["target", "prompt"])]
     raw: bool,

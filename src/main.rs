@@ -15,6 +15,7 @@ mod library;
 mod logging;
 mod operator;
 mod output;
+mod peer;
 mod run;
 mod runtime;
 mod simulate;

@@ -18,8 +18,8 @@ use crate::host::DialTable;
 use crate::text_file;
 use file::flags_in;
 use sizes::{between, bytes, words};
-use values::{KeyCheck, OrOff, chance, dial_entry, key_check, or_off, peer};
-pub use values::{Listener, address, time, time_limit};
+use values::{KeyCheck, OrOff, address, chance, dial_entry, key_check, or_off, peer};
+pub use values::{Listener, addresses, time, time_limit};
 
 pub const FASTEST_SPEED: u64 = 1_000_000_000;
 pub const LARGEST_QUANTUM: u64 = 1 << 40;

@@ -7,6 +7,8 @@ use anyhow::{Result, anyhow, bail};
 use timeshare_monitor::Computer;
 use timeshare_simulator::parse_time;
 
+use crate::peer::Peer;
+
 /// Keeps sums of times far from overflow.
 const LONGEST_TIME: Duration = Duration::from_secs(366 * 24 * 3600);
 
@@ -31,16 +33,20 @@ pub fn or_off<T>(
     }
 }
 
-/// `HOST:PORT`, or a bare port on loopback. IPv4 is preferred, as it is what the host listens on.
-pub fn address(text: &str) -> Result<SocketAddr> {
+/// A host to call: `HOST:PORT` with every address that the name has, or a bare port on loopback.
+pub fn addresses(text: &str) -> Result<Peer> {
     if let Ok(port) = text.parse() {
-        return Ok((Ipv4Addr::LOCALHOST, port).into());
+        return Ok(SocketAddr::from((Ipv4Addr::LOCALHOST, port)).into());
     }
-    let found = text.to_socket_addrs().map(|found| found.min_by_key(SocketAddr::is_ipv6));
-    found
+    text.to_socket_addrs()
         .ok()
-        .flatten()
+        .and_then(Peer::new)
         .ok_or_else(|| anyhow!("expected an address such as 127.0.0.1:2323, or a port"))
+}
+
+/// Where to listen: the first of the [`addresses`].
+pub fn address(text: &str) -> Result<SocketAddr> {
+    Ok(addresses(text)?.first())
 }
 
 /// As [`address`], but a name is kept, to be looked up at each call.

@@ -66,8 +66,8 @@ pub async fn answer_links(host: Host, listener: TcpListener) {
 }
 
 async fn dial(host: Host, link: LinkId, computer: Computer, address: String) {
-    let stream = timeout(TIME_TO_CONNECT, TcpStream::connect(address)).await;
-    Wire::new(host, link).run(stream.unwrap_or_else(|elapsed| Err(elapsed.into())), computer).await;
+    let stream = crate::peer::Peer::call_by_name(&address, TIME_TO_CONNECT).await;
+    Wire::new(host, link).run(stream, computer).await;
 }
 
 struct Wire {

@@ -1,7 +1,7 @@
 //! The other end of the operator port, and `timeshare op`.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::net::{Shutdown, SocketAddr, TcpStream};
+use std::net::{Shutdown, TcpStream};
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
@@ -12,16 +12,17 @@ use timeshare_simulator::Stream;
 
 use super::Token;
 use super::port::PROMPT;
-use crate::configuration::address;
+use crate::configuration::addresses;
 use crate::output;
+use crate::peer::Peer;
 
 const PATIENCE: Duration = Duration::from_secs(30);
 
 #[derive(clap::Args)]
 pub struct Port {
     /// The operator port
-    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:2324", value_parser = address)]
-    pub at: SocketAddr,
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:2324", value_parser = addresses)]
+    pub at: Peer,
     /// Holds the token, if the host demands one
     #[arg(long, value_name = "FILE")]
     token_file: Option<PathBuf>,
@@ -54,8 +55,8 @@ pub struct Client(BufReader<TcpStream>);
 impl Client {
     pub fn connect(port: &Port) -> Result<Self> {
         let token = port.token_file.as_deref().map(Token::read).transpose()?;
-        let stream = TcpStream::connect_timeout(&port.at, PATIENCE);
-        let stream = stream.with_context(|| format!("no host answers at {}", port.at))?;
+        let stream = port.at.call_blocking(PATIENCE);
+        let stream = stream.map_err(|error| anyhow!("no host answers at {error}"))?;
         stream.set_read_timeout(Some(PATIENCE))?;
         let mut client = Self(BufReader::new(stream));
         let mut prompt = [0; PROMPT.len()];

@@ -1,7 +1,6 @@
 //! The flags of `timeshare simulate`, and the plan that they make.
 
 use std::hash::{BuildHasher, RandomState};
-use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -9,8 +8,9 @@ use anyhow::{Context, Result, anyhow, ensure};
 use timeshare_simulator::{Behaviour, Length, Plan, Requirement};
 
 use super::tools::load;
-use crate::configuration::{Scheduling, address, time, time_limit};
+use crate::configuration::{Scheduling, addresses, time, time_limit};
 use crate::control::Waiting;
+use crate::peer::Peer;
 
 const PASSWORD_VARIABLE: &str = "TIMESHARE_PASSWORD";
 
@@ -26,8 +26,8 @@ pub struct Arguments {
     #[arg(required = true, value_name = "SCRIPT[:WEIGHT]", value_parser = weighted)]
     scripts: Vec<(PathBuf, u32)>,
     /// The host to drive [default: a throwaway one of our own]
-    #[arg(long, value_name = "HOST:PORT", value_parser = address, conflicts_with_all = ["virtual_time", "scheduler", "quantum", "speed"])]
-    pub target: Option<SocketAddr>,
+    #[arg(long, value_name = "HOST:PORT", value_parser = addresses, conflicts_with_all = ["virtual_time", "scheduler", "quantum", "speed"])]
+    pub target: Option<Peer>,
     /// Speak plain TCP to the target, not telnet
     #[arg(long, requires = "target")]
     pub raw: bool,
@@ -136,7 +136,7 @@ impl Arguments {
             path.file_name().unwrap_or_default().to_string_lossy().into_owned()
         };
         let Scheduling { scheduler, quantum, speed } = self.scheduling;
-        let target = match self.target {
+        let target = match &self.target {
             Some(address) => format!("against {address}"),
             None if self.virtual_time => "in virtual time".into(),
             None => "against a throwaway host".into(),

@@ -125,7 +125,7 @@ impl Experiment {
             });
         }
         let (address, _host) =
-            Throwaway::unless(self.arguments.target, &self.arguments.scheduling, users)?;
+            Throwaway::unless(self.arguments.target.clone(), &self.arguments.scheduling, users)?;
         let (started, processor_before) = (Instant::now(), processor_time());
         let target = SocketTarget { address, raw: self.arguments.raw };
         let outcome = LocalSet::new().block_on(&crate::runtime::build()?, async {

@@ -2,7 +2,7 @@
 
 use std::future::poll_fn;
 use std::io;
-use std::net::SocketAddr;
+use std::time::Duration;
 
 use bytes::{Buf, BufMut, BytesMut};
 use timeshare_simulator::{Line, Received, Sent, Target};
@@ -10,12 +10,14 @@ use tokio::io::AsyncWriteExt;
 use tokio::net::TcpStream;
 use tokio_util::codec::Decoder;
 
+use crate::peer::Peer;
 use crate::telnet::{self, Codec, Event, Options, Side};
 
+const TIME_TO_CONNECT: Duration = Duration::from_secs(30);
 const READ_BYTES: usize = 4096;
 
 pub struct SocketTarget {
-    pub address: SocketAddr,
+    pub address: Peer,
     pub raw: bool,
 }
 
@@ -32,10 +34,7 @@ impl Target for SocketTarget {
     type Line = SocketLine;
 
     async fn dial(&self) -> io::Result<SocketLine> {
-        let stream = TcpStream::connect(self.address).await;
-        let stream = stream
-            .map_err(|error| io::Error::new(error.kind(), format!("{}: {error}", self.address)))?;
-        SocketLine::over(stream, self.raw)
+        SocketLine::over(self.address.call(TIME_TO_CONNECT).await?, self.raw)
     }
 }
 

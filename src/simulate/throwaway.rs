@@ -8,6 +8,7 @@ use std::process::{Child, Command, Stdio};
 use anyhow::{Context, Result};
 
 use crate::configuration::Scheduling;
+use crate::peer::Peer;
 
 /// Dropping it ends the host.
 pub struct Throwaway(Child);
@@ -15,10 +16,10 @@ pub struct Throwaway(Child);
 impl Throwaway {
     /// The address to drive: `target`, or else that of a new host.
     pub fn unless(
-        target: Option<SocketAddr>,
+        target: Option<Peer>,
         scheduling: &Scheduling,
         users: u32,
-    ) -> Result<(SocketAddr, Option<Self>)> {
+    ) -> Result<(Peer, Option<Self>)> {
         if let Some(address) = target {
             return Ok((address, None));
         }
@@ -34,10 +35,10 @@ impl Throwaway {
         let mut host = Self(child.context("cannot start a throwaway host")?);
         let first_line =
             host.0.stdout.take().and_then(|output| BufReader::new(output).lines().next()?.ok());
-        let address = first_line
+        let address: SocketAddr = first_line
             .and_then(|line| line.parse().ok())
             .context("the throwaway host did not start")?;
-        Ok((address, Some(host)))
+        Ok((address.into(), Some(host)))
     }
 }
 
