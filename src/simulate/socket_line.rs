@@ -42,18 +42,32 @@ impl SocketLine {
     pub fn over(stream: TcpStream, raw: bool) -> io::Result<Self> {
         stream.set_nodelay(true)?;
         socket2::SockRef::from(&stream).set_out_of_band_inline(true)?;
-        let allowed = [telnet::ECHO, telnet::SUPPRESS_GO_AHEAD, telnet::TURN_MARKS]
-            .map(|option| (Side::Them, option));
+        let allowed = [
+            (Side::Them, telnet::ECHO),
+            (Side::Them, telnet::SUPPRESS_GO_AHEAD),
+            (Side::Them, telnet::TURN_MARKS),
+            // We never send a go-ahead, and RFC 1123 obliges us to say so when asked.
+            (Side::Us, telnet::SUPPRESS_GO_AHEAD),
+        ];
         let (codec, input, output) = Default::default();
         Ok(SocketLine { stream, raw, codec, options: Options::allowing(&allowed), input, output })
     }
 
-    /// It goes with the next send or receive.
+    /// It goes with the next send or receive. The CR and LF of a line end must be queued together.
     pub fn queue(&mut self, bytes: &[u8]) {
-        match self.raw {
-            true => self.output.put_slice(bytes),
-            false => self.codec.put_data(bytes, &mut self.output),
+        if self.raw {
+            return self.output.put_slice(bytes);
         }
+        let mut rest = bytes;
+        while let Some(at) = rest.iter().position(|&byte| byte == b'\r') {
+            self.codec.put_data(&rest[..=at], &mut self.output);
+            rest = &rest[at + 1..];
+            // RFC 854 allows only LF or NUL after a CR.
+            if !matches!(rest, [b'\n' | 0, ..]) {
+                self.output.put_u8(0);
+            }
+        }
+        self.codec.put_data(rest, &mut self.output);
     }
 
     pub fn is_backed_up(&self) -> bool {

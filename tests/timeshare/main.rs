@@ -1,6 +1,7 @@
 //! The built program, used from outside.
 
 mod acl;
+mod client_bytes;
 mod clients;
 mod configuration;
 mod control;
