@@ -10,6 +10,7 @@ use anyhow::{Context, Result};
 use timeshare_simulator::{Clock, Line, Received, Recording, Stream, Target};
 
 use crate::configuration::addresses;
+use crate::line_editor::{Edit, LineEditor};
 use crate::output;
 use crate::peer::Peer;
 use crate::simulate::socket_line::{SocketLine, SocketTarget};
@@ -36,6 +37,9 @@ struct Client {
     line: SocketLine,
     clock: Clock,
     modes: Modes,
+    editor: LineEditor,
+    /// Piped input has ended in a CR so far, and only the next byte shows whether that ends a line.
+    held_return: bool,
     recording: Option<(Recording, File)>,
     decoder: encoding_rs::Decoder,
 }
@@ -61,7 +65,15 @@ pub fn main(Arguments { address, record }: Arguments) -> Result<ExitCode> {
         }
         modes.make_raw();
         let decoder = encoding_rs::UTF_8.new_decoder_without_bom_handling();
-        let mut client = Client { line, clock: Clock::real(), modes, recording, decoder };
+        let mut client = Client {
+            line,
+            clock: Clock::real(),
+            modes,
+            editor: LineEditor::default(),
+            held_return: false,
+            recording,
+            decoder,
+        };
         let outcome = tokio::select! {
             outcome = client.converse() => outcome,
             () = signals.next() => Ok(()),
@@ -101,9 +113,12 @@ impl Client {
                 },
                 bytes = keys.recv(), if takes_keys => match bytes {
                     Some(bytes) if self.modes.is_terminal() && bytes.contains(&ESCAPE) => return Ok(()),
-                    Some(bytes) => self.type_keys(&bytes)?,
+                    Some(bytes) => self.type_keys(&bytes),
                     None => {
                         typing = false;
+                        if self.held_return {
+                            self.send(b"\r");
+                        }
                         self.line.half_close().await?;
                     }
                 },
@@ -111,25 +126,56 @@ impl Client {
         }
     }
 
-    fn type_keys(&mut self, bytes: &[u8]) -> io::Result<()> {
-        let bytes = with_telnet_line_ends(bytes, self.modes.is_terminal());
-        self.line.queue(&bytes);
+    fn type_keys(&mut self, keys: &[u8]) {
+        if !self.modes.is_terminal() {
+            self.type_piped(keys);
+        } else if self.line.echoes() {
+            let edit = self.editor.hand_over();
+            self.carry_out(edit);
+            self.send(&with_telnet_line_ends(keys, true));
+        } else {
+            let edit = self.editor.type_keys(keys);
+            self.carry_out(edit);
+        }
+    }
+
+    fn type_piped(&mut self, input: &[u8]) {
+        let mut bytes = Vec::new();
+        for &byte in input {
+            match byte {
+                b'\r' => {}
+                b'\n' => bytes.extend(b"\r\n"),
+                _ if self.held_return => bytes.extend([b'\r', byte]),
+                _ => bytes.push(byte),
+            }
+            self.held_return = byte == b'\r';
+        }
+        self.send(&bytes);
+    }
+
+    fn carry_out(&mut self, Edit { shown, sent }: Edit) {
+        drop(output::write(Stream::Output, &shown));
+        self.send(&sent);
+    }
+
+    fn send(&mut self, bytes: &[u8]) {
+        self.line.queue(bytes);
         if let Some((recording, _)) = &mut self.recording {
             recording.typed(
-                &String::from_utf8_lossy(&bytes).replace("\r\n", "\r"),
+                &String::from_utf8_lossy(bytes).replace("\r\n", "\r"),
                 self.line.echoes(),
                 self.clock.now(),
             );
         }
-        if self.modes.is_terminal() && !self.line.echoes() {
-            drop(output::write(Stream::Output, &bytes));
-        }
-        Ok(())
     }
 
     /// Returns whether the line and our output are both still open.
     fn show(&mut self, received: Received) -> io::Result<bool> {
         let Received::Text(mut bytes) = received else { return Ok(received != Received::Closed) };
+        if self.modes.is_terminal() && self.line.echoes() {
+            let edit = self.editor.hand_over();
+            self.carry_out(edit);
+        }
         bytes.retain(|&byte| byte != 0);
         if output::write(Stream::Output, &bytes).is_err() {
             return Ok(false);

@@ -13,6 +13,7 @@ mod host;
 mod http_guard;
 mod library;
 mod logging;
+mod line_editor;
 mod operator;
 mod output;
 mod peer;

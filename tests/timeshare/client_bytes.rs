@@ -1,8 +1,9 @@
 //! The bytes that our clients put on the wire.
 
 use std::net::{SocketAddr, TcpListener};
+use std::process::Stdio;
 
-use crate::support::{Folder, Line, Process};
+use crate::support::{Folder, Line, Process, Terminal};
 
 /// Has `start` call a host that the test itself plays.
 fn answer<T>(start: impl FnOnce(SocketAddr) -> T) -> (T, Line) {
@@ -27,4 +28,39 @@ fn go_aheads_are_given_up_and_a_bare_return_is_followed_by_nul() {
     let (_simulator, mut line) = start(&folder, "simulate s --raw");
     line.send("ok\r\n");
     assert_eq!(line.rest(), "\rx\n");
+}
+
+#[test]
+fn connect_edits_the_line_itself_until_the_host_echoes() {
+    let folder = Folder::new();
+    let (mut terminal, mut line) =
+        answer(|address| Terminal::start(folder.command(&format!("connect {address}"))));
+    line.send("name? ");
+    terminal.wait_for("name? ");
+    terminal.send(b"wrong\x15one twp\x17caf\xe9x\x7f\rab");
+    assert_eq!(line.until("\n"), "one caf<e9>\n");
+    terminal.wait_for("name? one caf\u{fffd}\nab");
+    line.send(b"\xff\xfb\x01> ");
+    assert_eq!(line.until("ab"), "<ff><fd>\x01ab");
+    terminal.send("\x7f");
+    assert_eq!(line.until("\x7f"), "\x7f");
+}
+
+#[test]
+fn connect_passes_piped_bytes_both_ways() {
+    let folder = Folder::new();
+    folder.write("keys", b"caf\xe9\xff\r\na\rb\n");
+    let (client, mut line) = answer(|address| {
+        let keys = std::fs::File::open(folder.path("keys")).unwrap();
+        folder
+            .command(&format!("connect {address}"))
+            .stdin(keys)
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap()
+    });
+    line.send(b"\xe9\xff\xff\x80");
+    assert_eq!(line.rest(), "caf<e9><ff><ff>\na\r\0b\n");
+    drop(line);
+    assert_eq!(client.wait_with_output().unwrap().stdout, b"\xe9\xff\x80");
 }

@@ -51,8 +51,8 @@ impl Terminal {
         Self { process, keyboard, device, screen }
     }
 
-    pub fn send(&mut self, keys: &str) {
-        self.keyboard.write_all(keys.as_bytes()).unwrap();
+    pub fn send(&mut self, keys: impl AsRef<[u8]>) {
+        self.keyboard.write_all(keys.as_ref()).unwrap();
     }
 
     /// What a person would see: backspaces have done their work.
