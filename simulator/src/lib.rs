@@ -2,6 +2,7 @@
 //!
 //! It gives each simulated user a [`Line`] of its own, and never looks inside the [`Target`].
 
+mod awaited;
 mod clock;
 mod control;
 mod inbox;

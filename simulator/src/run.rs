@@ -10,6 +10,7 @@ use rand_chacha::ChaCha8Rng;
 use tokio::sync::Semaphore;
 use tokio::task::JoinSet;
 
+use crate::awaited::Awaited;
 use crate::clock::Clock;
 use crate::control::Program;
 use crate::line::Target;
@@ -78,6 +79,7 @@ pub(crate) struct Shared {
     start: Duration,
     folder: Option<Rc<Folder>>,
     tally: RefCell<Tally>,
+    awaited: RefCell<Awaited>,
 }
 
 #[derive(Default)]
@@ -146,6 +148,7 @@ impl Run {
             start,
             folder,
             tally: RefCell::default(),
+            awaited: Awaited::new(users).into(),
         }))
     }
 
@@ -189,6 +192,8 @@ impl Run {
             count: sample.count(),
             response_ms: sample.times(),
         };
+        let mut unanswered = self.0.awaited.borrow().unanswered(self.0.clock.now());
+        unanswered.truncate(MOST_STEP_NAMES);
         RunSummary {
             users: self.0.users,
             completed: tally.completed,
@@ -208,6 +213,7 @@ impl Run {
             echo_ms: (tally.echo.count() > 0).then(|| tally.echo.times()),
             lateness_ms: tally.lateness.times(),
             failures: tally.failures.clone(),
+            unanswered,
             timeline: tally.timeline.moments(),
         }
     }
@@ -251,8 +257,18 @@ impl Shared {
         time >= self.start + self.plan.warm_up
     }
 
+    /// The step counts as unanswered until it is recorded or given up.
+    pub fn await_step(&self, user: u32, name: &str, sent_at: Duration) {
+        self.awaited.borrow_mut().begin(user, name, sent_at);
+    }
+
+    pub fn give_up_step(&self, user: u32) {
+        self.awaited.borrow_mut().end(user);
+    }
+
     /// The step's last verifier has just matched.
     pub fn record_step(&self, user: u32, name: &str, sent_at: Duration, thought: Duration) {
+        self.awaited.borrow_mut().end(user);
         let (tally, response) = (&mut *self.tally.borrow_mut(), self.clock.now() - sent_at);
         tally.timeline.record(sent_at - self.start, response);
         if !self.is_warm(sent_at) {
@@ -282,6 +298,7 @@ impl Shared {
     }
 
     fn finish_user(&self, user: u32, outcome: Result<(), String>) {
+        self.give_up_step(user);
         let tally = &mut *self.tally.borrow_mut();
         let Err(message) = outcome else { return tally.completed += 1 };
         tally.failed += 1;

@@ -91,10 +91,14 @@ impl<L: Line> User<'_, L> {
             return Ok(false);
         };
         self.thought += think;
+        let is_timed = step.act != Act::Nothing && !step.checks.is_empty();
+        if is_timed {
+            self.session.shared.await_step(self.number, &step.name, sent_at);
+        }
         for check in &step.checks {
             self.verify(check).await.map_err(|trouble| self.unmatched(check, &trouble))?;
         }
-        if step.act != Act::Nothing && !step.checks.is_empty() {
+        if is_timed {
             self.session.shared.record_step(
                 self.number,
                 &step.name,

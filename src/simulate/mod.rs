@@ -65,6 +65,9 @@ pub fn main(arguments: Arguments) -> Result<ExitCode> {
         runs.push(run);
         if interrupted {
             output::remark("interrupted: the figures are for the run so far");
+            for step in runs.iter().flat_map(RunSummary::unanswered) {
+                output::remark(step);
+            }
             break;
         }
     }

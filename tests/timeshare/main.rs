@@ -8,6 +8,7 @@ mod control;
 mod dataway;
 mod diagnoses;
 mod disc;
+mod interruption;
 mod operator;
 mod outputs;
 mod protocols;

@@ -267,7 +267,9 @@ impl<T: Target> State<T> {
                 Ok(conversation) => conversation,
                 Err(trouble) => return (None, Some(trouble)),
             };
-        match conversation.log_on(name, password).await {
+        let outcome = conversation.log_on(name, password).await;
+        self.shared.give_up_step(self.user);
+        match outcome {
             Ok(None) => *self.conversation.lock().await = Some(conversation),
             Ok(refusal) => return (None, refusal),
             Err(trouble) => return (None, Some(conversation.session.explain(&trouble))),

@@ -87,6 +87,7 @@ impl<L: Line> Conversation<L> {
     }
 
     pub async fn log_off(mut self) {
+        self.session.shared.give_up_step(self.user);
         self.timeout = self.timeout.min(TIME_TO_LOG_OFF);
         if self.prompt.is_none() && self.break_out(None).await.is_ok() && self.prompt_is("$") {
             drop(self.type_line("BYE").await);
@@ -176,7 +177,9 @@ impl<L: Line> Conversation<L> {
         let mut last = None;
         for line in text.lines().chain(text.is_empty().then_some("")) {
             self.await_turn(None, true).await?;
-            last = Some(self.type_line(line).await?);
+            let (shown, sent_at) = self.type_line(line).await?;
+            self.session.shared.await_step(self.user, name.as_ref().unwrap_or(&shown), sent_at);
+            last = Some((shown, sent_at));
         }
         self.step = last.map(|(shown, sent_at)| (name.unwrap_or(shown), sent_at));
         Ok(())
@@ -205,6 +208,7 @@ impl<L: Line> Conversation<L> {
     /// Interrupts whatever is running, and returns to the top command level.
     pub async fn break_out(&mut self, escape: Option<&str>) -> Result<(), Trouble> {
         self.step = None;
+        self.session.shared.give_up_step(self.user);
         if self.prompt.is_some() {
             return self.escape(escape).await;
         }

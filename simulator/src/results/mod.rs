@@ -12,5 +12,5 @@ pub use comparison::compare;
 pub(crate) use folder::Direction;
 pub use folder::{Folder, list};
 pub use requirement::Requirement;
-pub(crate) use summary::{Failure, Moment, StepSummary, Times};
+pub(crate) use summary::{Failure, Moment, StepSummary, Times, Unanswered};
 pub use summary::{RunSummary, Summary};

@@ -40,9 +40,10 @@ impl FromStr for Requirement {
 }
 
 impl Requirement {
-    /// A line for each run that misses it. A run that measured nothing meets nothing.
+    /// A line for each run that misses it. A run that measured nothing meets nothing, and
+    /// neither does one that was cut short, as its slowest steps may be the ones that are missing.
     pub fn misses(&self, summary: &Summary) -> Vec<String> {
-        let missed = summary.runs.iter().filter_map(|run| {
+        let missed = (1..).zip(&summary.runs).filter_map(|(number, run)| {
             let value =
                 self.figure.map_or(run.per_second, |figure| run.response_ms.figures()[figure]);
             let met = if value == self.bound {
@@ -51,6 +52,9 @@ impl Requirement {
                 (value < self.bound) == self.below
             };
             let found = match self.figure {
+                _ if summary.interrupted && number == summary.runs.len() => {
+                    "the run was cut short".into()
+                }
                 _ if run.interactions == 0 => "no step was timed".into(),
                 _ if met => return None,
                 Some(_) => format!("it was {}", in_units(value)),

@@ -41,6 +41,9 @@ pub struct RunSummary {
     pub(crate) lateness_ms: Times,
     /// The first hundred.
     pub(crate) failures: Vec<Failure>,
+    /// The steps that were still awaited when the run was cut short.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) unanswered: Vec<Unanswered>,
     #[serde(skip)]
     pub(crate) timeline: Vec<Moment>,
 }
@@ -68,6 +71,27 @@ pub(crate) struct Failure {
     pub user: u32,
     pub seconds: f64,
     pub message: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Unanswered {
+    pub name: String,
+    /// How many users were waiting on it.
+    pub count: u32,
+    pub longest_ms: f64,
+}
+
+impl fmt::Display for Unanswered {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let (name, longest) = (printable(&self.name), in_units(self.longest_ms));
+        match self.count {
+            1 => write!(out, "\"{name}\" was left unanswered after {longest}"),
+            count => write!(
+                out,
+                "\"{name}\" was left unanswered for {count} users, after up to {longest}"
+            ),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -124,6 +148,16 @@ impl RunSummary {
             (self.failed as usize > lines.len())
                 .then(|| format!("and {} more failed", self.failed as usize - FAILURES_SHOWN)),
         );
+        lines
+    }
+
+    /// A line for each of the first few steps that a run cut short was still waiting on.
+    pub fn unanswered(&self) -> Vec<String> {
+        let (shown, rest) = self.unanswered.split_at(self.unanswered.len().min(FAILURES_SHOWN));
+        let mut lines: Vec<_> = shown.iter().map(Unanswered::to_string).collect();
+        if !rest.is_empty() {
+            lines.push(format!("and {} more steps were left unanswered", rest.len()));
+        }
         lines
     }
 
