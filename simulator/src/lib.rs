@@ -15,6 +15,7 @@ mod session;
 mod statistics;
 mod stream;
 mod time;
+mod transcript;
 mod user;
 
 pub use clock::Clock;

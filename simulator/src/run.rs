@@ -247,10 +247,10 @@ impl Shared {
         self.folder.is_some()
     }
 
-    pub fn log(&self, user: u32, direction: Direction, text: &str) {
-        self.folder.iter().for_each(|folder| {
-            folder.log(self.users, user, self.clock.now() - self.start, direction, text)
-        });
+    pub fn log(&self, user: u32, time: Duration, direction: Direction, text: &str) {
+        if let Some(folder) = &self.folder {
+            folder.log(self.users, user, time - self.start, direction, text);
+        }
     }
 
     fn is_warm(&self, time: Duration) -> bool {

@@ -6,15 +6,14 @@ use std::time::Duration;
 
 use crate::line::{Line, Received, Sent, Target};
 use crate::printable::printable;
-use crate::results::Direction;
 use crate::run::Shared;
+use crate::transcript::Transcript;
 
 const TIME_TO_CONNECT: Duration = Duration::from_secs(30);
 const TIME_TO_SEND: Duration = Duration::from_secs(60);
 const TIME_TO_FINISH: Duration = Duration::from_secs(2);
 /// How much of the last text received a failure shows.
 const TAIL_BYTES: usize = 240;
-const LONGEST_LOGGED_LINE: usize = 1 << 16;
 const MOST_KEYS_UNECHOED: usize = 1024;
 /// Kept output beyond this is left with the target, which must then wait.
 pub const MOST_KEPT_BYTES: usize = 1 << 20;
@@ -32,10 +31,9 @@ pub enum Heard {
 pub struct Session<L> {
     pub line: L,
     pub shared: Rc<Shared>,
-    user: u32,
     decoder: encoding_rs::Decoder,
     tail: String,
-    unlogged: String,
+    transcript: Transcript,
     keys_unechoed: VecDeque<Duration>,
     closed: Option<Trouble>,
     reads: u32,
@@ -55,11 +53,10 @@ impl<L: Line> Session<L> {
             line: line
                 .ok_or("cannot connect: no answer")?
                 .map_err(|error| format!("cannot connect: {error}"))?,
+            transcript: Transcript::new(shared.clone(), user),
             shared,
-            user,
             decoder: encoding_rs::UTF_8.new_decoder_without_bom_handling(),
             tail: String::new(),
-            unlogged: String::new(),
             keys_unechoed: VecDeque::new(),
             closed: None,
             reads: 0,
@@ -117,18 +114,7 @@ impl<L: Line> Session<L> {
             let Some(sent_at) = self.keys_unechoed.pop_front() else { break };
             self.shared.record_echo(sent_at);
         }
-        if self.shared.keeps_transcript() {
-            for piece in text.split_inclusive('\n') {
-                self.unlogged += piece.trim_end_matches('\n');
-                if piece.ends_with('\n') || self.unlogged.len() > LONGEST_LOGGED_LINE {
-                    self.shared.log(
-                        self.user,
-                        Direction::Received,
-                        &std::mem::take(&mut self.unlogged),
-                    );
-                }
-            }
-        }
+        self.transcript.received(&text);
         text
     }
 
@@ -158,10 +144,10 @@ impl<L: Line> Session<L> {
         shown: &str,
         mut keep: impl FnMut(Heard) -> bool,
     ) -> Result<Duration, Trouble> {
-        self.log_prompt();
         let Some(gap) = self.shared.key_gap else {
             return self.send(Sent::Text(&format!("{text}\r\n")), shown).await;
         };
+        self.transcript.start_typing();
         let mut due = self.now();
         for key in text.chars() {
             let sent_at = self.put(Sent::Text(key.encode_utf8(&mut [0; 4]))).await?;
@@ -173,14 +159,13 @@ impl<L: Line> Session<L> {
         }
         // Keys with no echo by now may be a password's, which would never get one.
         self.keys_unechoed.clear();
-        self.shared.log(self.user, Direction::Sent, shown);
+        self.transcript.sent(shown);
         self.put(Sent::Text("\r\n")).await
     }
 
     /// Returns when it went.
     pub async fn send(&mut self, sent: Sent<'_>, shown: &str) -> Result<Duration, Trouble> {
-        self.log_prompt();
-        self.shared.log(self.user, Direction::Sent, shown);
+        self.transcript.sent(shown);
         self.put(sent).await
     }
 
@@ -200,19 +185,5 @@ impl<L: Line> Session<L> {
             Some(Err(error)) => Err(format!("the line dropped ({error})")),
             None => Err("the target takes no more input".into()),
         }
-    }
-}
-
-impl<L> Session<L> {
-    fn log_prompt(&mut self) {
-        if !self.unlogged.is_empty() {
-            self.shared.log(self.user, Direction::Received, &std::mem::take(&mut self.unlogged));
-        }
-    }
-}
-
-impl<L> Drop for Session<L> {
-    fn drop(&mut self) {
-        self.log_prompt();
     }
 }

@@ -18,4 +18,5 @@ mod stopping;
 mod support;
 mod terminals;
 mod times;
+mod transcripts;
 mod web;
