@@ -27,6 +27,15 @@ pub enum Received {
 pub trait Line: 'static {
     fn send(&mut self, sent: Sent) -> impl Future<Output = io::Result<()>>;
 
+    /// Sends text that need not be UTF-8. Unless a line provides this, such text is an error.
+    fn send_bytes(&mut self, bytes: &[u8]) -> impl Future<Output = io::Result<()>> {
+        async {
+            let text =
+                str::from_utf8(bytes).map_err(|_| io::Error::other("it carries only UTF-8"))?;
+            self.send(Sent::Text(text)).await
+        }
+    }
+
     /// It must lose nothing if it is cancelled.
     fn receive(&mut self) -> impl Future<Output = io::Result<Received>>;
 

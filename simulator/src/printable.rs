@@ -21,3 +21,13 @@ pub fn printable(text: &str) -> String {
     }
     shown
 }
+
+/// `bytes` as text, with each that is not UTF-8 written as Lua would write it, as in `\xe9`.
+pub fn spelled_out(bytes: &[u8]) -> String {
+    let mut text = String::new();
+    for chunk in bytes.utf8_chunks() {
+        text += chunk.valid();
+        text += &chunk.invalid().escape_ascii().to_string();
+    }
+    text
+}

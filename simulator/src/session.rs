@@ -1,9 +1,11 @@
 //! One user's end of a line: typing, listening, timing, and the transcript.
 
 use std::collections::VecDeque;
+use std::io;
 use std::rc::Rc;
 use std::time::Duration;
 
+use crate::clock::Clock;
 use crate::line::{Line, Received, Sent, Target};
 use crate::printable::printable;
 use crate::run::Shared;
@@ -140,17 +142,18 @@ impl<L: Line> Session<L> {
     /// Types `text` and Enter, and returns when the last byte went. `shown` is for the transcript.
     pub async fn type_line(
         &mut self,
-        text: &str,
+        text: &[u8],
         shown: &str,
         mut keep: impl FnMut(Heard) -> bool,
     ) -> Result<Duration, Trouble> {
         let Some(gap) = self.shared.key_gap else {
-            return self.send(Sent::Text(&format!("{text}\r\n")), shown).await;
+            return self.send_bytes(&[text, b"\r\n"].concat(), shown).await;
         };
         self.transcript.start_typing();
         let mut due = self.now();
-        for key in text.chars() {
-            let sent_at = self.put(Sent::Text(key.encode_utf8(&mut [0; 4]))).await?;
+        // A key is a byte and any that continue its character.
+        for key in text.chunk_by(|first, next| !first.is_ascii() && next & 0xc0 == 0x80) {
+            let sent_at = time_sending(self.shared.clock, self.line.send_bytes(key)).await?;
             if self.line.echoes() && self.keys_unechoed.len() < MOST_KEYS_UNECHOED {
                 self.keys_unechoed.push_back(sent_at);
             }
@@ -169,6 +172,11 @@ impl<L: Line> Session<L> {
         self.put(sent).await
     }
 
+    pub async fn send_bytes(&mut self, bytes: &[u8], shown: &str) -> Result<Duration, Trouble> {
+        self.transcript.sent(shown);
+        time_sending(self.shared.clock, self.line.send_bytes(bytes)).await
+    }
+
     /// Lets the target work through what it has been sent, if it is quick about it.
     pub async fn finish(&mut self) {
         let deadline = self.now() + TIME_TO_FINISH;
@@ -178,12 +186,20 @@ impl<L: Line> Session<L> {
     }
 
     pub async fn put(&mut self, sent: Sent<'_>) -> Result<Duration, Trouble> {
-        let (clock, before) = (self.shared.clock, self.now());
-        match clock.within(before + TIME_TO_SEND, self.line.send(sent)).await {
-            // On a real line the answer may be on its way before the call returns.
-            Some(Ok(())) => Ok(if clock.is_virtual() { self.now() } else { before }),
-            Some(Err(error)) => Err(format!("the line dropped ({error})")),
-            None => Err("the target takes no more input".into()),
-        }
+        time_sending(self.shared.clock, self.line.send(sent)).await
+    }
+}
+
+/// Returns when it went.
+async fn time_sending(
+    clock: Clock,
+    sending: impl Future<Output = io::Result<()>>,
+) -> Result<Duration, Trouble> {
+    let before = clock.now();
+    match clock.within(before + TIME_TO_SEND, sending).await {
+        // On a real line the answer may be on its way before the call returns.
+        Some(Ok(())) => Ok(if clock.is_virtual() { clock.now() } else { before }),
+        Some(Err(error)) => Err(format!("the line dropped ({error})")),
+        None => Err("the target takes no more input".into()),
     }
 }

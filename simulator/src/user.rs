@@ -138,7 +138,7 @@ impl<L: Line> User<'_, L> {
                 if self.session.line.echoes() {
                     self.inbox.expect_echo(&text);
                 }
-                self.session.type_line(&text, &shown, keep(&mut self.inbox)).await?
+                self.session.type_line(text.as_bytes(), &shown, keep(&mut self.inbox)).await?
             }
         };
         Ok(Some(sent_at))

@@ -175,6 +175,11 @@ impl Line for SocketLine {
         self.flush().await
     }
 
+    async fn send_bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.queue(bytes);
+        self.flush().await
+    }
+
     async fn receive(&mut self) -> io::Result<Received> {
         loop {
             if let Some(received) = self.receive_or_drain(true).await? {

@@ -32,6 +32,21 @@ impl Target for Host {
 }
 
 impl VirtualLine {
+    async fn take_time(&self) {
+        let host = &self.attachment.host;
+        host.clock().sleep_until(host.now() + TIME_TO_SEND).await;
+    }
+
+    async fn deliver(&mut self) -> io::Result<()> {
+        loop {
+            match self.attachment.exchange(false, None).0 {
+                Intake::All => return Ok(()),
+                Intake::Some => {}
+                Intake::Stopped => self.attachment.changed().await,
+            }
+        }
+    }
+
     fn take_paper(&mut self) {
         let mut paper = Vec::new();
         let (_, state) = self.attachment.exchange(false, Some(&mut paper));
@@ -53,8 +68,7 @@ impl VirtualLine {
 
 impl Line for VirtualLine {
     async fn send(&mut self, sent: Sent<'_>) -> io::Result<()> {
-        let host = self.attachment.host.clone();
-        host.clock().sleep_until(host.now() + TIME_TO_SEND).await;
+        self.take_time().await;
         match sent {
             Sent::Text(text) => self.attachment.type_bytes(text.as_bytes()),
             Sent::Interrupt => self.attachment.keys.push_back(Key::Interrupt),
@@ -66,13 +80,13 @@ impl Line for VirtualLine {
             }
             Sent::End => self.input_ended = true,
         }
-        loop {
-            match self.attachment.exchange(false, None).0 {
-                Intake::All => return Ok(()),
-                Intake::Some => {}
-                Intake::Stopped => self.attachment.changed().await,
-            }
-        }
+        self.deliver().await
+    }
+
+    async fn send_bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.take_time().await;
+        self.attachment.type_bytes(bytes);
+        self.deliver().await
     }
 
     async fn receive(&mut self) -> io::Result<Received> {

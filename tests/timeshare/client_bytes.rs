@@ -64,3 +64,17 @@ fn connect_passes_piped_bytes_both_ways() {
     drop(line);
     assert_eq!(client.wait_with_output().unwrap().stdout, b"\xe9\xff\x80");
 }
+
+#[test]
+fn a_program_sends_bytes_that_are_not_utf_8() {
+    let folder = Folder::new();
+    folder.write("p.lua", r#"login() send("caf\xe9\xff a\rb")"#);
+    for words in ["control", "simulate --json --typing 1000"] {
+        let (_program, mut line) = start(&folder, &format!("{words} p.lua --prompt >"));
+        line.send(">");
+        assert_eq!(line.rest(), "caf<e9><ff><ff> a\r\0b\n");
+    }
+    folder.write("p.lua", r#"login() send("acl\nREM caf\xe9") send("") wait()"#);
+    folder.run("simulate p.lua --virtual --out it").ok();
+    assert!(folder.run("list it").ok().contains("sent | REM caf\\xe9\n"));
+}

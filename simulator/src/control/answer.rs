@@ -121,12 +121,14 @@ impl Echo {
         if !self.certain {
             return line == self.text;
         }
-        // Our host shows a tab as a space, a password as stars, and a control key not at all.
+        // Our host shows a tab as a space, a password as stars, and a control key or a byte
+        // that is not UTF-8 not at all.
         let shown: String =
             self.text.replace('\t', " ").chars().filter(|it| !it.is_control()).collect();
         let hidden = "*".repeat(shown.chars().count());
         line.to_ascii_uppercase().ends_with(&shown.to_ascii_uppercase())
             || line.ends_with(&hidden)
             || self.text.contains(|it: char| it.is_control() && it != '\t')
+            || self.text.contains(char::REPLACEMENT_CHARACTER)
     }
 }

@@ -12,7 +12,7 @@ use tokio::sync::{MappedMutexGuard, Mutex, MutexGuard};
 use super::conversation::Conversation;
 use super::{Console, Ending, Program, prompt_pattern};
 use crate::line::Target;
-use crate::printable::printable;
+use crate::printable::{printable, spelled_out};
 use crate::run::Shared;
 use crate::session::Trouble;
 
@@ -20,6 +20,9 @@ const INSTRUCTIONS_BETWEEN_LOOKS: u32 = 1_000_000;
 /// A simulated user that computes for longer without waiting is holding up all the others.
 const MOST_LOOKS: u32 = 200;
 const MEMORY_FOR_A_USER: usize = 64 << 20;
+
+/// A Lua string, which need not be UTF-8.
+type Bytes = mlua::BString;
 
 pub enum Setting {
     Control { console: Rc<dyn Console>, arguments: Vec<String> },
@@ -128,7 +131,7 @@ fn define<T: Target, A: FromLuaMulti + 'static, R: IntoLuaMulti + 'static>(
                 _ if state.is_over() => Err("the program is over".into()),
                 Ok(arguments) => work(&state, arguments).await,
                 Err(mlua::Error::FromLuaConversionError { from, to, .. }) => {
-                    let wanted = if to == "String" { "text" } else { "a number" };
+                    let wanted = if to.ends_with("String") { "text" } else { "a number" };
                     Err(format!("bad argument: expected {wanted}, not this {from}"))
                 }
                 Err(error) => Err(format!("bad argument: {error}")),
@@ -158,9 +161,9 @@ fn define_grants<T: Target>(
         functions,
         state,
         "login",
-        async |state, (name, password): (Option<String>, Option<String>)| {
-            let name = name.unwrap_or_else(|| format!("USER{}", state.user));
-            Ok(state.log_in(&name, password.as_deref()).await)
+        async |state, (name, password): (Option<Bytes>, Option<Bytes>)| {
+            let name = name.unwrap_or_else(|| format!("USER{}", state.user).into());
+            Ok(state.log_in(&name, password.as_deref().map(Vec::as_slice)).await)
         },
     )?;
     define(lua, functions, state, "logout", async |state, ()| {
@@ -170,7 +173,7 @@ fn define_grants<T: Target>(
     define(lua, functions, state, "wait", async |state, pattern: Option<String>| {
         state.line().await?.wait(pattern.as_deref().map(prompt_pattern).transpose()?.as_ref()).await
     })?;
-    define(lua, functions, state, "send", async |state, text: String| {
+    define(lua, functions, state, "send", async |state, text: Bytes| {
         state.line().await?.send(&text, state.step.take()).await
     })?;
     define(
@@ -178,9 +181,9 @@ fn define_grants<T: Target>(
         functions,
         state,
         "forced_send",
-        async |state, (text, escape): (String, Option<String>)| {
+        async |state, (text, escape): (Bytes, Option<Bytes>)| {
             let mut line = state.line().await?;
-            line.break_out(escape.as_deref()).await?;
+            line.break_out(escape.as_deref().map(Vec::as_slice)).await?;
             line.send(&text, state.step.take()).await
         },
     )?;
@@ -219,8 +222,8 @@ fn define_ours<T: Target>(lua: &Lua, functions: &Table, state: &Rc<State<T>>) ->
         }
         if state.is_over() { Err("the run is over".into()) } else { Ok(()) }
     })?;
-    define(lua, functions, state, "step", async |state, name: String| {
-        state.step.replace(Some(name));
+    define(lua, functions, state, "step", async |state, name: Bytes| {
+        state.step.replace(Some(spelled_out(&name)));
         Ok(())
     })?;
     define(lua, functions, state, "exit", async |state, status: u8| {
@@ -260,7 +263,7 @@ impl<T: Target> State<T> {
             .map_err(|_| "no line is open; call login first".into())
     }
 
-    async fn log_in(&self, name: &str, password: Option<&str>) -> Fallible<bool> {
+    async fn log_in(&self, name: &[u8], password: Option<&[u8]>) -> Fallible<bool> {
         self.log_out().await;
         let mut conversation =
             match Conversation::open(&self.program, &*self.target, &self.shared, self.user).await {

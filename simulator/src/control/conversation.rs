@@ -8,6 +8,7 @@ use regex::Regex;
 use super::answer::Answer;
 use super::{Console, Program};
 use crate::line::{Line, Sent, Target};
+use crate::printable::spelled_out;
 use crate::run::Shared;
 use crate::session::{Heard, MOST_KEPT_BYTES, Session, Trouble};
 
@@ -60,8 +61,8 @@ impl<L: Line> Conversation<L> {
     /// Returns why the host would not have it, if so. Another host's dialogue is left to the program.
     pub async fn log_on(
         &mut self,
-        name: &str,
-        password: Option<&str>,
+        name: &[u8],
+        password: Option<&[u8]>,
     ) -> Result<Option<String>, Trouble> {
         if self.prompt.is_some() {
             return Ok(None);
@@ -90,7 +91,7 @@ impl<L: Line> Conversation<L> {
         self.session.shared.give_up_step(self.user);
         self.timeout = self.timeout.min(TIME_TO_LOG_OFF);
         if self.prompt.is_none() && self.break_out(None).await.is_ok() && self.prompt_is("$") {
-            drop(self.type_line("BYE").await);
+            drop(self.type_line(b"BYE").await);
         }
         self.session.finish().await;
     }
@@ -172,10 +173,10 @@ impl<L: Line> Conversation<L> {
     }
 
     /// Only the last line is timed, as the step `name` or else under its own text.
-    pub async fn send(&mut self, text: &str, name: Option<String>) -> Result<(), Trouble> {
+    pub async fn send(&mut self, text: &[u8], name: Option<String>) -> Result<(), Trouble> {
         self.wait(None).await?;
         let mut last = None;
-        for line in text.lines().chain(text.is_empty().then_some("")) {
+        for line in lines(text) {
             self.await_turn(None, true).await?;
             let (shown, sent_at) = self.type_line(line).await?;
             self.session.shared.await_step(self.user, name.as_ref().unwrap_or(&shown), sent_at);
@@ -186,15 +187,18 @@ impl<L: Line> Conversation<L> {
     }
 
     /// Returns the line as a transcript may show it, and when it went.
-    async fn type_line(&mut self, line: &str) -> Result<(String, Duration), Trouble> {
+    async fn type_line(&mut self, line: &[u8]) -> Result<(String, Duration), Trouble> {
         let secret = self
             .answer
             .prompt
             .to_ascii_lowercase()
             .trim_end_matches([' ', ':', '\x07'])
             .ends_with("password");
-        let shown = if secret { "(password)" } else { line };
-        self.answer.expect_echo(line, self.prompt.is_none() && self.session.line.echoes());
+        let shown = if secret { "(password)".into() } else { spelled_out(line) };
+        self.answer.expect_echo(
+            &String::from_utf8_lossy(line),
+            self.prompt.is_none() && self.session.line.echoes(),
+        );
         self.waiting = false;
         let echo = |heard| {
             if let Heard::Text(text) = heard {
@@ -202,11 +206,12 @@ impl<L: Line> Conversation<L> {
             }
             self.answer.bytes() < 16 * MOST_KEPT_BYTES
         };
-        Ok((shown.into(), self.session.type_line(line, shown, echo).await?))
+        let sent_at = self.session.type_line(line, &shown, echo).await?;
+        Ok((shown, sent_at))
     }
 
     /// Interrupts whatever is running, and returns to the top command level.
-    pub async fn break_out(&mut self, escape: Option<&str>) -> Result<(), Trouble> {
+    pub async fn break_out(&mut self, escape: Option<&[u8]>) -> Result<(), Trouble> {
         self.step = None;
         self.session.shared.give_up_step(self.user);
         if self.prompt.is_some() {
@@ -225,9 +230,12 @@ impl<L: Line> Conversation<L> {
         Ok(())
     }
 
-    async fn escape(&mut self, escape: Option<&str>) -> Result<(), Trouble> {
+    async fn escape(&mut self, escape: Option<&[u8]>) -> Result<(), Trouble> {
         let deadline = self.session.now() + self.timeout;
-        self.session.send(escape.map_or(Sent::Interrupt, Sent::Text), "(escape)").await?;
+        match escape {
+            Some(bytes) => self.session.send_bytes(bytes, "(escape)").await?,
+            None => self.session.send(Sent::Interrupt, "(escape)").await?,
+        };
         // It may give no new prompt, or two, so the first that is seen settles nothing.
         loop {
             self.await_turn(None, false).await?;
@@ -319,4 +327,12 @@ impl<L: Line> Conversation<L> {
         self.take(heard, None);
         self.answer.discard(true);
     }
+}
+
+/// As `str::lines`, but for any bytes, and an empty text is one line.
+fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let lines = text.split_inclusive(|&byte| byte == b'\n');
+    lines
+        .map(|line| line.strip_suffix(b"\r\n").or(line.strip_suffix(b"\n")).unwrap_or(line))
+        .chain(text.is_empty().then_some(text))
 }
