@@ -4,4 +4,4 @@ local given = {
 }
 files["examples/control"] = { read_globals = given }
 files["examples/control/definitions.lua"] = { globals = given, unused_args = false }
-files["simulator/src/control"] = { globals = { "os" } }
+files["simulator/src/control"] = { globals = { "coroutine", "io", "os" } }

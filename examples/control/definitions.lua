@@ -19,7 +19,8 @@ function wait(prompt) end
 function send(text) end
 
 ---@param text string
-function forced_send(text) end
+---@param escape string? what interrupts a host that is not ours
+function forced_send(text, escape) end
 
 ---@return string? line
 ---@return string? reason

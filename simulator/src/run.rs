@@ -3,6 +3,8 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use rand::SeedableRng;
@@ -56,6 +58,9 @@ pub struct Plan {
     pub typing: Option<f64>,
     /// For `{password}`.
     pub password: String,
+    /// To cut a run short, set this from any thread and then drop [`Run::drive`]. It gets the
+    /// run's thread back from Lua users that are busy.
+    pub stop: Arc<AtomicBool>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -101,7 +106,7 @@ pub struct Run(pub(crate) Rc<Shared>);
 
 impl Plan {
     pub fn new(behaviours: Vec<(Behaviour, u32)>, seed: u64) -> Self {
-        let (ramp, warm_up, password) = Default::default();
+        let (ramp, warm_up, password, stop) = Default::default();
         Self {
             behaviours,
             seed,
@@ -111,6 +116,7 @@ impl Plan {
             think_scale: 1.0,
             typing: None,
             password,
+            stop,
         }
     }
 
@@ -241,6 +247,10 @@ impl Shared {
             Length::Repeat(times) => passes >= times,
             Length::Until(end) => self.clock.now() >= end,
         }
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.plan.stop.load(Ordering::Relaxed)
     }
 
     pub fn keeps_transcript(&self) -> bool {

@@ -10,6 +10,7 @@ use std::pin::Pin;
 use std::process::ExitCode;
 use std::rc::Rc;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
@@ -42,7 +43,8 @@ pub fn main(arguments: Arguments) -> Result<ExitCode> {
         |path| Folder::create(path).with_context(|| format!("cannot write in {}", path.display()));
     let folder = arguments.out.as_deref().map(create).transpose()?.map(Rc::new);
     serve::raise_descriptor_limit();
-    let experiment = Experiment { arguments, plan, folder, stop: stop_on_signal()? };
+    let stop = stop_on_signal(plan.stop.clone())?;
+    let experiment = Experiment { arguments, plan, folder, stop };
     let Experiment { arguments, plan, folder, .. } = &experiment;
     let title = arguments.title();
     let say = |text: String| {
@@ -96,11 +98,14 @@ pub fn main(arguments: Arguments) -> Result<ExitCode> {
 }
 
 /// The first signal ends the run in good order, and the second at once.
-fn stop_on_signal() -> Result<Arc<Notify>> {
+fn stop_on_signal(stopping: Arc<AtomicBool>) -> Result<Arc<Notify>> {
     let stop = Arc::new(Notify::new());
     let mut stopper = Some(stop.clone());
     crate::runtime::on_stop_signal(false, move || match stopper.take() {
-        Some(stopper) => stopper.notify_one(),
+        Some(stopper) => {
+            stopper.notify_one();
+            stopping.store(true, Ordering::Relaxed);
+        }
         None => std::process::exit(130),
     })?;
     Ok(stop)

@@ -1,25 +1,25 @@
 //! Gives a Lua state its functions, runs a program in it, and words what goes wrong.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
+use std::future::{pending, poll_fn};
+use std::pin::pin;
 use std::rc::Rc;
 use std::time::Duration;
 
-use mlua::{
-    FromLuaMulti, Function, HookTriggers, IntoLuaMulti, Lua, Table, Value, Variadic, VmState,
-};
+use mlua::{FromLuaMulti, IntoLuaMulti, Lua, Table, Value};
 use tokio::sync::{MappedMutexGuard, Mutex, MutexGuard};
 
 use super::conversation::Conversation;
+use super::fate::{End, Fate, OVER};
+use super::interpreter::Interpreter;
 use super::{Console, Ending, Program, prompt_pattern};
 use crate::line::Target;
 use crate::printable::{printable, spelled_out};
 use crate::run::Shared;
 use crate::session::Trouble;
 
-const INSTRUCTIONS_BETWEEN_LOOKS: u32 = 1_000_000;
-/// A simulated user that computes for longer without waiting is holding up all the others.
-const MOST_LOOKS: u32 = 200;
-const MEMORY_FOR_A_USER: usize = 64 << 20;
+/// A shorter wait than this does not let the clock move.
+const LEAST_WAIT: Duration = Duration::from_micros(10);
 
 /// A Lua string, which need not be UTF-8.
 type Bytes = mlua::BString;
@@ -37,9 +37,7 @@ struct State<T: Target> {
     console: Option<Rc<dyn Console>>,
     conversation: Mutex<Option<Conversation<T::Line>>>,
     step: RefCell<Option<String>>,
-    /// Once it is set, every function raises an error, so that `pcall` cannot keep the program going.
-    exit: Cell<Option<u8>>,
-    looks: Cell<u32>,
+    fate: Rc<Fate>,
 }
 
 pub async fn run<T: Target>(
@@ -52,19 +50,26 @@ pub async fn run<T: Target>(
     let console =
         if let Setting::Control { console, .. } = &setting { Some(console.clone()) } else { None };
     let (program, target, shared) = (program.clone(), target.clone(), shared.clone());
-    let (conversation, step, exit, looks) = Default::default();
-    let state =
-        Rc::new(State { program, target, shared, user, console, conversation, step, exit, looks });
+    let fate = Fate::new(shared.clone(), program.file.clone());
+    let (conversation, step) = Default::default();
+    let state = Rc::new(State { program, target, shared, user, console, conversation, step, fate });
     let trouble = execute(&state, setting)
         .await
         .unwrap_or_else(|error| Some(format!("{}: {error}", state.program.file)));
     let conversation = state.conversation.lock().await.take();
-    let ending = match (state.exit.get(), trouble.as_deref().map(printable), &conversation) {
-        (status @ Some(_), ..) | (status, None, _) => Ending::Finished(status.unwrap_or(0)),
-        (_, Some(trouble), Some(conversation)) => {
-            Ending::Failed(conversation.session.explain(&trouble))
-        }
-        (_, Some(trouble), None) => Ending::Failed(trouble),
+    let failed = |trouble: &str| {
+        let trouble = printable(trouble);
+        Ending::Failed(match &conversation {
+            Some(conversation) => conversation.session.explain(&trouble),
+            None => trouble,
+        })
+    };
+    let ending = match (state.fate.end(), &trouble) {
+        // The user neither completed nor failed, and is about to be dropped with the rest.
+        (Some(End::Stopped), _) => pending().await,
+        (Some(End::Exit(status)), _) => Ending::Finished(*status),
+        (Some(End::Failure(trouble)), _) | (None, Some(trouble)) => failed(trouble),
+        (None, None) => Ending::Finished(0),
     };
     if let Some(conversation) = conversation {
         conversation.log_off().await;
@@ -77,41 +82,17 @@ async fn execute<T: Target>(
     state: &Rc<State<T>>,
     setting: Setting,
 ) -> mlua::Result<Option<String>> {
-    let lua = Lua::new();
+    let interpreter = Interpreter::new(&state.fate)?;
+    let lua = &interpreter.lua;
     let functions = lua.create_table()?;
-    define_grants(&lua, &functions, state)?;
-    define_ours(&lua, &functions, state)?;
+    define_grants(lua, &functions, state)?;
+    define_ours(lua, &functions, state)?;
     lua.globals().set("user", state.user)?;
     let (seed, arguments) = match setting {
         Setting::Control { arguments, .. } => (None, arguments),
         Setting::Load { seed } => (Some(seed), Vec::new()),
     };
-    let table = lua.create_sequence_from(arguments.iter().cloned())?;
-    table.set(0, state.program.file.as_str())?;
-    lua.globals().set("arg", table)?;
-    if seed.is_some() {
-        let state = state.clone();
-        lua.set_memory_limit(MEMORY_FOR_A_USER)?;
-        lua.set_global_hook(
-            HookTriggers::new().every_nth_instruction(INSTRUCTIONS_BETWEEN_LOOKS),
-            move |_, _| match state.looks.replace(state.looks.get().saturating_add(1)) < MOST_LOOKS
-            {
-                true => Ok(VmState::Continue),
-                false => Err(mlua::Error::runtime("it computed for too long without waiting")),
-            },
-        )?;
-    }
-    let prelude = lua.load(include_str!("prelude.lua")).set_name("=prelude");
-    let launch: Function = prelude.call((functions, seed))?;
-    let trouble: Option<String> =
-        launch.call_async((state.program.compile(&lua)?, Variadic::from(arguments))).await?;
-    // Lua calls no handler for this error, so it has no place.
-    Ok(trouble.map(|trouble| match &*trouble {
-        "not enough memory" if seed.is_some() => {
-            format!("{}: it took more than {} MiB", state.program.file, MEMORY_FOR_A_USER >> 20)
-        }
-        _ => trouble,
-    }))
+    interpreter.run(&state.program, functions, arguments, seed).await
 }
 
 /// The function gives Lua `true` and its results, or `false` and a reason. The prelude raises that.
@@ -126,19 +107,15 @@ fn define<T: Target, A: FromLuaMulti + 'static, R: IntoLuaMulti + 'static>(
     let function = lua.create_async_function(move |lua, arguments: mlua::MultiValue| {
         let (state, label) = (state.clone(), label.clone());
         async move {
-            let before = state.shared.clock.now();
             let outcome = match A::from_lua_multi(arguments, &lua) {
-                _ if state.is_over() => Err("the program is over".into()),
-                Ok(arguments) => work(&state, arguments).await,
+                _ if state.fate.is_over() => Err(OVER.into()),
+                Ok(arguments) => state.noting_waits(work(&state, arguments)).await,
                 Err(mlua::Error::FromLuaConversionError { from, to, .. }) => {
                     let wanted = if to.ends_with("String") { "text" } else { "a number" };
                     Err(format!("bad argument: expected {wanted}, not this {from}"))
                 }
                 Err(error) => Err(format!("bad argument: {error}")),
             };
-            if state.shared.clock.now() > before + Duration::from_micros(10) {
-                state.looks.set(0);
-            }
             match outcome {
                 Ok(results) => (true, results).into_lua_multi(&lua),
                 Err(trouble) => (false, format!("{label}: {trouble}")).into_lua_multi(&lua),
@@ -220,42 +197,33 @@ fn define_ours<T: Target>(lua: &Lua, functions: &Table, state: &Rc<State<T>>) ->
             Ok(mut line) => line.think(until).await,
             Err(_) => state.shared.clock.sleep_until(until).await,
         }
-        if state.is_over() { Err("the run is over".into()) } else { Ok(()) }
+        if state.fate.is_over() { Err(OVER.into()) } else { Ok(()) }
     })?;
     define(lua, functions, state, "step", async |state, name: Bytes| {
         state.step.replace(Some(spelled_out(&name)));
         Ok(())
     })?;
     define(lua, functions, state, "exit", async |state, status: u8| {
-        state.exit.set(Some(status));
-        Err::<(), _>("the program is over".into())
+        state.fate.decide(End::Exit(status));
+        Err::<(), _>(OVER.into())
     })?;
-    let (clock, file) = (state.shared.clock, state.program.file.clone());
-    functions.set("clock", lua.create_function(move |_, ()| Ok(clock.now().as_secs_f64()))?)?;
-    let place = lua.create_function(move |lua, ()| {
-        let line_in_file = |level| {
-            lua.inspect_stack(level, |frame| {
-                frame
-                    .current_line()
-                    .filter(|_| frame.source().source.is_some_and(|it| it.starts_with('@')))
-            })
-        };
-        Ok((0..)
-            .map_while(line_in_file)
-            .flatten()
-            .next()
-            .map_or(file.clone(), |line| format!("{file}:{line}")))
-    })?;
-    functions.set("place", place)
+    let clock = state.shared.clock;
+    functions.set("clock", lua.create_function(move |_, ()| Ok(clock.now().as_secs_f64()))?)
 }
 
 impl<T: Target> State<T> {
-    /// At the end of `--duration` the program is ended wherever it is, and counts as complete.
-    fn is_over(&self) -> bool {
-        if self.shared.clock.now() >= self.shared.end() {
-            self.exit.set(self.exit.get().or(Some(0)));
+    /// Time that passes counts as a wait only if the other users could run meanwhile.
+    async fn noting_waits<R>(&self, work: impl Future<Output = R>) -> R {
+        let (before, mut work, mut polls) = (self.shared.clock.now(), pin!(work), 0_u64);
+        let result = poll_fn(|context| {
+            polls += 1;
+            work.as_mut().poll(context)
+        })
+        .await;
+        if polls > 1 && self.shared.clock.now() > before + LEAST_WAIT {
+            self.fate.has_waited();
         }
-        self.exit.get().is_some()
+        result
     }
 
     async fn line(&self) -> Result<MappedMutexGuard<'_, Conversation<T::Line>>, Trouble> {

@@ -4,6 +4,8 @@
 mod answer;
 mod bindings;
 mod conversation;
+mod fate;
+mod interpreter;
 
 use std::pin::Pin;
 use std::rc::Rc;

@@ -1,9 +1,13 @@
 -- Runs before each control program. It returns the function that launches the program.
 
----@type table<string, function>, integer?
-local functions, seed = ...
-local clock, place = functions.clock, functions.place
-functions.clock, functions.place = nil, nil
+---@type Host, table<string, function>, (fun(): boolean), function, integer?
+local host, functions, can_wait, plain_xpcall, seed = ...
+local is_over, place, clock = host.is_over, host.place, functions.clock
+functions.clock = nil
+
+local never_waits = { echo = true, exit = true, step = true }
+local CANNOT_WAIT = "it may have to wait, and Lua cannot yield inside require (use dofile), "
+  .. "a function called by gsub, sort, load or their like, an error handler or a finalizer"
 
 ---@param succeeded boolean
 ---@param first any a result, or else the reason
@@ -11,6 +15,8 @@ functions.clock, functions.place = nil, nil
 ---@return any ...
 local function raise(succeeded, first, second)
   if not succeeded then
+    -- If this is the end, the call starts the count of what handlers may still do.
+    is_over()
     error(place() .. ": " .. first, 0)
   end
   if second == nil then
@@ -21,6 +27,10 @@ end
 
 for name, work in pairs(functions) do
   functions[name] = function(...)
+    -- Otherwise it would work or fail by whether the answer happened to have come.
+    if not never_waits[name] and not can_wait() then
+      raise(false, name .. ": " .. CANNOT_WAIT)
+    end
     return raise(work(...))
   end
   _G[name] = name ~= "exit" and functions[name] or nil
@@ -29,7 +39,15 @@ end
 -- Leaving by way of an error lets the host log off and put the terminal right.
 ---@param status (boolean|integer)?
 os.exit = function(status)
-  functions.exit(status == false and 1 or math.tointeger(status) or 0)
+  if status == nil or type(status) == "boolean" then
+    status = status == false and 1 or 0
+  end
+  local number = math.tointeger(tonumber(status))
+  if not number then
+    error("bad argument #1 to 'exit' (a whole number or a boolean expected)", 2)
+  end
+  -- The system keeps only the low byte.
+  functions.exit(number & 0xff)
 end
 
 ---Lua's own order differs from run to run, which would spoil a repeatable experiment.
@@ -91,14 +109,17 @@ end
 ---@param trouble any
 ---@return string
 local function placed(trouble)
-  local text = tostring(trouble):gsub("\nstack traceback:.*", "")
+  if is_over(trouble) then
+    return "the program is over"
+  end
+  local text = tostring(trouble):gsub("\nstack traceback:.*", ""):gsub("^prelude:%d+: ", "")
   return text:match("^[^\n]-:%d+: ") and text or place() .. ": " .. text
 end
 
 ---@param program function
 ---@return string? trouble
 return function(program, ...)
-  local succeeded, trouble = xpcall(program, placed, ...)
+  local succeeded, trouble = plain_xpcall(program, placed, ...)
   io.stdout:flush()
-  return not succeeded and tostring(trouble) or nil
+  return not succeeded and not is_over(trouble) and tostring(trouble) or nil
 end

@@ -1,0 +1,149 @@
+//! Decides when a program is over, and sees that it then stops.
+//!
+//! The end is raised as a Lua error, so that files are closed. `guards.lua` keeps anything from
+//! catching that error, and a hook cuts off the `__close` and `__gc` handlers that overstay.
+
+use std::cell::{Cell, OnceCell};
+use std::rc::Rc;
+
+use mlua::{HookTriggers, Lua, Value, VmState};
+
+use crate::run::Shared;
+use crate::session::Trouble;
+
+/// It is small because each coroutine counts for itself, and is charged one look as it is made.
+const INSTRUCTIONS_BETWEEN_LOOKS: u32 = 1000;
+/// A simulated user that computes for longer without waiting is holding up all the others.
+const MOST_LOOKS: u32 = 200_000;
+const MEMORY_FOR_A_USER: usize = 64 << 20;
+/// After the end, handlers get this many instructions at a stretch, and this many stretches.
+const INSTRUCTIONS_TO_TIDY: u32 = 1_000_000;
+const MOST_STRETCHES: u32 = 100;
+pub const OVER: &str = "the program is over";
+
+pub enum End {
+    Exit(u8),
+    /// It passed a limit.
+    Failure(Trouble),
+    /// The whole run was cut short.
+    Stopped,
+}
+
+pub struct Fate {
+    shared: Rc<Shared>,
+    file: String,
+    end: OnceCell<End>,
+    is_limited: Cell<bool>,
+    /// Since the program last waited.
+    looks: Cell<u32>,
+    stretches: Cell<u32>,
+}
+
+impl Fate {
+    pub fn new(shared: Rc<Shared>, file: String) -> Rc<Self> {
+        let (end, is_limited, looks, stretches) = Default::default();
+        Rc::new(Self { shared, file, end, is_limited, looks, stretches })
+    }
+
+    pub fn end(&self) -> Option<&End> {
+        self.end.get()
+    }
+
+    /// The first end stands.
+    pub fn decide(&self, end: End) {
+        self.end.get_or_init(|| end);
+    }
+
+    /// At the end of `--duration` the program is ended wherever it is, and counts as complete.
+    pub fn is_over(&self) -> bool {
+        if self.shared.is_stopped() {
+            self.decide(End::Stopped);
+        } else if self.shared.clock.now() >= self.shared.end() {
+            self.decide(End::Exit(0));
+        }
+        self.end().is_some()
+    }
+
+    pub fn has_waited(&self) {
+        self.looks.set(0);
+    }
+
+    /// Holds the program to a simulated user's share of memory and time.
+    pub fn limit(self: &Rc<Self>, lua: &Lua) -> mlua::Result<()> {
+        self.is_limited.set(true);
+        lua.set_memory_limit(MEMORY_FOR_A_USER)?;
+        let fate = self.clone();
+        lua.set_global_hook(every(INSTRUCTIONS_BETWEEN_LOOKS), move |lua, _| {
+            fate.look(lua).map(|()| VmState::Continue)
+        })
+    }
+
+    /// Counts some computing, and is an error if the program must not go on.
+    pub fn look(self: &Rc<Self>, lua: &Lua) -> mlua::Result<()> {
+        if !self.is_limited.get() || self.end().is_some() {
+            return Ok(());
+        }
+        self.looks.set(self.looks.get() + 1);
+        if self.shared.is_stopped() {
+            self.decide(End::Stopped);
+        } else if self.looks.get() > MOST_LOOKS {
+            let place = self.place(lua);
+            self.decide(End::Failure(format!("{place}: it computed for too long without waiting")));
+        }
+        if self.enforce(lua)? { Err(mlua::Error::runtime(OVER)) } else { Ok(()) }
+    }
+
+    /// Ends the program if `trouble` is the error of its memory limit.
+    pub fn examine(&self, trouble: &Value) {
+        let is_memory = match trouble {
+            Value::String(text) => *text == "not enough memory",
+            Value::Error(error) => error
+                .chain()
+                .any(|it| matches!(it.downcast_ref(), Some(mlua::Error::MemoryError(_)))),
+            _ => false,
+        };
+        if is_memory && self.is_limited.get() {
+            let limit = MEMORY_FOR_A_USER >> 20;
+            self.decide(End::Failure(format!("{}: it took more than {limit} MiB", self.file)));
+        }
+    }
+
+    /// Returns whether the end has been decided. If so, the running coroutine has one more stretch.
+    pub fn enforce(self: &Rc<Self>, lua: &Lua) -> mlua::Result<bool> {
+        if self.end().is_none() {
+            return Ok(false);
+        }
+        if self.stretches.get() >= MOST_STRETCHES {
+            self.halt(lua)?;
+        } else {
+            self.stretches.set(self.stretches.get() + 1);
+            let fate = self.clone();
+            lua.set_global_hook(every(INSTRUCTIONS_TO_TIDY), move |lua, _| {
+                fate.halt(lua)?;
+                Err(mlua::Error::runtime(OVER))
+            })?;
+        }
+        Ok(true)
+    }
+
+    /// From now on, every instruction of the running coroutine is an error.
+    pub fn halt(&self, lua: &Lua) -> mlua::Result<()> {
+        self.stretches.set(MOST_STRETCHES);
+        lua.set_global_hook(every(1), |_, _| Err(mlua::Error::runtime(OVER)))
+    }
+
+    /// The file and line that the program has reached.
+    pub fn place(&self, lua: &Lua) -> String {
+        let place_at = |level| {
+            lua.inspect_stack(level, |frame| {
+                let source = frame.source().source?;
+                Some(format!("{}:{}", source.strip_prefix('@')?, frame.current_line()?))
+            })
+        };
+        (0..).map_while(place_at).flatten().next().unwrap_or_else(|| self.file.clone())
+    }
+}
+
+fn every(instructions: u32) -> HookTriggers {
+    HookTriggers::new().every_nth_instruction(instructions)
+}
