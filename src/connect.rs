@@ -11,10 +11,10 @@ use timeshare_simulator::{Clock, Line, Received, Recording, Stream, Target};
 
 use crate::configuration::addresses;
 use crate::line_editor::{Edit, LineEditor};
-use crate::output;
 use crate::peer::Peer;
 use crate::simulate::socket_line::{SocketLine, SocketTarget};
 use crate::terminal::{self, Modes};
+use crate::{output, password};
 
 /// Ctrl-], as in telnet.
 pub const ESCAPE: u8 = 0x1d;
@@ -58,7 +58,9 @@ pub fn main(Arguments { address, record }: Arguments) -> Result<ExitCode> {
         let create = |path: PathBuf| {
             File::create(&path).with_context(|| format!("cannot write {}", path.display()))
         };
-        let recording = record.map(create).transpose()?.map(|file| (Recording::default(), file));
+        let mut recording = Recording::default();
+        recording.hide(&password::to_mask());
+        let recording = record.map(create).transpose()?.map(|file| (recording, file));
         let (modes, mut signals) = (Modes::save(), crate::runtime::StopSignals::new(true)?);
         if modes.is_terminal() {
             output::remark(format!("Connected to {address}. Ctrl-] hangs up."));

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
-use timeshare_simulator::{Console, Ending, Program};
+use timeshare_simulator::{Console, Ending, Plan, Program};
 use tokio::sync::Mutex;
 use tokio::task::JoinHandle;
 
@@ -19,7 +19,7 @@ use crate::peer::Peer;
 use crate::simulate::socket_line::SocketTarget;
 use crate::simulate::throwaway::Throwaway;
 use crate::terminal::Modes;
-use crate::{output, text_file};
+use crate::{output, password, text_file};
 
 #[derive(clap::Args)]
 #[command(
@@ -84,8 +84,10 @@ pub fn main(Arguments { program, target, raw, waiting, arguments }: Arguments) -
     })?;
     let caller =
         Rc::new(Caller { modes: modes.clone(), echo: Cell::new(true), reading: Mutex::default() });
+    let mut plan = Plan::new(Vec::new(), 0);
+    (plan.password, plan.write) = (password::to_mask(), output::write);
     let ending = crate::runtime::run_to_end(async {
-        Ok(program.control(SocketTarget { address, raw }, caller, arguments).await)
+        Ok(program.control_with(&plan, SocketTarget { address, raw }, caller, arguments).await)
     });
     modes.restore();
     Ok(match ending? {

@@ -16,6 +16,7 @@ mod logging;
 mod line_editor;
 mod operator;
 mod output;
+mod password;
 mod peer;
 mod run;
 mod runtime;

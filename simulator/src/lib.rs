@@ -11,6 +11,7 @@ mod printable;
 mod results;
 mod run;
 mod script;
+mod secrets;
 mod session;
 mod statistics;
 mod stream;

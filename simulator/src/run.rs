@@ -1,7 +1,9 @@
 //! One load run: so many users, each on a line of its own, in a closed loop.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
+use std::io;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -18,7 +20,9 @@ use crate::control::Program;
 use crate::line::Target;
 use crate::results::{Direction, Failure, Folder, RunSummary, StepSummary};
 use crate::script::Script;
+use crate::secrets::Secrets;
 use crate::statistics::{Sample, Timeline, milliseconds};
+use crate::stream::Stream;
 use crate::user;
 
 const MOST_FAILURES_KEPT: usize = 100;
@@ -56,11 +60,13 @@ pub struct Plan {
     pub think_scale: f64,
     /// Characters a second, to send key by key.
     pub typing: Option<f64>,
-    /// For `{password}`.
+    /// For `{password}`. It is masked in everything that is written.
     pub password: String,
     /// To cut a run short, set this from any thread and then drop [`Run::drive`]. It gets the
     /// run's thread back from Lua users that are busy.
     pub stop: Arc<AtomicBool>,
+    /// Writes what Lua programs print.
+    pub write: fn(Stream, &[u8]) -> io::Result<()>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -78,6 +84,7 @@ pub(crate) struct Shared {
     length: Length,
     pub key_gap: Option<Duration>,
     pub password: String,
+    pub secrets: RefCell<Secrets>,
     pub dialling: Semaphore,
     plan: Plan,
     users: u32,
@@ -117,6 +124,7 @@ impl Plan {
             typing: None,
             password,
             stop,
+            write: Stream::write,
         }
     }
 
@@ -139,7 +147,8 @@ impl Plan {
 impl Run {
     /// The run starts now. With a `folder`, its steps and transcript are written as they happen.
     pub fn new(plan: &Plan, users: u32, clock: Clock, folder: Option<Rc<Folder>>) -> Self {
-        let start = clock.now();
+        let (start, mut secrets) = (clock.now(), Secrets::default());
+        secrets.add(plan.password.as_bytes());
         Self(Rc::new(Shared {
             clock,
             length: match plan.length {
@@ -148,6 +157,7 @@ impl Run {
             },
             key_gap: plan.typing.map(|rate| Duration::from_secs_f64(rate.recip())),
             password: plan.password.clone(),
+            secrets: secrets.into(),
             dialling: Semaphore::new(CALLS_AT_ONCE),
             plan: plan.clone(),
             users,
@@ -200,6 +210,9 @@ impl Run {
         };
         let mut unanswered = self.0.awaited.borrow().unanswered(self.0.clock.now());
         unanswered.truncate(MOST_STEP_NAMES);
+        for step in &mut unanswered {
+            step.name = self.0.mask(&step.name).into();
+        }
         RunSummary {
             users: self.0.users,
             completed: tally.completed,
@@ -253,13 +266,21 @@ impl Shared {
         self.plan.stop.load(Ordering::Relaxed)
     }
 
+    pub fn mask<'a>(&self, text: &'a str) -> Cow<'a, str> {
+        self.secrets.borrow().mask(text)
+    }
+
+    pub fn write(&self, stream: Stream, bytes: &[u8]) -> io::Result<()> {
+        (self.plan.write)(stream, bytes)
+    }
+
     pub fn keeps_transcript(&self) -> bool {
         self.folder.is_some()
     }
 
     pub fn log(&self, user: u32, time: Duration, direction: Direction, text: &str) {
         if let Some(folder) = &self.folder {
-            folder.log(self.users, user, time - self.start, direction, text);
+            folder.log(self.users, user, time - self.start, direction, &self.mask(text));
         }
     }
 
@@ -284,6 +305,7 @@ impl Shared {
         if !self.is_warm(sent_at) {
             return;
         }
+        let name = &*self.mask(name);
         self.folder
             .iter()
             .for_each(|folder| folder.step(self.users, user, name, sent_at - self.start, response));

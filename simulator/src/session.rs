@@ -9,6 +9,7 @@ use crate::clock::Clock;
 use crate::line::{Line, Received, Sent, Target};
 use crate::printable::printable;
 use crate::run::Shared;
+use crate::secrets::{LONGEST_SECRET, asks_for_password};
 use crate::transcript::Transcript;
 
 const TIME_TO_CONNECT: Duration = Duration::from_secs(30);
@@ -16,6 +17,10 @@ const TIME_TO_SEND: Duration = Duration::from_secs(60);
 const TIME_TO_FINISH: Duration = Duration::from_secs(2);
 /// How much of the last text received a failure shows.
 const TAIL_BYTES: usize = 240;
+/// More is kept, so that a secret which starts before the part shown is still recognised.
+const KEPT_TAIL_BYTES: usize = TAIL_BYTES + LONGEST_SECRET;
+/// How a line typed at a password prompt is shown.
+pub const HIDDEN_LINE: &str = "(password)";
 const MOST_KEYS_UNECHOED: usize = 1024;
 /// Kept output beyond this is left with the target, which must then wait.
 pub const MOST_KEPT_BYTES: usize = 1 << 20;
@@ -35,6 +40,8 @@ pub struct Session<L> {
     pub shared: Rc<Shared>,
     decoder: encoding_rs::Decoder,
     tail: String,
+    /// How many bytes have come since the last line was typed.
+    fresh: usize,
     transcript: Transcript,
     keys_unechoed: VecDeque<Duration>,
     closed: Option<Trouble>,
@@ -59,6 +66,7 @@ impl<L: Line> Session<L> {
             shared,
             decoder: encoding_rs::UTF_8.new_decoder_without_bom_handling(),
             tail: String::new(),
+            fresh: 0,
             keys_unechoed: VecDeque::new(),
             closed: None,
             reads: 0,
@@ -71,10 +79,21 @@ impl<L: Line> Session<L> {
 
     /// `trouble`, and the last text received.
     pub fn explain(&self, trouble: &str) -> Trouble {
-        match self.tail.is_empty() {
-            true => format!("{trouble}; nothing was received"),
-            false => format!("{trouble}; last received \"{}\"", printable(&self.tail)),
+        if self.tail.is_empty() {
+            return format!("{trouble}; nothing was received");
         }
+        let tail = self
+            .shared
+            .secrets
+            .borrow()
+            .mask_tail(&self.tail, start_of_last(TAIL_BYTES, &self.tail));
+        format!("{trouble}; last received \"{}\"", printable(&tail))
+    }
+
+    /// Whether the target has asked for a password since the last line was typed.
+    pub fn is_asked_for_password(&self) -> bool {
+        let fresh = &self.tail[start_of_last(self.fresh, &self.tail)..];
+        fresh.lines().next_back().is_some_and(asks_for_password)
     }
 
     /// None if `deadline` comes first.
@@ -109,9 +128,11 @@ impl<L: Line> Session<L> {
             String::with_capacity(self.decoder.max_utf8_buffer_length(bytes.len()).unwrap_or(0));
         let _ = self.decoder.decode_to_string(bytes, &mut text, false);
         text.retain(|character| !matches!(character, '\r' | '\0'));
-        self.tail += &text[text.floor_char_boundary(text.len().saturating_sub(TAIL_BYTES))..];
-        self.tail
-            .drain(..self.tail.floor_char_boundary(self.tail.len().saturating_sub(TAIL_BYTES)));
+        self.tail += &text[start_of_last(KEPT_TAIL_BYTES, &text)..];
+        if self.tail.len() > 2 * KEPT_TAIL_BYTES {
+            self.tail.drain(..start_of_last(KEPT_TAIL_BYTES, &self.tail));
+        }
+        self.fresh = self.fresh.saturating_add(text.len());
         for _ in text.chars() {
             let Some(sent_at) = self.keys_unechoed.pop_front() else { break };
             self.shared.record_echo(sent_at);
@@ -146,6 +167,7 @@ impl<L: Line> Session<L> {
         shown: &str,
         mut keep: impl FnMut(Heard) -> bool,
     ) -> Result<Duration, Trouble> {
+        self.fresh = 0;
         let Some(gap) = self.shared.key_gap else {
             return self.send_bytes(&[text, b"\r\n"].concat(), shown).await;
         };
@@ -202,4 +224,9 @@ async fn time_sending(
         Some(Err(error)) => Err(format!("the line dropped ({error})")),
         None => Err("the target takes no more input".into()),
     }
+}
+
+/// Where the last `bytes` of `text` start, or the character that they start in.
+fn start_of_last(bytes: usize, text: &str) -> usize {
+    text.floor_char_boundary(text.len().saturating_sub(bytes))
 }

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use crate::results::Direction;
 use crate::run::Shared;
+use crate::secrets::{Masker, Secrets};
 
 const LONGEST_LINE: usize = 1 << 16;
 /// A line that stops for this long is written in two entries, so that each has its own time.
@@ -14,7 +15,7 @@ pub struct Transcript {
     shared: Rc<Shared>,
     user: u32,
     /// The line being received, and when the last of it came.
-    unfinished: String,
+    unfinished: Masker,
     came_at: Duration,
     /// While a line is typed key by key, its echo is kept in one piece however slow it is.
     typing: bool,
@@ -38,18 +39,16 @@ impl Transcript {
             self.came_at = now;
         }
         if !self.typing && now >= self.came_at + LONG_PAUSE && !text.starts_with('\n') {
-            self.write_unfinished();
+            self.write_received(Masker::take_settled);
         }
         for piece in text.split_inclusive('\n') {
             // A line end that comes late does not change when the text before it came.
-            if piece != "\n" || self.unfinished.is_empty() {
+            if piece != "\n" || self.unfinished.waiting() == 0 {
                 self.came_at = now;
             }
-            self.unfinished += piece.trim_end_matches('\n');
-            if piece.ends_with('\n') {
-                self.write_line();
-            } else if self.unfinished.len() > LONGEST_LINE {
-                self.write_unfinished();
+            self.unfinished.push(piece.as_bytes());
+            if piece.ends_with('\n') || self.unfinished.waiting() > LONGEST_LINE {
+                self.write_received(Masker::take_settled);
             }
         }
     }
@@ -59,7 +58,7 @@ impl Transcript {
             return;
         }
         let now = self.shared.clock.now();
-        if std::mem::take(&mut self.typing) && !self.unfinished.is_empty() {
+        if std::mem::take(&mut self.typing) && self.unfinished.waiting() > 0 {
             self.typed = Some((now, text.into()));
         } else {
             self.flush();
@@ -74,7 +73,7 @@ impl Transcript {
     }
 
     fn flush(&mut self) {
-        self.write_unfinished();
+        self.write_received(Masker::take_all);
         self.write_typed();
     }
 
@@ -84,15 +83,17 @@ impl Transcript {
         }
     }
 
-    fn write_unfinished(&mut self) {
-        if !self.unfinished.is_empty() {
-            self.write_line();
+    fn write_received(&mut self, take: fn(&mut Masker, &Secrets) -> Vec<u8>) {
+        let bytes = take(&mut self.unfinished, &self.shared.secrets.borrow());
+        if !bytes.is_empty() {
+            let text = String::from_utf8_lossy(&bytes);
+            self.shared.log(
+                self.user,
+                self.came_at,
+                Direction::Received,
+                text.trim_end_matches('\n'),
+            );
         }
-    }
-
-    fn write_line(&mut self) {
-        let line = std::mem::take(&mut self.unfinished);
-        self.shared.log(self.user, self.came_at, Direction::Received, &line);
     }
 }
 

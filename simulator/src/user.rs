@@ -10,7 +10,7 @@ use crate::line::{Line, Sent, Target};
 use crate::printable::printable;
 use crate::run::Shared;
 use crate::script::{Act, Check, PASSWORD, Script, Step, USER};
-use crate::session::{Heard, MOST_KEPT_BYTES, Session, Trouble};
+use crate::session::{HIDDEN_LINE, Heard, MOST_KEPT_BYTES, Session, Trouble};
 
 struct User<'a, L> {
     number: u32,
@@ -87,13 +87,14 @@ impl<L: Line> User<'_, L> {
         let think = self.session.shared.scale_think_time(step.think.draw(self.random));
         let due = self.session.now() + think;
         let acted = self.think_and_act(step, due, end).await;
-        let Some(sent_at) = acted.map_err(|trouble| self.failure(step.line, &trouble))? else {
+        let Some((name, sent_at)) = acted.map_err(|trouble| self.failure(step.line, &trouble))?
+        else {
             return Ok(false);
         };
         self.thought += think;
         let is_timed = step.act != Act::Nothing && !step.checks.is_empty();
         if is_timed {
-            self.session.shared.await_step(self.number, &step.name, sent_at);
+            self.session.shared.await_step(self.number, name, sent_at);
         }
         for check in &step.checks {
             self.verify(check).await.map_err(|trouble| self.unmatched(check, &trouble))?;
@@ -101,7 +102,7 @@ impl<L: Line> User<'_, L> {
         if is_timed {
             self.session.shared.record_step(
                 self.number,
-                &step.name,
+                name,
                 sent_at,
                 std::mem::take(&mut self.thought),
             );
@@ -109,18 +110,20 @@ impl<L: Line> User<'_, L> {
         Ok(true)
     }
 
-    async fn think_and_act(
+    /// Returns the name that the step goes by, and when it was sent.
+    async fn think_and_act<'a>(
         &mut self,
-        step: &Step,
+        step: &'a Step,
         due: Duration,
         end: Duration,
-    ) -> Result<Option<Duration>, Trouble> {
+    ) -> Result<Option<(&'a str, Duration)>, Trouble> {
         let is_thinking = due > self.session.now();
         if self.inbox.bytes() < MOST_KEPT_BYTES {
             self.session.pause(due.min(end), keep(&mut self.inbox)).await?;
         } else {
             self.session.shared.clock.sleep_until(due.min(end)).await;
         }
+        let mut name = step.name.as_str();
         let sent_at = match &step.act {
             // With no think time to cut, the rest of an exchange is finished.
             _ if is_thinking && due > end => return Ok(None),
@@ -129,19 +132,26 @@ impl<L: Line> User<'_, L> {
             Act::Press(key) => {
                 self.session.send(Sent::Text(&key.to_string()), &key.to_string()).await?
             }
-            Act::Type(text) => {
+            Act::Type(written) => {
                 let expand = |text: &str, name, value| {
                     if self.script.expands { text.replace(name, value) } else { text.into() }
                 };
-                let shown = expand(text, USER, &self.name);
+                let mut shown = expand(written, USER, &self.name);
                 let text = expand(&shown, PASSWORD, &self.session.shared.password);
+                if self.session.is_asked_for_password() && shown != PASSWORD {
+                    self.session.shared.secrets.borrow_mut().add_guess(text.as_bytes());
+                    shown = HIDDEN_LINE.into();
+                    if name == written {
+                        name = HIDDEN_LINE;
+                    }
+                }
                 if self.session.line.echoes() {
                     self.inbox.expect_echo(&text);
                 }
                 self.session.type_line(text.as_bytes(), &shown, keep(&mut self.inbox)).await?
             }
         };
-        Ok(Some(sent_at))
+        Ok(Some((name, sent_at)))
     }
 
     async fn verify(&mut self, check: &Check) -> Result<(), Trouble> {
@@ -159,7 +169,7 @@ impl<L: Line> User<'_, L> {
 
     /// Says why `check` was given up, and names any likely cause.
     fn unmatched(&self, check: &Check, trouble: &str) -> Trouble {
-        let pattern = printable(&check.verifier.text);
+        let pattern = printable(&self.session.shared.mask(&check.verifier.text));
         let mut trouble = format!("{trouble} waiting for \"{pattern}\"");
         for doubt in check.doubts() {
             trouble.extend(["; ", doubt]);

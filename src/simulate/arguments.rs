@@ -11,8 +11,7 @@ use super::tools::load;
 use crate::configuration::{Scheduling, addresses, time, time_limit};
 use crate::control::Waiting;
 use crate::peer::Peer;
-
-const PASSWORD_VARIABLE: &str = "TIMESHARE_PASSWORD";
+use crate::{output, password};
 
 #[derive(clap::Args)]
 #[command(
@@ -118,16 +117,16 @@ impl Arguments {
         plan.length = self.duration.map_or(Length::Repeat(self.repeat), Length::Until);
         (plan.ramp, plan.warm_up) = (self.ramp, self.warm_up);
         (plan.think_scale, plan.typing) = (self.think_scale, self.typing);
-        if plan
+        (plan.password, plan.write) = (password::to_mask(), output::write);
+        let needs_password = plan
             .behaviours
             .iter()
-            .any(|(it, _)| matches!(it, Behaviour::Script(script) if script.needs_password()))
-        {
-            let missing = || {
-                anyhow!("a script has {{password}} in it; put the password in {PASSWORD_VARIABLE}")
-            };
-            plan.password = std::env::var(PASSWORD_VARIABLE).map_err(|_| missing())?;
-        }
+            .any(|(it, _)| matches!(it, Behaviour::Script(script) if script.needs_password()));
+        ensure!(
+            !needs_password || std::env::var(password::VARIABLE).is_ok(),
+            "a script has {{password}} in it; put the password in {}",
+            password::VARIABLE
+        );
         Ok(Some(plan))
     }
 

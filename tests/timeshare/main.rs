@@ -15,6 +15,7 @@ mod operator;
 mod outputs;
 mod protocols;
 mod released;
+mod passwords;
 mod simulator;
 mod stopping;
 mod support;

@@ -65,3 +65,14 @@ fn results_are_written_though_nothing_can_be_printed() {
         assert!(folder.read("it/summary.json").contains("timed out"));
     }
 }
+
+#[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs /dev/full")]
+fn a_control_program_ends_when_it_cannot_print() {
+    let folder = Folder::new();
+    for printing in ["print(1)", "io.write(1)", "pcall(io.stderr.write, io.stderr, 1)"] {
+        folder.write("p.lua", format!("while true do {printing} end"));
+        assert_eq!(status(folder.command("control p.lua"), closed), Some(0), "{printing}");
+        assert_eq!(status(folder.command("control p.lua"), full), Some(2), "{printing}");
+    }
+}

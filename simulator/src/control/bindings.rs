@@ -12,6 +12,7 @@ use tokio::sync::{MappedMutexGuard, Mutex, MutexGuard};
 use super::conversation::Conversation;
 use super::fate::{End, Fate, OVER};
 use super::interpreter::Interpreter;
+use super::printer::Printer;
 use super::{Console, Ending, Program, prompt_pattern};
 use crate::line::Target;
 use crate::printable::{printable, spelled_out};
@@ -58,7 +59,7 @@ pub async fn run<T: Target>(
         .unwrap_or_else(|error| Some(format!("{}: {error}", state.program.file)));
     let conversation = state.conversation.lock().await.take();
     let failed = |trouble: &str| {
-        let trouble = printable(trouble);
+        let trouble = printable(&state.shared.mask(trouble));
         Ending::Failed(match &conversation {
             Some(conversation) => conversation.session.explain(&trouble),
             None => trouble,
@@ -82,7 +83,8 @@ async fn execute<T: Target>(
     state: &Rc<State<T>>,
     setting: Setting,
 ) -> mlua::Result<Option<String>> {
-    let interpreter = Interpreter::new(&state.fate)?;
+    let printer = Printer::new(state.shared.clone(), state.fate.clone(), state.console.is_some());
+    let interpreter = Interpreter::new(&state.fate, printer)?;
     let lua = &interpreter.lua;
     let functions = lua.create_table()?;
     define_grants(lua, &functions, state)?;
@@ -232,6 +234,7 @@ impl<T: Target> State<T> {
     }
 
     async fn log_in(&self, name: &[u8], password: Option<&[u8]>) -> Fallible<bool> {
+        self.shared.secrets.borrow_mut().add(password.unwrap_or_default());
         self.log_out().await;
         let mut conversation =
             match Conversation::open(&self.program, &*self.target, &self.shared, self.user).await {

@@ -10,7 +10,8 @@ use super::{Console, Program};
 use crate::line::{Line, Sent, Target};
 use crate::printable::spelled_out;
 use crate::run::Shared;
-use crate::session::{Heard, MOST_KEPT_BYTES, Session, Trouble};
+use crate::secrets::Masker;
+use crate::session::{HIDDEN_LINE, Heard, MOST_KEPT_BYTES, Session, Trouble};
 
 /// With no timing marks to go by, an escape has been answered when the target is quiet this long.
 const QUIET: Duration = Duration::from_millis(250);
@@ -30,6 +31,8 @@ pub struct Conversation<L> {
     /// The step whose answer is awaited, and when it was sent.
     step: Option<(String, Duration)>,
     thought: Duration,
+    /// What `interact` shows.
+    screen: Masker,
 }
 
 impl<L: Line> Conversation<L> {
@@ -55,6 +58,7 @@ impl<L: Line> Conversation<L> {
             closed: false,
             step,
             thought,
+            screen: Masker::default(),
         })
     }
 
@@ -188,13 +192,13 @@ impl<L: Line> Conversation<L> {
 
     /// Returns the line as a transcript may show it, and when it went.
     async fn type_line(&mut self, line: &[u8]) -> Result<(String, Duration), Trouble> {
-        let secret = self
-            .answer
-            .prompt
-            .to_ascii_lowercase()
-            .trim_end_matches([' ', ':', '\x07'])
-            .ends_with("password");
-        let shown = if secret { "(password)".into() } else { spelled_out(line) };
+        let prompt = self.answer.prompt.to_ascii_lowercase();
+        let is_secret = self.session.is_asked_for_password()
+            || prompt.trim_end_matches([' ', ':', '\x07']).ends_with("password");
+        if is_secret {
+            self.session.shared.secrets.borrow_mut().add_guess(line);
+        }
+        let shown = if is_secret { HIDDEN_LINE.into() } else { spelled_out(line) };
         self.answer.expect_echo(
             &String::from_utf8_lossy(line),
             self.prompt.is_none() && self.session.line.echoes(),
@@ -283,11 +287,12 @@ impl<L: Line> Conversation<L> {
 
     pub async fn interact(&mut self, console: &dyn Console) -> Result<(), Trouble> {
         self.step = None;
-        console.show(&self.answer.characters(usize::MAX, true).unwrap_or_default());
+        let mut unread = self.answer.characters(usize::MAX, true).unwrap_or_default();
         if self.waiting || self.answer.awaits_echo() {
-            console.show(&self.answer.prompt);
+            unread += &self.answer.prompt;
         }
-        console.show(&self.answer.unfinished);
+        unread += &self.answer.unfinished;
+        self.show_text(&unread, console);
         let mut half_typed = false;
         loop {
             tokio::select! {
@@ -320,9 +325,16 @@ impl<L: Line> Conversation<L> {
         Ok(())
     }
 
+    /// Nothing is held back, as the user is waiting to see each key.
+    fn show_text(&mut self, text: &str, console: &dyn Console) {
+        self.screen.push(text.as_bytes());
+        let shown = self.screen.take_all(&self.session.shared.secrets.borrow());
+        console.show(&String::from_utf8_lossy(&shown));
+    }
+
     fn show(&mut self, heard: Heard, console: &dyn Console) {
         if let Heard::Text(text) = &heard {
-            console.show(text);
+            self.show_text(text, console);
         }
         self.take(heard, None);
         self.answer.discard(true);

@@ -6,12 +6,14 @@ use mlua::{Function, Lua, Table, Value, Variadic};
 
 use super::Program;
 use super::fate::Fate;
+use super::printer::Printer;
 use crate::printable::spelled_out;
 
 /// Dropping it runs the program's last finalizers, while the hook can still stop them.
 pub struct Interpreter {
     pub lua: Lua,
     fate: Rc<Fate>,
+    printer: Rc<Printer>,
     /// The `Host` of `guards.lua`.
     host: Table,
     finalize_all: Function,
@@ -20,12 +22,13 @@ pub struct Interpreter {
 }
 
 impl Interpreter {
-    pub fn new(fate: &Rc<Fate>) -> mlua::Result<Self> {
+    pub fn new(fate: &Rc<Fate>, printer: Rc<Printer>) -> mlua::Result<Self> {
         let lua = Lua::new();
         let host = host_table(&lua, fate)?;
         let (can_wait, plain_xpcall, finalize_all) =
             lua.load(include_str!("guards.lua")).set_name("=prelude").call(&host)?;
-        Ok(Self { lua, fate: fate.clone(), host, finalize_all, can_wait, plain_xpcall })
+        printer.install(&lua)?;
+        Ok(Self { lua, fate: fate.clone(), printer, host, finalize_all, can_wait, plain_xpcall })
     }
 
     /// Returns the program's error, if it had one. With a `seed`, it runs as a simulated user.
@@ -61,6 +64,7 @@ impl Drop for Interpreter {
         drop(self.fate.enforce(&self.lua));
         drop(self.finalize_all.call::<()>(()));
         drop(self.host.raw_set("closed", true));
+        self.printer.release();
     }
 }
 

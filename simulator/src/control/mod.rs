@@ -6,6 +6,7 @@ mod bindings;
 mod conversation;
 mod fate;
 mod interpreter;
+mod printer;
 
 use std::pin::Pin;
 use std::rc::Rc;
@@ -89,7 +90,18 @@ impl Program {
         console: Rc<dyn Console>,
         arguments: Vec<String>,
     ) -> Ending {
-        let Run(shared) = Run::new(&Plan::new(Vec::new(), 0), 1, Clock::real(), None);
+        self.control_with(&Plan::new(Vec::new(), 0), target, console, arguments).await
+    }
+
+    /// As [`Self::control`], with the password that `plan` masks and its way to print.
+    pub async fn control_with(
+        self,
+        plan: &Plan,
+        target: impl Target,
+        console: Rc<dyn Console>,
+        arguments: Vec<String>,
+    ) -> Ending {
+        let Run(shared) = Run::new(plan, 1, Clock::real(), None);
         bindings::run(
             &Rc::new(self),
             &Rc::new(target),

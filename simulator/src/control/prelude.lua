@@ -95,15 +95,6 @@ if seed then
       end
     end
   end
-  -- Standard output is the summary's.
-  io.output(io.stderr)
-  _G.print = function(...)
-    local words = table.pack(...)
-    for index = 1, words.n do
-      words[index] = tostring(words[index])
-    end
-    io.stderr:write(table.concat(words, "\t") .. "\n")
-  end
 end
 
 ---@param trouble any
@@ -120,6 +111,5 @@ end
 ---@return string? trouble
 return function(program, ...)
   local succeeded, trouble = plain_xpcall(program, placed, ...)
-  io.stdout:flush()
   return not succeeded and not is_over(trouble) and tostring(trouble) or nil
 end

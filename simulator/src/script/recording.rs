@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::PASSWORD;
 use super::verifier::LITERALS;
+use crate::secrets::{self, Secrets};
 
 const LONGEST_LINE_KEPT: usize = 4096;
 const LEAST_TIME_LIMIT: Duration = Duration::from_secs(60);
@@ -25,6 +26,7 @@ pub struct Recording {
     typing: Option<Typed>,
     awaiting_echo: VecDeque<Typed>,
     script: String,
+    secrets: Secrets,
 }
 
 #[derive(Default)]
@@ -37,6 +39,11 @@ struct Typed {
 }
 
 impl Recording {
+    /// Keeps `password` out of the script, wherever it is typed or shown.
+    pub fn hide(&mut self, password: &str) {
+        self.secrets.add(password.as_bytes());
+    }
+
     pub fn heard(&mut self, text: &str, now: Duration) {
         for character in text.chars() {
             match character {
@@ -124,30 +131,36 @@ impl Recording {
     }
 
     fn write_unechoed(&mut self) {
-        let Some(mut typed) = self.awaiting_echo.pop_front() else { return };
-        let (prompt, keys) = (std::mem::take(&mut self.current), std::mem::take(&mut typed.keys));
+        let Some(typed) = self.awaiting_echo.pop_front() else { return };
+        let (prompt, keys) = (std::mem::take(&mut self.current), typed.keys.clone());
         let secret = asks_for_password(if prompt.is_empty() { &self.previous } else { &prompt });
         self.write(typed, &prompt, if secret { PASSWORD } else { &keys });
     }
 
     fn write(&mut self, typed: Typed, prompt: &str, text: &str) {
+        if text == PASSWORD {
+            self.secrets.add_guess(typed.keys.as_bytes());
+        }
         self.write_verifier(
             typed.prompt.as_deref().filter(|_| prompt.is_empty()).unwrap_or(prompt),
             typed.prompted_at,
         );
         let think = typed.sent_at.saturating_sub(typed.prompted_at.max(self.sent_at));
+        let text =
+            if text == PASSWORD { text.into() } else { self.secrets.replace(text, PASSWORD) };
         self.script += &format!(":T\n{}ms\n{text}\n", think.as_millis());
         self.sent_at = typed.sent_at;
     }
 
-    /// Numbers in a prompt may vary, so the verifier stops at the first.
+    /// Numbers in a prompt may vary, so the verifier stops at the first, or at a secret.
     fn write_verifier(&mut self, prompt: &str, heard_at: Duration) {
         let escape =
             |character: char| match LITERALS.iter().find(|&&(_, literal)| literal == character) {
                 Some((name, _)) => name.to_string(),
                 None => character.to_string(),
             };
-        let start: String = prompt
+        let end = self.secrets.find(prompt).unwrap_or(prompt.len());
+        let start: String = prompt[..prompt.floor_char_boundary(end)]
             .chars()
             .take_while(|character| !character.is_ascii_digit())
             .map(escape)
@@ -160,6 +173,7 @@ impl Recording {
 }
 
 fn asks_for_password(prompt: &str) -> bool {
-    let prompt = prompt.trim_end_matches([' ', ':', '?']).to_ascii_lowercase();
-    prompt.ends_with("password") && !prompt.starts_with(['$', '>'])
+    let bare = prompt.trim_end_matches([' ', ':', '?']).to_ascii_lowercase();
+    (bare.ends_with("password") || secrets::asks_for_password(prompt))
+        && !bare.starts_with(['$', '>'])
 }
