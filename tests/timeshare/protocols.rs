@@ -67,8 +67,8 @@ fn a_dialled_hosts_bytes_pass_as_they_are_both_ways() {
     receives(&mut far, b"\xff\xfd\x01");
     far.write_all(b"a\r\0b\xc3\xa9\x9b\xff\xff\xc2\x85caf\xe9").unwrap();
     assert_eq!(ada.until(b"caf\xe9"), "a\r\0bé<9b><ff><ff>\u{85}caf<e9>");
-    ada.send(b"\0\x7f\xc3\xa9\xff\xffcaf\xe9");
-    receives(&mut far, b"\0\x7f\xc3\xa9\xff\xffcaf\xe9");
+    ada.send(b"\x7f\0\xc3\xa9\xff\xffcaf\xe9");
+    receives(&mut far, b"\x7f\0\xc3\xa9\xff\xffcaf\xe9");
 }
 
 #[test]
