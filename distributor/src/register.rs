@@ -58,18 +58,23 @@ const T76: usize = 1;
 const CASES: Shown = Shown::Either("LOWER", "UPPER");
 
 #[rustfmt::skip]
-const TOGGLES: [Toggle; 10] = [
-    Toggle { name: "on",            word: T75, bit: 17, shown: Shown::Flag,                    read: |it| it.on },
-    Toggle { name: "enabled",       word: T75, bit: 0,  shown: Shown::Inverse,                 read: |it| it.disabled || it.barred },
-    Toggle { name: "light",         word: T75, bit: 14, shown: Shown::Either("RED", "GREEN"),  read: |it| it.green },
-    Toggle { name: "flow",          word: T75, bit: 15, shown: Shown::Either("HOLD", "READY"), read: |it| it.ready },
-    Toggle { name: "in_request",    word: T75, bit: 16, shown: Shown::Flag,                    read: |it| it.in_request },
-    Toggle { name: "case",          word: T76, bit: 27, shown: CASES,                          read: |it| it.table == Case::Upper },
-    Toggle { name: "output_case",   word: T76, bit: 2,  shown: CASES,                          read: |it| it.last_output == Case::Upper },
-    Toggle { name: "transmitting",  word: T76, bit: 0,  shown: Shown::Flag,                    read: |it| it.transmitting },
-    Toggle { name: "awaiting_done", word: T76, bit: 1,  shown: Shown::Flag,                    read: |it| it.awaiting_done },
-    Toggle { name: "stacked",       word: T76, bit: 9,  shown: Shown::Flag,                    read: |it| it.stack.is_some() },
-];
+mod toggles {
+    use super::{CASES, Case, Shown, T75, T76, Toggle};
+
+    pub const ON: Toggle            = Toggle { name: "on",            word: T75, bit: 17, shown: Shown::Flag,                    read: |it| it.on };
+    pub const DISABLED: Toggle      = Toggle { name: "enabled",       word: T75, bit: 0,  shown: Shown::Inverse,                 read: |it| it.disabled || it.barred };
+    pub const GREEN: Toggle         = Toggle { name: "light",         word: T75, bit: 14, shown: Shown::Either("RED", "GREEN"),  read: |it| it.green };
+    pub const READY: Toggle         = Toggle { name: "flow",          word: T75, bit: 15, shown: Shown::Either("HOLD", "READY"), read: |it| it.ready };
+    pub const IN_REQUEST: Toggle    = Toggle { name: "in_request",    word: T75, bit: 16, shown: Shown::Flag,                    read: |it| it.in_request };
+    const UPPER_TABLE: Toggle       = Toggle { name: "case",          word: T76, bit: 27, shown: CASES,                          read: |it| it.table == Case::Upper };
+    const UPPER_OUTPUT: Toggle      = Toggle { name: "output_case",   word: T76, bit: 2,  shown: CASES,                          read: |it| it.last_output == Case::Upper };
+    const TRANSMITTING: Toggle      = Toggle { name: "transmitting",  word: T76, bit: 0,  shown: Shown::Flag,                    read: |it| it.transmitting };
+    const AWAITING_DONE: Toggle     = Toggle { name: "awaiting_done", word: T76, bit: 1,  shown: Shown::Flag,                    read: |it| it.awaiting_done };
+    const STACKED: Toggle           = Toggle { name: "stacked",       word: T76, bit: 9,  shown: Shown::Flag,                    read: |it| it.stack.is_some() };
+
+    pub const ALL: [Toggle; 10] =
+        [ON, DISABLED, GREEN, READY, IN_REQUEST, UPPER_TABLE, UPPER_OUTPUT, TRANSMITTING, AWAITING_DONE, STACKED];
+}
 
 /// A register as the memo's two 36-bit words. It serialises as its toggles by name, then both words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,7 +90,7 @@ impl Register {
             None => 0,
         };
         let mut words = [u64::from(buffer), u64::from(stacked) << 18];
-        for toggle in &TOGGLES {
+        for toggle in &toggles::ALL {
             words[toggle.word] |= u64::from((toggle.read)(self)) << (35 - toggle.bit);
         }
         Words(words)
@@ -93,9 +98,34 @@ impl Register {
 }
 
 impl Words {
+    /// Whether the console is switched on.
+    pub fn is_on(&self) -> bool {
+        self.is_set(&toggles::ON)
+    }
+
+    /// Whether the station takes keys: it is neither being cleaned up nor disabled by the operator.
+    pub fn is_enabled(&self) -> bool {
+        !self.is_set(&toggles::DISABLED)
+    }
+
+    /// Whether it is the user's turn.
+    pub fn is_green(&self) -> bool {
+        self.is_set(&toggles::GREEN)
+    }
+
+    /// Whether the console can take output, and so is not in HOLD.
+    pub fn is_ready(&self) -> bool {
+        self.is_set(&toggles::READY)
+    }
+
+    /// Whether the user has interrupted, and has yet to be given the turn.
+    pub fn has_in_request(&self) -> bool {
+        self.is_set(&toggles::IN_REQUEST)
+    }
+
     /// The toggle of this name, as a flag: GREEN, READY and UPPER are true.
     pub fn bit(&self, name: &str) -> Option<bool> {
-        let toggle = TOGGLES.iter().find(|toggle| toggle.name == name)?;
+        let toggle = toggles::ALL.iter().find(|toggle| toggle.name == name)?;
         Some(self.is_set(toggle) != matches!(toggle.shown, Shown::Inverse))
     }
 
@@ -107,7 +137,7 @@ impl Words {
 impl Serialize for Words {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(None)?;
-        for toggle in &TOGGLES {
+        for toggle in &toggles::ALL {
             let set = self.is_set(toggle);
             match toggle.shown {
                 Shown::Flag => map.serialize_entry(toggle.name, &set)?,

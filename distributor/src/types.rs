@@ -1,6 +1,6 @@
 //! What the distributor's callers give it and get from it.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::console::Lamps;
 use crate::raw_byte;
@@ -86,12 +86,39 @@ pub enum Mode {
     #[default]
     Plain,
     Checked(&'static dyn Checker),
+    /// As `Checked`, with a [`Checker`]'s two methods as plain functions.
+    CheckedBy {
+        /// Whether more typing could make this prefix a good line.
+        accepts: fn(&str) -> bool,
+        /// What may come after this prefix.
+        hint: fn(&str) -> String,
+    },
     /// Echoed as `*`, and never recalled.
     Secret,
     /// Not echoed, and never recalled.
     Silent,
     /// Nothing prints. A space or `$` ends the turn with an empty line, and Ctrl-G as usual.
     Dormant,
+}
+
+impl Mode {
+    /// Whether the line may start so. Any may, if keys are not checked.
+    pub(crate) fn accepts(self, prefix: impl FnOnce() -> String) -> bool {
+        match self {
+            Self::Checked(checker) => checker.accepts(&prefix()),
+            Self::CheckedBy { accepts, .. } => accepts(&prefix()),
+            _ => true,
+        }
+    }
+
+    /// What may come after `prefix`, if keys are checked.
+    pub(crate) fn hint(self, prefix: &str) -> Option<String> {
+        match self {
+            Self::Checked(checker) => Some(checker.hint(prefix)),
+            Self::CheckedBy { hint, .. } => Some(hint(prefix)),
+            _ => None,
+        }
+    }
 }
 
 /// How a transmitted line sits on the paper.
@@ -165,7 +192,7 @@ pub enum Fault {
     Flip,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Counters {
     pub keys: u64,

@@ -28,13 +28,12 @@ impl Station {
                 self.complete(Line::Text { text: String::new(), refused: None }, scanner);
             }
             Mode::Dormant => {}
-            Mode::Checked(checker)
-                if self.typing.source == Source::Alone
-                    && scanner.settings.key_check
-                    && line.len() < scanner.settings.line_limit
-                    && character != BAD
-                    && !line.text().contains(BAD)
-                    && !checker.accepts(&format!("{}{character}", line.text())) =>
+            mode if self.typing.source == Source::Alone
+                && scanner.settings.key_check
+                && line.len() < scanner.settings.line_limit
+                && character != BAD
+                && !line.text().contains(BAD)
+                && !mode.accepts(|| format!("{}{character}", line.text())) =>
             {
                 self.typing.doubtful = Some((character, scanner.now + ALONE));
             }
@@ -52,7 +51,6 @@ impl Station {
 
     /// The doubtful key did come alone.
     pub(super) fn refuse(&mut self, character: char) {
-        let Mode::Checked(checker) = self.turn.mode else { return };
         if character != '?' {
             self.counters.keys_refused += 1;
             self.typing.refusals_running += 1;
@@ -61,7 +59,9 @@ impl Station {
         }
         if character == '?' || self.typing.refusals_running == REFUSALS_BEFORE_HINT {
             self.typing.refusals_running = 0;
-            self.remark(&checker.hint(self.register.line.text()));
+            if let Some(hint) = self.turn.mode.hint(self.register.line.text()) {
+                self.remark(&hint);
+            }
         }
     }
 
