@@ -1,4 +1,10 @@
-//! ACL: its grammar, compiler and metered machine. No I/O, no clock.
+//! The languages of Timeshare. There is no I/O here, and no clock.
+//!
+//! | module | its job |
+//! |---|---|
+//! | `subsystem` | what the monitor needs of any language: [`Language`] and [`Subsystem`] |
+//! | `space` | counts each user's storage against the [`Core`] that all share |
+//! | `acl` | ACL: its [`Grammar`], compiler and metered machine, behind a [`WorkArea`] |
 //!
 //! ```
 //! use timeshare_interpreter::{Core, Ending, Print, Stop, WorkArea};
@@ -11,25 +17,15 @@
 //! # Ok::<(), timeshare_interpreter::Error>(())
 //! ```
 
-mod arithmetic;
-mod code;
-mod compiler;
-mod diagnosis;
-mod directory;
-mod error;
-mod grammar;
-mod help;
-mod layout;
-mod machine;
-mod number;
-mod program;
+mod acl;
+mod file_name;
 mod space;
-mod store;
-mod syntax;
-mod work_area;
+mod subsystem;
 
-pub use error::Error;
-pub use grammar::{Grammar, is_file_name};
-pub use layout::Ending;
+pub use acl::{Error, Grammar, Stop, WorkArea};
+pub use file_name::is_file_name;
 pub use space::{Claim, Core};
-pub use work_area::{Meters, Print, Stop, WorkArea};
+pub use subsystem::{Ending, KeyCheck, Language, Meters, Outcome, Print, Prompt, Subsystem};
+
+/// The languages that a host offers unless it is told otherwise. Ctrl-G enters the first.
+pub const LANGUAGES: &[Language] = &[acl::LANGUAGE];

@@ -3,8 +3,6 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use crate::error::Reason;
-
 /// The words that all work areas may use between them. Clones share the count.
 #[derive(Clone, Debug)]
 pub struct Core {
@@ -13,14 +11,17 @@ pub struct Core {
 }
 
 impl Core {
+    /// A core of so many words of 8 bytes, none of them in use.
     pub fn new(words: usize) -> Self {
         Self { used: Arc::default(), limit: words }
     }
 
+    /// A core that is never full.
     pub fn unbounded() -> Self {
         Self::new(usize::MAX)
     }
 
+    /// How many words all work areas and claims have now.
     pub fn words_used(&self) -> usize {
         self.used.load(Relaxed)
     }
@@ -41,6 +42,10 @@ impl Claim {
     }
 }
 
+/// The work area or the core is full.
+pub struct NoRoom;
+
+/// One user's share of the core.
 pub struct Space {
     used: usize,
     limit: usize,
@@ -56,12 +61,12 @@ impl Space {
         self.used
     }
 
-    pub fn take(&mut self, words: usize) -> Result<(), Reason> {
+    pub fn take(&mut self, words: usize) -> Result<(), NoRoom> {
         let more = |used: usize| used.checked_add(words).filter(|&sum| sum <= self.core.limit);
         if words > self.limit - self.used
             || self.core.used.fetch_update(Relaxed, Relaxed, more).is_err()
         {
-            return Err(Reason::AreaFull);
+            return Err(NoRoom);
         }
         self.used += words;
         Ok(())
@@ -73,7 +78,7 @@ impl Space {
     }
 
     /// Trades `old` words for `new`, or changes nothing.
-    pub fn exchange(&mut self, old: usize, new: usize) -> Result<(), Reason> {
+    pub fn exchange(&mut self, old: usize, new: usize) -> Result<(), NoRoom> {
         self.take(new.saturating_sub(old))?;
         self.give(old.saturating_sub(new));
         Ok(())

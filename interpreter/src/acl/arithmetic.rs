@@ -1,8 +1,9 @@
 //! ACL's functions. Each gives a NaN or an infinity for a bad or undefined argument.
 
-use crate::store::UNDEFINED;
-use crate::syntax::{Binary, Unary};
+use crate::acl::syntax::{Binary, Unary};
 
+/// The value of what was never assigned. No program can make a NaN for itself.
+pub const UNDEFINED: f64 = f64::NAN;
 /// From here up, a float has no fraction; adding it to a smaller one rounds that to a whole.
 const NO_FRACTION: f64 = (1u64 << 52) as f64;
 

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::ops::RangeInclusive;
 
-use crate::error::Reason;
-use crate::grammar::{parse_line, too_long};
+use crate::acl::error::Reason;
+use crate::acl::grammar::{parse_line, too_long};
+use crate::acl::syntax::{LineNumber, ParsedLine, Statement};
 use crate::space::{Space, words_for};
-use crate::syntax::{Line, LineNumber, Statement};
 
 pub const EVERY_LINE: RangeInclusive<LineNumber> = 0..=LineNumber::MAX;
 
@@ -23,10 +23,10 @@ impl Program {
         for (index, text) in file.lines().enumerate() {
             let in_file = |reason| Reason::InFile(index + 1, Box::new(reason));
             match parse_line(text).map_err(in_file)? {
-                Line::Stored { number, text } => drop(lines.insert(number, text.into())),
-                Line::Delete(number) => drop(lines.remove(&number)),
-                Line::Blank | Line::Typed(Statement::Remark) => {}
-                Line::Typed(_) => return Err(in_file(Reason::Unnumbered)),
+                ParsedLine::Stored { number, text } => drop(lines.insert(number, text.into())),
+                ParsedLine::Delete(number) => drop(lines.remove(&number)),
+                ParsedLine::Blank | ParsedLine::Typed(Statement::Remark) => {}
+                ParsedLine::Typed(_) => return Err(in_file(Reason::Unnumbered)),
             }
         }
         Ok(Self { lines })

@@ -1,10 +1,13 @@
 //! Compiles statements, and pairs each `FOR` with its `NEXT`.
 
 use super::{Compiled, Compiler};
-use crate::code::{Address, Cost, Instruction, Jump, Loop, Service};
-use crate::error::Reason;
-use crate::store::{Register, UNDEFINED};
-use crate::syntax::{Condition, Expression, Item, Layout, Name, Order, Span, Statement, Variable};
+use crate::acl::arithmetic::UNDEFINED;
+use crate::acl::code::{Address, Cost, Instruction, Jump, Loop, Service};
+use crate::acl::error::Reason;
+use crate::acl::store::Register;
+use crate::acl::syntax::{
+    Condition, Expression, Item, Layout, Name, Order, Span, Statement, Variable,
+};
 
 pub struct OpenLoop {
     name: Name,

@@ -13,7 +13,7 @@
 //! ```
 
 use super::scanner::{Expected, Parsed, Scanner, Stuck};
-use crate::syntax::{Binary, Condition, Expression, Name, Relation, Unary, Variable};
+use crate::acl::syntax::{Binary, Condition, Expression, Name, Relation, Unary, Variable};
 
 const OPERATOR: &str = "AN OPERATOR";
 pub const COMMA: &str = "A COMMA";

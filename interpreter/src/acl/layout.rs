@@ -2,24 +2,14 @@
 
 use std::ops::RangeInclusive;
 
-use crate::error::Reason;
-use crate::number;
-use crate::syntax::{Item, Layout, Separator};
+use crate::acl::error::Reason;
+use crate::acl::number;
+use crate::acl::syntax::{Item, Layout, Separator};
+use crate::subsystem::Ending;
 
 const COLUMNS: RangeInclusive<usize> = 1..=255;
 const PLACES: RangeInclusive<usize> = 0..=100;
 const WIDTHS: RangeInclusive<usize> = 0..=255;
-
-/// What the carriage does after some text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ending {
-    /// It stays where it is.
-    Open,
-    /// It returns, and the paper feeds.
-    Line,
-    /// It returns with no feed, so that the next line prints over this one.
-    Overprint,
-}
 
 #[derive(Default)]
 struct Composition {

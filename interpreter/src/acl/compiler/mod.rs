@@ -5,15 +5,16 @@ mod statement;
 
 use std::collections::BTreeMap;
 
-use crate::code::{Address, Code, Cost, Extent, Instruction, Note, Service};
-use crate::directory::Directory;
-use crate::error::Reason;
-use crate::grammar::parse_stored;
-use crate::number;
-use crate::program::{EVERY_LINE, Program};
+use crate::acl::arithmetic::UNDEFINED;
+use crate::acl::code::{Address, Code, Cost, Extent, Instruction, Note, Service};
+use crate::acl::directory::Directory;
+use crate::acl::error::Reason;
+use crate::acl::grammar::parse_stored;
+use crate::acl::number;
+use crate::acl::program::{EVERY_LINE, Program};
+use crate::acl::store::{ArrayIndex, Register, Store, Symbol};
+use crate::acl::syntax::{Expression, LineNumber, Order, Statement};
 use crate::space::Space;
-use crate::store::{ArrayIndex, Register, Store, Symbol, UNDEFINED};
-use crate::syntax::{Expression, LineNumber, Order, Statement};
 
 type Compiled<T = ()> = Result<T, Reason>;
 
@@ -182,7 +183,9 @@ impl<'a> Compiler<'a> {
     }
 
     fn aim_here(&mut self, jumps: impl IntoIterator<Item = Address>) {
-        jumps.into_iter().for_each(|from| self.aim(from, self.here()));
+        for from in jumps {
+            self.aim(from, self.here());
+        }
     }
 
     fn symbol(&mut self, name: &str) -> Compiled<Symbol> {

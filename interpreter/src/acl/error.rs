@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use crate::syntax::LineNumber;
+use crate::acl::syntax::LineNumber;
+use crate::space::NoRoom;
 
 /// A mistake in a line or a run. It displays as the console prints it, starting with `ERROR`.
 #[derive(Debug, Clone, PartialEq)]
@@ -58,6 +59,12 @@ impl Error {
             Reason::Syntax { column, .. } => Some(column),
             _ => None,
         }
+    }
+}
+
+impl From<NoRoom> for Reason {
+    fn from(NoRoom: NoRoom) -> Self {
+        Self::AreaFull
     }
 }
 

@@ -6,41 +6,21 @@ mod running;
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use crate::code::{Address, Code, PROGRAM_START};
-use crate::compiler::{Compiler, Unit};
-use crate::error::{Error, Reason};
-use crate::grammar::{Grammar, parse_answer, parse_line};
-use crate::layout::Ending;
-use crate::machine::Machine;
-use crate::program::Program;
+use crate::acl::code::{Address, Code, PROGRAM_START};
+use crate::acl::compiler::{Compiler, Unit};
+use crate::acl::error::{Error, Reason};
+use crate::acl::grammar::{Grammar, parse_answer, parse_line};
+use crate::acl::machine::Machine;
+use crate::acl::program::Program;
+use crate::acl::store::{Bookmark, Cell};
+use crate::acl::syntax::{LineNumber, ParsedLine};
 use crate::space::{Core, Space};
-use crate::store::{Bookmark, Cell};
-use crate::syntax::{Line, LineNumber};
+use crate::subsystem::Meters;
 
 /// Above this many lines, compiling takes long enough to be felt.
 const LINES_COMPILED_IN_A_MOMENT: usize = 100;
 /// So it does to fill, free or search more words than this, which one step may do.
 const WORDS_HANDLED_IN_A_MOMENT: usize = 16_384;
-
-/// Work done. It depends only on the program and its input.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Meters {
-    /// Lines executed, stored or typed.
-    pub steps: u64,
-    /// Variables and elements read and written.
-    pub references: u64,
-}
-
-/// Output.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Print {
-    /// From `TYPE`; it goes where the carriage is.
-    Text(String, Ending),
-    /// A line of its own.
-    Message(String),
-    /// A line of its own from `LIST`, which should be fit to paste back.
-    Listing(String),
-}
 
 /// Why [`WorkArea::run`] returned.
 #[derive(Clone, Debug, PartialEq)]
@@ -146,13 +126,13 @@ impl WorkArea {
         }
         self.drop_typed();
         match parse_line(text)? {
-            Line::Blank => {}
-            Line::Delete(number) => self.delete(number..=number),
-            Line::Stored { number, text } => {
+            ParsedLine::Blank => {}
+            ParsedLine::Delete(number) => self.delete(number..=number),
+            ParsedLine::Stored { number, text } => {
                 self.program.store(number, text, &mut self.machine.space)?;
                 self.program_changed();
             }
-            Line::Typed(statement) => {
+            ParsedLine::Typed(statement) => {
                 let unit = self.compiler().typed(statement)?;
                 self.activity = Activity::Running(unit.start.instructions as Address);
                 self.typed = Some(unit);
@@ -223,10 +203,12 @@ impl WorkArea {
         }
     }
 
+    /// All the work done so far.
     pub fn meters(&self) -> Meters {
         self.meters
     }
 
+    /// How many words of 8 bytes the program and variables take now.
     pub fn words_used(&self) -> usize {
         self.machine.space.used()
     }
@@ -241,6 +223,7 @@ impl WorkArea {
         self.time = time;
     }
 
+    /// The program, as `SAVE` files it and `LOAD` reads it.
     pub fn program_text(&self) -> String {
         self.program.text()
     }
@@ -250,6 +233,7 @@ impl WorkArea {
         self.unsaved && self.program.len() > 0
     }
 
+    /// Says that the program as it stands is on the disc.
     pub fn mark_saved(&mut self) {
         self.unsaved = false;
     }

@@ -4,7 +4,7 @@ use super::expression::{
     CLOSING, COMMA, OPENING, assignment_sign, condition, expression, required_name, variable,
 };
 use super::scanner::{Expected, Parsed, Scanner, Stuck};
-use crate::syntax::{Expression, Item, Layout, Line, Order, Separator, Span, Statement};
+use crate::acl::syntax::{Expression, Item, Layout, Order, ParsedLine, Separator, Span, Statement};
 
 type Rule = fn(&mut Scanner) -> Parsed<Statement>;
 
@@ -45,15 +45,15 @@ pub const COMMANDS: [(&str, Rule); 9] = [
     }),
 ];
 
-pub fn line<'a>(scanner: &mut Scanner<'a>) -> Parsed<Line<'a>> {
+pub fn line<'a>(scanner: &mut Scanner<'a>) -> Parsed<ParsedLine<'a>> {
     Ok(match scanner.line_number()? {
         Some((number, text)) => match scanner.unless_ended(stored)? {
-            Some(_) => Line::Stored { number, text },
-            None => Line::Delete(number),
+            Some(_) => ParsedLine::Stored { number, text },
+            None => ParsedLine::Delete(number),
         },
-        None => {
-            scanner.unless_ended(|rest| whole(rest, &COMMANDS))?.map_or(Line::Blank, Line::Typed)
-        }
+        None => scanner
+            .unless_ended(|rest| whole(rest, &COMMANDS))?
+            .map_or(ParsedLine::Blank, ParsedLine::Typed),
     })
 }
 

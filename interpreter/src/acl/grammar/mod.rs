@@ -8,13 +8,12 @@ mod scanner;
 mod statement;
 mod wording;
 
-use crate::error::{Error, Reason};
-use crate::syntax::{Expression, Line, Order, Statement};
+use crate::acl::error::{Error, Reason};
+use crate::acl::syntax::{Expression, Order, ParsedLine, Statement};
 use scanner::{Parsed, Scanner};
 
-/// In characters. It also bounds how deep the parser and the compiler recurse.
+/// The most characters in a line. This also bounds how deep the parser and the compiler recurse.
 pub const LONGEST_LINE: usize = 255;
-const LONGEST_FILE_NAME: usize = 32;
 
 /// What is being typed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,7 +53,7 @@ impl Grammar {
 
     /// Whether `line` is the command `RUN`.
     pub fn is_run(line: &str) -> bool {
-        matches!(parse_line(line), Ok(Line::Typed(Statement::Order(Order::Run(_)))))
+        matches!(parse_line(line), Ok(ParsedLine::Typed(Statement::Order(Order::Run(_)))))
     }
 
     fn recognise(self, scanner: &mut Scanner) -> bool {
@@ -91,26 +90,17 @@ impl Grammar {
     }
 }
 
-pub fn parse_line(text: &str) -> Result<Line<'_>, Reason> {
+pub fn parse_line(text: &str) -> Result<ParsedLine<'_>, Reason> {
     Grammar::Line.parse(text, statement::line)
 }
 
-/// Parses what [`Line::Stored`] kept as text.
+/// Parses what [`ParsedLine::Stored`] kept as text.
 pub fn parse_stored(text: &str) -> Statement {
     statement::stored(&mut Scanner::new(text)).expect("a stored line has parsed before")
 }
 
 pub fn parse_answer(text: &str) -> Result<Expression, Reason> {
     Grammar::Answer.parse(text, expression::answer)
-}
-
-/// Up to 32 letters, digits, dots and hyphens.
-pub fn is_file_name(name: &str) -> bool {
-    (1..=LONGEST_FILE_NAME).contains(&name.len()) && name.chars().all(belongs_in_file_name)
-}
-
-fn belongs_in_file_name(character: char) -> bool {
-    character.is_ascii_alphanumeric() || matches!(character, '.' | '-')
 }
 
 pub fn too_long(text: &str) -> bool {

@@ -1,13 +1,14 @@
 //! Runs a work area for a budget of steps, and does what the machine leaves to it.
 
-use super::{Activity, Print, Question, Stop, WORDS_HANDLED_IN_A_MOMENT, WorkArea};
-use crate::code::{Address, Cost, FINISH, Service};
-use crate::diagnosis::{Fault, call_refused, diagnose, undefined_read};
-use crate::error::{Error, Reason};
-use crate::layout::{Ending, compose};
-use crate::machine::Exit;
-use crate::program::list;
-use crate::store::{Cell, subscript};
+use super::{Activity, Question, Stop, WORDS_HANDLED_IN_A_MOMENT, WorkArea};
+use crate::acl::code::{Address, Cost, FINISH, Service};
+use crate::acl::diagnosis::{Fault, call_refused, diagnose, undefined_read};
+use crate::acl::error::{Error, Reason};
+use crate::acl::layout::compose;
+use crate::acl::machine::Exit;
+use crate::acl::program::list;
+use crate::acl::store::{Cell, subscript};
+use crate::subsystem::{Ending, Print};
 
 /// A run returns once it has about this much output, so that a printing loop can be choked.
 const OUTPUT_BYTES_AT_ONCE: usize = 2048;

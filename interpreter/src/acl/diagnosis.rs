@@ -1,11 +1,11 @@
 //! Works out why an instruction could not be done. The machine itself only notices that it can't.
 
-use crate::code::{Address, Code, Instruction};
-use crate::error::Reason;
-use crate::machine::{DEEPEST_CALLS, Machine};
-use crate::number;
-use crate::store::{Cell, subscript};
-use crate::syntax::{Binary, Unary};
+use crate::acl::code::{Address, Code, Instruction};
+use crate::acl::error::Reason;
+use crate::acl::machine::{DEEPEST_CALLS, Machine};
+use crate::acl::number;
+use crate::acl::store::{Cell, subscript};
+use crate::acl::syntax::{Binary, Unary};
 
 pub enum Fault {
     /// Kept apart and unworded, since `UND` may rescue it.

@@ -9,12 +9,11 @@
 
 use std::ops::{Add, Range, Sub};
 
-use crate::directory::Directory;
-use crate::error::Reason;
-use crate::store::{ArrayIndex, Register, Symbol};
-use crate::syntax::{Binary, Layout, LineNumber, Order, Unary};
-
-pub type Address = u32;
+pub use crate::acl::directory::Address;
+use crate::acl::directory::Directory;
+use crate::acl::error::Reason;
+use crate::acl::store::{ArrayIndex, Register, Symbol};
+use crate::acl::syntax::{Binary, Layout, LineNumber, Order, Unary};
 
 pub const FINISH: Address = 0;
 pub const PROGRAM_START: Address = 1;
@@ -63,18 +62,29 @@ pub struct Jump {
 #[derive(Clone, Copy)]
 #[repr(align(32))]
 pub enum Instruction {
+    /// Does nothing. It carries the step of a line that has no other instruction.
     Nothing,
+    /// Copies the second register.
     Move(Register, Register),
+    /// `a + b`
     Add(Register, Register, Register),
+    /// `a - b`
     Subtract(Register, Register, Register),
+    /// `a * b`
     Multiply(Register, Register, Register),
+    /// `a / b`
     Divide(Register, Register, Register),
+    /// `MOD(a, b)`
     Mod(Register, Register, Register),
     /// `MOD` by a constant power of two; the mask is one less.
     LowBits(Register, Register, Register, u32),
+    /// `INT(a)`
     Int(Register, Register),
+    /// Any other function of one value.
     Unary(Unary, Register, Register),
+    /// Any other function of two values.
     Binary(Binary, Register, Register, Register),
+    /// `RND()`
     Random(Register),
     /// `a + b + c`
     AddAdd(Register, [Register; 3]),
@@ -94,24 +104,37 @@ pub enum Instruction {
     AddProducts(Register, [Register; 4]),
     /// `a * b - c * d`
     SubtractProducts(Register, [Register; 4]),
+    /// Reads `A(i)`.
     Get(Register, ArrayIndex, Register),
+    /// Reads `A(i, j)`.
     GetFromTable(Register, ArrayIndex, Register, Register),
-    /// The last register holds the value.
+    /// Writes the last register to `A(i)`.
     Put(ArrayIndex, Register, Register),
+    /// Writes the last register to `A(i, j)`.
     PutInTable(ArrayIndex, Register, Register, Register),
+    /// Jumps if `a < b`.
     IfLess(Register, Register, Jump),
+    /// Jumps if `a <= b`.
     IfLessOrEqual(Register, Register, Jump),
+    /// Jumps if `a = b`.
     IfEqual(Register, Register, Jump),
+    /// Jumps if `a <> b`.
     IfUnequal(Register, Register, Jump),
     /// Jumps past the loop if its body is to run no times.
     For(Loop, Jump),
+    /// Adds the step, and jumps back to the body unless the limit is passed.
     Next(Loop, Jump),
     /// `Next` with a step known to be above zero.
     NextUp(Loop, Jump),
+    /// Jumps always.
     GoTo(Jump),
+    /// Notes where to return to, and jumps.
     Call(Jump),
+    /// Jumps to the line whose number is in the register.
     GoToComputed(Register),
+    /// Calls the line whose number is in the register.
     CallComputed(Register),
+    /// Goes back to after the last call.
     Return,
     /// Leaves the machine, for the work area to do what [`Code::services`] has at this index.
     Service(u32),
@@ -124,7 +147,7 @@ pub struct Loop {
     pub step: Register,
 }
 
-/// Every register here has been checked, and holds a number.
+/// What the machine leaves to the work area. Every register here has been checked, and holds a number.
 pub enum Service {
     Finish,
     Fail(Reason),
@@ -144,6 +167,7 @@ pub enum Service {
     Order(Order<Register>),
 }
 
+/// What is known of one instruction, for the meters and for errors.
 pub struct Note {
     pub line: Option<LineNumber>,
     /// A line's step falls on its first instruction.

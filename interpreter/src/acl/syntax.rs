@@ -5,7 +5,7 @@ pub type LineNumber = u32;
 /// A name in upper case.
 pub type Name = Box<str>;
 
-pub enum Line<'a> {
+pub enum ParsedLine<'a> {
     Blank,
     Delete(LineNumber),
     /// `text` is what followed the number and one space.

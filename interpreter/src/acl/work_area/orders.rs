@@ -7,14 +7,16 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 use super::running::{Flow, Output};
-use super::{Activity, Print, Stop, Suspension, WorkArea};
-use crate::code::{Address, Code, PROGRAM_START};
-use crate::error::Reason;
-use crate::machine::Calls;
-use crate::program::Program;
-use crate::store::{Bookmark, Register, Store, UNDEFINED};
-use crate::syntax::{LineNumber, Order, Span};
-use crate::{help, number};
+use super::{Activity, Stop, Suspension, WorkArea};
+use crate::acl::arithmetic::UNDEFINED;
+use crate::acl::code::{Address, Code, PROGRAM_START};
+use crate::acl::error::Reason;
+use crate::acl::machine::Calls;
+use crate::acl::program::Program;
+use crate::acl::store::{Bookmark, Register, Store};
+use crate::acl::syntax::{LineNumber, Order, Span};
+use crate::acl::{help, number};
+use crate::subsystem::Print;
 
 /// About thirty years, which keeps the host's arithmetic on times in range.
 const LONGEST_SLEEP_SECONDS: f64 = 1e9;

@@ -4,10 +4,10 @@
 //! undefined operand spoils any result, so nothing undefined gets past the instruction that uses it.
 
 use super::{Compiled, Compiler};
-use crate::code::{Address, Instruction, Jump, Service};
-use crate::error::Reason;
-use crate::store::Register;
-use crate::syntax::{Binary, Condition, Expression, Relation, Unary, Variable};
+use crate::acl::code::{Address, Instruction, Jump, Service};
+use crate::acl::error::Reason;
+use crate::acl::store::Register;
+use crate::acl::syntax::{Binary, Condition, Expression, Relation, Unary, Variable};
 
 impl Compiler<'_> {
     /// A register with the value, which may be an undefined variable.

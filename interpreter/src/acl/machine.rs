@@ -8,10 +8,10 @@ use std::hint::cold_path;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
-use crate::arithmetic::{binary, floor, general_modulo, index, low_bits, modulo, unary};
-use crate::code::{Address, Code, Cost, Instruction, Loop};
+use crate::acl::arithmetic::{binary, floor, general_modulo, index, low_bits, modulo, unary};
+use crate::acl::code::{Address, Code, Cost, Instruction, Loop};
+use crate::acl::store::Store;
 use crate::space::Space;
-use crate::store::Store;
 
 pub const DEEPEST_CALLS: usize = 10_000;
 /// Keeps the references of one go within their half of a [`Cost`].

@@ -2,8 +2,11 @@
 
 use std::cell::Cell;
 
-use crate::code::Address;
-use crate::syntax::LineNumber;
+use crate::acl::arithmetic::index;
+use crate::acl::syntax::LineNumber;
+
+/// The place of an instruction in the code.
+pub type Address = u32;
 
 const RECENT: usize = 16;
 
@@ -35,7 +38,7 @@ impl Directory {
     #[cold]
     #[inline(never)]
     fn search(&self, line: f64) -> Option<Address> {
-        let number = LineNumber::try_from(crate::arithmetic::index(line)).ok()?;
+        let number = LineNumber::try_from(index(line)).ok()?;
         let (_, address) =
             self.lines[self.lines.binary_search_by_key(&number, |entry| entry.0).ok()?];
         self.recent[self.oldest.get()].set((line.to_bits(), address));

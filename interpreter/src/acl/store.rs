@@ -1,14 +1,14 @@
-//! Names and their values. NaN marks what was never assigned, and no program can make one.
+//! Names and their values.
 
 use std::collections::BTreeMap;
 use std::ops::Bound;
 
-use crate::error::Reason;
-use crate::number;
+use crate::acl::arithmetic::{UNDEFINED, floor};
+use crate::acl::error::Reason;
+use crate::acl::number;
+use crate::acl::syntax::Name;
 use crate::space::{Space, words_for};
-use crate::syntax::Name;
 
-pub const UNDEFINED: f64 = f64::NAN;
 const WORDS_FOR_A_ROW: usize = 3;
 
 /// An index into the registers: a variable, a constant or a temporary.
@@ -205,7 +205,7 @@ impl Arrays {
 
 /// A huge subscript saturates, and so fails the test for room before anything is allocated.
 pub fn subscript(value: f64) -> Result<usize, Reason> {
-    let whole = value >= 0.0 && value == crate::arithmetic::floor(value);
+    let whole = value >= 0.0 && value == floor(value);
     if whole { Ok(value as usize) } else { Err(Reason::BadSubscript) }
 }
 

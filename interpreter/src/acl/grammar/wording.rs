@@ -2,7 +2,7 @@
 
 use super::scanner::{Expected, Notes, Scanner, is_reserved, word_at};
 use super::statement::{COMMANDS, LOOPS};
-use crate::error::Reason;
+use crate::acl::error::Reason;
 
 const USE_TYPE: &str = "TO SEE A VALUE, PUT TYPE IN FRONT";
 const WORDS_FOR_THE_MONITOR: &str =

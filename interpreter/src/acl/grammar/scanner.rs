@@ -1,7 +1,7 @@
 //! Reads the pieces of a line, and remembers what was tried where the reading stopped.
 
-use super::{LONGEST_FILE_NAME, belongs_in_file_name};
-use crate::syntax::{LineNumber, Name};
+use crate::acl::syntax::{LineNumber, Name};
+use crate::file_name::{LONGEST_FILE_NAME, belongs_in_file_name};
 
 const HIGHEST_LINE: LineNumber = 99_999;
 
@@ -181,7 +181,9 @@ impl<'a> Scanner<'a> {
                 let start = keyword.get(..word.len());
                 if last && !word.is_empty() && start.is_some_and(|s| s.eq_ignore_ascii_case(word)) {
                     self.ran_off_the_end = true;
-                    self.notes.iter_mut().for_each(|notes| notes.completions.push(keyword));
+                    if let Some(notes) = &mut self.notes {
+                        notes.completions.push(keyword);
+                    }
                 }
             }
         }
@@ -233,7 +235,9 @@ impl<'a> Scanner<'a> {
             }
             other => {
                 self.ran_off_the_end |= other == Ok(0) && end == self.text.len();
-                self.notes.iter_mut().for_each(|notes| notes.expected.clear());
+                if let Some(notes) = &mut self.notes {
+                    notes.expected.clear();
+                }
                 self.miss(Expected::Phrase("A LINE NUMBER FROM 1 TO 99999"));
                 Err(Stuck)
             }
