@@ -1,89 +1,115 @@
-//! Callers who are waiting for a station.
+//! The queue of callers who are waiting for a station.
 
 use std::collections::VecDeque;
 
-use timeshare_distributor::{Kind, StationNumber};
+use timeshare_distributor::{Distributor, Kind};
 
-use crate::monitor::{Effect, Monitor};
+use crate::effect::{Caller, Effect, News};
 
-/// The host's own name for a line that has no station yet.
-pub type Caller = u64;
-
-#[derive(Debug, PartialEq, Eq)]
-pub enum News {
-    Seated(StationNumber),
-    /// Print this line, and keep waiting.
-    Wait(String),
-    /// Print this line, and hang up.
-    Refused(String),
+pub struct Callers {
+    waiting: VecDeque<(Caller, Kind)>,
+    most: usize,
+    is_closed: bool,
 }
 
-#[derive(Default)]
-pub struct Waiting(VecDeque<(Caller, Kind)>);
+impl Callers {
+    pub fn new(most: usize) -> Self {
+        Self { waiting: VecDeque::new(), most, is_closed: false }
+    }
 
-impl Waiting {
     pub fn len(&self) -> usize {
-        self.0.len()
-    }
-}
-
-impl Monitor {
-    /// A line has called. [`News`] follows as effects.
-    pub fn call(&mut self, caller: Caller, kind: Kind) {
-        self.waiting.0.push_back((caller, kind));
-        while self.seat_caller() {}
-        if self.waiting.len() > self.settings.waiting_callers || self.closing {
-            self.statistics.callers_turned_away += 1;
-            self.waiting.0.pop_back();
-            let reason = if self.closing { "CLOSING DOWN" } else { "FULL" };
-            self.tell(
-                caller,
-                News::Refused(format!("ERROR: THE HOST IS {reason}. TRY AGAIN LATER.")),
-            );
-        } else {
-            self.announce_places(self.waiting.len().saturating_sub(1));
-        }
+        self.waiting.len()
     }
 
-    /// A caller has hung up before being seated.
-    pub fn give_up(&mut self, caller: Caller) {
-        if let Some(index) = self.waiting.0.iter().position(|&(waiting, _)| waiting == caller) {
-            self.waiting.0.remove(index);
-            self.announce_places(index);
-        }
-    }
-
-    pub(crate) fn seat_caller(&mut self) -> bool {
-        let Some(&(caller, kind)) = self.waiting.0.front().filter(|_| !self.closing) else {
+    /// Seats the caller, queues them or turns them away. Returns false for the last.
+    pub fn call(
+        &mut self,
+        caller: Caller,
+        kind: Kind,
+        distributor: &mut Distributor,
+        effects: &mut VecDeque<Effect>,
+    ) -> bool {
+        if self.is_closed {
+            effects.push_back(refusal(caller, "CLOSING DOWN"));
             return false;
-        };
-        let Some(station) = self.distributor.connect(kind) else { return false };
-        self.waiting.0.pop_front();
-        if self.distributor.is_shut() {
-            self.tell(
-                caller,
-                News::Wait("THE HOST IS SHUT. STAY ON THE LINE UNTIL IT OPENS.".into()),
-            );
         }
-        self.tell(caller, News::Seated(station));
-        self.announce_places(0);
+        self.waiting.push_back((caller, kind));
+        while self.seat_first(distributor, effects) {}
+        if self.waiting.len() > self.most {
+            self.waiting.pop_back();
+            effects.push_back(refusal(caller, "FULL"));
+            return false;
+        }
+        self.announce_places(self.waiting.len().saturating_sub(1), effects);
         true
     }
 
-    pub(crate) fn turn_callers_away(&mut self) {
-        for (caller, kind) in std::mem::take(&mut self.waiting.0) {
-            self.call(caller, kind);
+    pub fn give_up(&mut self, caller: Caller, effects: &mut VecDeque<Effect>) {
+        if let Some(index) = self.waiting.iter().position(|&(waiting, _)| waiting == caller) {
+            self.waiting.remove(index);
+            self.announce_places(index, effects);
         }
     }
 
-    fn announce_places(&mut self, from: usize) {
-        for index in from..self.waiting.len() {
+    /// Returns whether there was both a caller and a station.
+    pub fn seat_first(
+        &mut self,
+        distributor: &mut Distributor,
+        effects: &mut VecDeque<Effect>,
+    ) -> bool {
+        let Some(&(caller, kind)) = self.waiting.front() else { return false };
+        let Some(station) = distributor.connect(kind) else { return false };
+        self.waiting.pop_front();
+        if distributor.is_shut() {
+            let news = News::Wait("THE HOST IS SHUT. STAY ON THE LINE UNTIL IT OPENS.".into());
+            effects.push_back(Effect::Caller(caller, news));
+        }
+        effects.push_back(Effect::Caller(caller, News::Seated(station)));
+        self.announce_places(0, effects);
+        true
+    }
+
+    /// Turns away all who are waiting, and all who call later. Returns how many were waiting.
+    pub fn close(&mut self, effects: &mut VecDeque<Effect>) -> usize {
+        self.is_closed = true;
+        let count = self.waiting.len();
+        effects.extend(self.waiting.drain(..).map(|(caller, _)| refusal(caller, "CLOSING DOWN")));
+        count
+    }
+
+    fn announce_places(&self, from: usize, effects: &mut VecDeque<Effect>) {
+        for (index, &(caller, _)) in self.waiting.iter().enumerate().skip(from) {
             let news = News::Wait(format!("YOU ARE NUMBER {} IN THE QUEUE", index + 1));
-            self.tell(self.waiting.0[index].0, news);
+            effects.push_back(Effect::Caller(caller, news));
         }
     }
+}
 
-    fn tell(&mut self, caller: Caller, news: News) {
-        self.effects.push_back(Effect::Caller(caller, news));
+fn refusal(caller: Caller, why: &str) -> Effect {
+    Effect::Caller(caller, News::Refused(format!("ERROR: THE HOST IS {why}. TRY AGAIN LATER.")))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn callers_are_seated_then_queued_then_refused() {
+        let mut settings = timeshare_distributor::Settings::default();
+        settings.stations = 1;
+        let (mut distributor, mut effects) = (Distributor::new(settings), VecDeque::new());
+        let mut callers = Callers::new(1);
+        let admitted =
+            [1, 2, 3].map(|it| callers.call(it, Kind::Console, &mut distributor, &mut effects));
+        assert_eq!((admitted, callers.close(&mut effects)), ([true, true, false], 1));
+        assert!(matches!(
+            effects.make_contiguous(),
+            [
+                Effect::Caller(1, News::Seated(1)),
+                Effect::Caller(2, News::Wait(_)),
+                Effect::Caller(3, News::Refused(_)),
+                Effect::Caller(2, News::Refused(_)),
+            ]
+        ));
     }
 }

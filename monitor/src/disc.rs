@@ -1,105 +1,134 @@
-//! What the monitor asks of the disc. How it is kept is not the monitor's business.
+//! What the monitor asks of the disc, and its answers. They cross the Dataway too, as JSON.
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
-use timeshare_distributor::StationNumber;
 
 use crate::accounting::Usage;
 
-/// Goes out with a request, and comes back with its result.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Ticket {
-    pub(crate) purpose: Purpose,
-    /// The number under which the request is held until the disc has taken it.
-    pub(crate) held_as: Option<u64>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Purpose {
-    Job(StationNumber),
-    Batch,
-    Unfiled,
-    Peer(u64),
-}
+/// The names under which unsaved work is filed, from the newest.
+pub const RECOVERED: [&str; 5] =
+    ["RECOVERED", "RECOVERED.2", "RECOVERED.3", "RECOVERED.4", "RECOVERED.5"];
+pub const DISC_IS_FULL: &str = "THE DISC IS FULL";
+pub const BAD_ACCOUNT_NAME: &str = "A NAME IS 1 TO 16 LETTERS AND DIGITS";
+pub const BAD_FILE_NAME: &str = "A FILE NAME IS UP TO 32 LETTERS, DIGITS, DOTS AND HYPHENS";
 
 /// Names of users and files are in upper case. Each request gets one [`DiscResult`], in any order.
+/// Its reply is [`DiscReply::Done`] unless another is named here.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "request", rename_all = "snake_case")]
 pub enum DiscRequest {
-    /// Gets `LoggedOn`, `PasswordNeeded` or `WrongPassword`. `create` lets a new name make an account.
+    /// Tries a name and a password. Gets `LoggedOn`, `PasswordNeeded` or `WrongPassword`.
     LogOn {
+        /// The name that was typed.
         user: String,
+        /// None until the user has been asked for one.
         password: Option<Password>,
+        /// A new name may make an account.
         create: bool,
     },
-    /// Charges the session, and files what was unsaved for the user to hear of next time.
+    /// Charges a session, and files what was unsaved for the user to hear of next time.
     LogOff {
+        /// Whose session it was. If there is no such account, nothing is done.
         user: String,
+        /// What to add to the account's totals.
         usage: Usage,
+        /// What to file as `RECOVERED`.
         unsaved: Option<String>,
     },
-    /// Gets `PasswordNeeded` or `Done`.
+    /// Gets `PasswordNeeded` if the account has a password.
     HasPassword {
+        /// The account.
         user: String,
     },
-    /// Gets `Done` or `WrongPassword`.
+    /// Changes a password, or gets `WrongPassword`.
     SetPassword {
+        /// The account.
         user: String,
+        /// The password that it has now, if it has one.
         old: Option<Password>,
+        /// The password that it is to have.
         new: Password,
     },
-    /// `Done` means committed.
+    /// Writes a file, under the quota. `Done` means that it would survive a crash.
     Save {
+        /// The file's owner.
         user: String,
+        /// The file, which is replaced if it exists.
         name: String,
+        /// All that it is to hold.
         text: String,
     },
-    /// Gets `Text`: the user's file, or else the library's.
+    /// Gets the `Text` of the user's file, or else of the library's.
     Load {
+        /// None for a guest, who has only the library.
         user: Option<String>,
+        /// The file.
         name: String,
     },
-    /// Files the text as `RECOVERED`.
+    /// Files a text as `RECOVERED`, moving earlier ones down.
     Recover {
+        /// Whose work it is.
         user: String,
+        /// The work.
         text: String,
     },
+    /// Loads one file, and saves it as another.
     Copy {
+        /// The owner of the new file.
         user: String,
+        /// The file to read, which may be the library's.
         from: String,
+        /// The file to write.
         to: String,
     },
+    /// Removes a file.
     Erase {
+        /// The file's owner.
         user: String,
+        /// The file.
         name: String,
     },
+    /// Gets the list of the user's `Files`.
     Files {
+        /// The account.
         user: String,
     },
+    /// Gets the `Usage` of the user's earlier sessions.
     Usage {
+        /// The account.
         user: String,
     },
-    /// Gets `Submitted`.
+    /// Queues a batch job. Gets `Submitted`.
     Submit {
+        /// Who the job is logged on as.
         user: String,
+        /// Its command file.
         file: String,
+        /// The file's arguments, with spaces between.
         arguments: String,
     },
-    /// Gets the user's `Queue`.
+    /// Gets the `Queue` of the user's batch jobs.
     Queue {
+        /// The account.
         user: String,
     },
-    /// For a job that is still waiting.
+    /// Cancels a batch job that is still waiting.
     Cancel {
+        /// Who is asking. Only a job's owner may.
         user: String,
+        /// The job.
         number: u64,
     },
-    /// Gets a `Queue` of the next job to start, now marked as running, or of none.
+    /// Gets a `Queue` of the next batch job to start, now marked as running, or of none.
     Claim,
+    /// Records the end of a batch job that was running.
     Finish {
+        /// The job.
         number: u64,
+        /// How it ended.
         state: BatchState,
+        /// What `Q` is to show beside it.
         note: String,
     },
 }
@@ -134,27 +163,54 @@ impl DiscRequest {
             _ => None,
         }
     }
+
+    /// How long a text it carries.
+    pub(crate) fn bytes(&self) -> usize {
+        match self {
+            Self::Save { text, .. } => text.len(),
+            _ => self.unsaved_text().map_or(0, str::len),
+        }
+    }
+
+    /// Whether it is about the batch queue, which each host keeps for itself.
+    pub(crate) fn is_for_batch_queue(&self) -> bool {
+        use DiscRequest::*;
+        matches!(self, Submit { .. } | Queue { .. } | Cancel { .. } | Claim | Finish { .. })
+    }
 }
 
+/// What a [`DiscRequest`] gets when it has not been refused.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum DiscReply {
+    /// It has been carried out, and there is nothing more to say.
     Done,
-    /// `recovered`: something has been filed as `RECOVERED` that the user has not been told of.
+    /// The user is let in.
     LoggedOn {
+        /// Something has been filed as `RECOVERED` that the user has not been told of.
         recovered: bool,
     },
+    /// The account has a password, or there is no such account.
     PasswordNeeded,
+    /// The password is wrong, or there is no such account.
     WrongPassword,
+    /// The whole of a file.
     Text(String),
+    /// A user's files.
     Files {
+        /// In order of name.
         files: Vec<FileEntry>,
+        /// How many of their bytes count against the quota.
         used: u64,
+        /// How many may.
         quota: u64,
     },
+    /// An account's totals.
     Usage(Usage),
+    /// The new batch job's number.
     Submitted(u64),
+    /// Batch jobs, in order of number.
     Queue(Vec<BatchJob>),
 }
 
@@ -162,54 +218,78 @@ pub enum DiscReply {
 /// fault, and not the request.
 pub type DiscResult = Result<DiscReply, String>;
 
-pub(crate) const DISC_IS_FULL: &str = "THE DISC IS FULL";
-
 /// Whether the same request may succeed later. Only the words cross the Dataway, so they must tell.
-pub(crate) fn is_failure(reason: &str) -> bool {
+pub fn is_failure(reason: &str) -> bool {
     ["THE DISC ", "THE CENTRAL COMPUTER IS DOWN", "THE LINK IS DOWN"]
         .iter()
         .any(|start| reason.starts_with(start))
 }
 
+/// One line of the answer to `FILES`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct FileEntry {
+    /// In upper case.
     pub name: String,
+    /// The length of its text in UTF-8.
     pub bytes: u64,
 }
 
+/// An entry in the batch queue.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct BatchJob {
+    /// From 1. No number is used twice.
     pub number: u64,
+    /// Who it is logged on as.
     pub user: String,
+    /// Its command file.
     pub file: String,
+    /// The file's arguments, with spaces between.
     pub arguments: String,
+    /// How far it has got.
     pub state: BatchState,
+    /// Why it has no log, if it has none.
     pub note: String,
 }
 
+/// How far a batch job has got.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum BatchState {
+    /// It has yet to start.
     Waiting,
+    /// It has a pseudo-station, or is about to.
     Running,
+    /// It came to the end of its file.
     Done,
+    /// It met an error that it did not catch, or passed a limit.
     Failed,
+    /// Its owner ended it.
     Cancelled,
+    /// The operator or a restart ended it.
     CutShort,
 }
 
 impl BatchState {
+    /// Every state, in the order above.
     pub const ALL: [Self; 6] =
         [Self::Waiting, Self::Running, Self::Done, Self::Failed, Self::Cancelled, Self::CutShort];
 
+    /// As `Q` shows it.
     pub fn name(self) -> &'static str {
-        ["WAITING", "RUNNING", "DONE", "FAILED", "CANCELLED", "CUT SHORT"][self as usize]
+        match self {
+            Self::Waiting => "WAITING",
+            Self::Running => "RUNNING",
+            Self::Done => "DONE",
+            Self::Failed => "FAILED",
+            Self::Cancelled => "CANCELLED",
+            Self::CutShort => "CUT SHORT",
+        }
     }
 }
 
-/// It cannot be logged by accident, since it does not display.
+/// A password in clear. It cannot be logged by accident, since it does not display.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Password(pub String);
 
@@ -219,7 +299,7 @@ impl fmt::Debug for Password {
     }
 }
 
-/// 1 to 16 letters and digits.
+/// Whether `name` is 1 to 16 letters and digits.
 pub fn is_account_name(name: &str) -> bool {
     (1..=16).contains(&name.len()) && name.bytes().all(|byte| byte.is_ascii_alphanumeric())
 }

@@ -1,43 +1,73 @@
-//! The monitor: jobs, schedulers, the log-on dialogue, `$` commands and accounting.
+//! The monitor: jobs, schedulers, the log-on dialogue, `$` commands, files and accounting.
 //!
 //! There is no I/O here and no clock. Give a [`Monitor`] the time and what has happened; then carry
 //! out its [`Effect`]s, take the paper from its distributor, and come back by its deadline.
+//!
+//! | module | its job |
+//! |---|---|
+//! | `monitor` | routes each event to one of the parts below |
+//! | `job`, `job_table` | one station's user: what it is waiting for, and what each signal does to it |
+//! | `dialogue` | what a typed line means: log-on, `$` commands, `CREATE`, command files, a language |
+//! | `scheduling` | the queues, the processors, and a policy for each scheduler |
+//! | `requests` | requests on their way to the disc, and the work that is held until it takes them |
+//! | [`files`] | the rules of accounts, files and the batch queue, which the host runs over its store |
+//! | `batch`, `links`, `callers`, `accounting` | batch jobs; other hosts; the queue for a station; charges and statistics |
+//!
+//! ```
+//! use std::collections::VecDeque;
+//! use std::time::Duration;
+//!
+//! use timeshare_distributor::{Keyboard, Kind};
+//! use timeshare_monitor::{Effect, Monitor, News, Settings};
+//!
+//! let mut monitor = Monitor::new(Settings::default());
+//! monitor.wake(Duration::ZERO);
+//! monitor.call(1, Kind::Console);
+//! let Some(Effect::Caller(1, News::Seated(station))) = monitor.next_effect() else { panic!() };
+//! monitor.settle();
+//!
+//! // Ctrl-G enters the first language as a guest.
+//! let (mut keys, mut paper) = (VecDeque::new(), Vec::new());
+//! Keyboard::new(Kind::Console).decode(b"\x07TYPE 6*7\r", Duration::ZERO, &mut keys);
+//! monitor.keys(station, &mut keys, false);
+//! monitor.distributor().take_paper(station, &mut paper);
+//! let text: String = paper.iter().filter_map(|paper| paper.character()).collect();
+//! assert!(text.ends_with("42\r\n> "));
+//! ```
+
+// The tests of a job's states use the machine room that the tests outside the crate do.
+#[cfg(test)]
+extern crate self as timeshare_monitor;
 
 mod accounting;
-mod acl;
 mod batch;
 mod callers;
-mod command_file;
-mod commands;
+mod dialogue;
 mod disc;
-mod draft;
+mod effect;
+mod effort;
+pub mod files;
 mod job;
+mod job_table;
 mod links;
-mod log_on;
 mod monitor;
-mod operator;
 mod output;
-mod peer_requests;
-mod processors;
-mod refusal;
-mod scheduler;
+mod requests;
+mod scheduling;
 mod settings;
-mod signals;
-mod slice;
+#[cfg(test)]
+#[allow(dead_code, reason = "the tests outside the crate use the rest")]
+#[path = "../tests/support/mod.rs"]
+mod support;
 mod texts;
-mod time_outs;
-mod unfiled;
 
 pub use accounting::{HostTime, Spread, Statistics, Usage};
-pub use callers::{Caller, News};
 pub use disc::{
-    BatchJob, BatchState, DiscReply, DiscRequest, DiscResult, FileEntry, Password, Ticket,
-    is_account_name,
+    BatchJob, BatchState, DiscReply, DiscRequest, DiscResult, FileEntry, Password, is_account_name,
 };
-pub use job::STATE_NAMES;
-pub use links::Computer;
-pub use monitor::{Effect, Intake, Monitor};
-pub use operator::{JobView, QueueView};
-pub use scheduler::Scheduler;
-pub use settings::Settings;
-pub use slice::Slice;
+pub use effect::{Caller, Effect, News};
+pub use job::{JobView, STATE_NAMES};
+pub use monitor::{Intake, Monitor};
+pub use requests::Ticket;
+pub use scheduling::{QueueView, Scheduler, Slice};
+pub use settings::{Computer, Settings};

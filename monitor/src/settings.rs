@@ -3,55 +3,76 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use timeshare_interpreter::{LANGUAGES, Language};
+
 use crate::disc::Password;
-use crate::links::Computer;
-use crate::scheduler::Scheduler;
+use crate::scheduling::{QUANTA_PER_SECOND, Scheduler, Tuning};
 
-/// A few milliseconds on a present-day processor.
+/// This many steps take a few milliseconds on a present-day processor.
 const FULL_SPEED_QUANTUM: u64 = 1_000_000;
-/// JOSS's quantum was 200 ms.
-pub(crate) const QUANTA_PER_SECOND: u64 = 5;
 
+/// The choices for one host. Its defaults are the defaults of the program's flags too.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Settings {
+    /// The choices for its stations.
     pub distributor: timeshare_distributor::Settings,
+    /// What users may enter. There must be at least one, and Ctrl-G enters the first.
+    pub languages: Vec<Language>,
+    /// The rule that says which ready job runs next.
     pub scheduler: Scheduler,
-    /// In steps. See [`Self::quantum`] for the default.
+    /// The steps in one job's turn. See [`Self::quantum`] for the default.
     pub quantum: Option<u64>,
-    /// Steps a second on each processor; with none, as fast as they will go.
+    /// Steps a second on each processor. With none, they go as fast as they can.
     pub speed: Option<u64>,
-    /// See [`Self::processors`] for the default.
+    /// How many jobs compute at once. See [`Self::processors`] for the default.
     pub processors: Option<usize>,
-    /// The real machine's.
+    /// How many processor cores the real machine has. It has nothing to do with [`Self::core`].
     pub cores: usize,
-    /// In words.
+    /// The most words of 8 bytes for one user's program and variables.
     pub work_area: usize,
+    /// The most words for all users together, as the machine's core memory would have limited them.
     pub core: usize,
-    /// In bytes, for each user.
+    /// The most bytes of files for each user.
     pub quota: usize,
+    /// Any new name makes an account, and guests are let in.
     pub open_accounts: bool,
+    /// A new line prints nothing until it is woken by a key.
     pub quiet_start: bool,
+    /// How long a user may leave a prompt unanswered before being logged off.
     pub idle_timeout: Option<Duration>,
-    /// How many batch jobs run at once, and how far each may go.
+    /// How many batch jobs run at once.
     pub batch_streams: usize,
+    /// The most steps for one batch job.
     pub batch_steps: u64,
+    /// The longest that one batch job may take.
     pub batch_time: Duration,
     /// How many callers may wait for a station.
     pub waiting_callers: usize,
-    /// The time of day at time zero, from which a bare `SEED` draws.
+    /// The time of day, from 1970, at the monitor's time zero.
     pub epoch: Duration,
     /// What each digit at `$ ` reaches.
     pub dial: BTreeMap<u8, Computer>,
     /// Accounts and files are on another host.
     pub central: bool,
+    /// What both ends of each Dataway link must prove that they know.
     pub dataway_secret: Option<Password>,
+}
+
+/// What an entry of the dial table reaches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Computer {
+    /// Another Timeshare, or a task that speaks its protocol.
+    Dataway,
+    /// Any host that speaks telnet.
+    Telnet,
 }
 
 impl Default for Settings {
     fn default() -> Self {
         Self {
             distributor: Default::default(),
+            languages: LANGUAGES.to_vec(),
             scheduler: Scheduler::Joss,
             quantum: None,
             speed: None,
@@ -76,20 +97,35 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// At a set speed, 200 ms worth of steps.
+    /// The quantum in force. At a set speed, the default is 200 ms worth of steps.
     pub fn quantum(&self) -> u64 {
         let default = self.speed.map_or(FULL_SPEED_QUANTUM, |speed| speed / QUANTA_PER_SECOND);
         self.quantum.unwrap_or(default).max(1)
     }
 
-    /// In bytes: the most that a text or a program can come to.
-    pub(crate) fn longest_recovered(&self) -> usize {
-        self.quota.max(self.work_area.saturating_mul(8))
-    }
-
-    /// One at a set speed; else the cores less one, which is left for typing.
+    /// The processors in force. The default is one at a set speed, and otherwise the cores less
+    /// one, which is left for typing.
     pub fn processors(&self) -> usize {
         let default = if self.speed.is_some() { 1 } else { self.cores.saturating_sub(1) };
         self.processors.unwrap_or(default).max(1)
+    }
+
+    pub(crate) fn tuning(&self) -> Tuning {
+        Tuning {
+            scheduler: self.scheduler,
+            quantum: self.quantum(),
+            speed: self.speed,
+            processors: self.processors(),
+        }
+    }
+
+    /// The one that Ctrl-G enters, and that a distant user is put in.
+    pub(crate) fn first_language(&self) -> Language {
+        *self.languages.first().expect("a host has at least one language")
+    }
+
+    /// The most bytes that a text or a program can come to.
+    pub(crate) fn longest_recovered(&self) -> usize {
+        self.quota.max(self.work_area.saturating_mul(8))
     }
 }

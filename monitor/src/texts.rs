@@ -6,9 +6,6 @@ use std::sync::{Arc, Weak};
 use timeshare_interpreter::{Claim, Core};
 
 pub const NO_ROOM: &str = "THE HOST HAS NO ROOM FOR THAT JUST NOW";
-/// From the newest.
-const RECOVERED: [&str; 5] =
-    ["RECOVERED", "RECOVERED.2", "RECOVERED.3", "RECOVERED.4", "RECOVERED.5"];
 
 pub struct Text {
     text: String,
@@ -16,16 +13,6 @@ pub struct Text {
 }
 
 impl Text {
-    /// None if the core has no room for it.
-    pub fn new(text: String, core: &Core) -> Option<Self> {
-        let mut claim = core.claim();
-        claim.resize(text.len()).then_some(Self { text, claim })
-    }
-
-    pub fn empty(core: &Core) -> Self {
-        Self { text: String::new(), claim: core.claim() }
-    }
-
     pub fn as_str(&self) -> &str {
         &self.text
     }
@@ -44,49 +31,49 @@ impl Text {
     }
 }
 
-/// The files that are being read. Stations that read the same file share one copy.
-#[derive(Default)]
-pub struct OpenFiles {
+/// Gives out [`Text`]s. Stations that read the same file share one copy.
+pub struct Texts {
+    core: Core,
     /// By user and file name, the version that was opened last.
     files: BTreeMap<(String, String), Weak<Text>>,
     /// Files that nobody reads any more are cleared out when there are this many entries.
     tidy_at: usize,
 }
 
-impl OpenFiles {
+impl Texts {
+    pub fn new(core: Core) -> Self {
+        Self { core, files: BTreeMap::new(), tidy_at: 0 }
+    }
+
+    /// The core that texts and work areas share.
+    pub fn core(&self) -> &Core {
+        &self.core
+    }
+
+    pub fn empty(&self) -> Text {
+        Text { text: String::new(), claim: self.core.claim() }
+    }
+
     /// None if the core has no room for it.
-    pub fn open(&mut self, user: &str, name: &str, text: String, core: &Core) -> Option<Arc<Text>> {
+    pub fn keep(&self, text: String) -> Option<Text> {
+        let mut claim = self.core.claim();
+        claim.resize(text.len()).then_some(Text { text, claim })
+    }
+
+    /// None if the core has no room for it.
+    pub fn open_file(&mut self, user: &str, name: &str, text: String) -> Option<Arc<Text>> {
         if self.files.len() >= self.tidy_at {
             self.files.retain(|_, file| file.strong_count() > 0);
             self.tidy_at = 2 * self.files.len() + 16;
         }
-        let last = self.files.entry((user.into(), name.into())).or_default();
-        if let Some(same) = last.upgrade().filter(|last| last.text == text) {
+        let key = (user.to_string(), name.to_string());
+        if let Some(same) =
+            self.files.get(&key).and_then(Weak::upgrade).filter(|it| it.text == text)
+        {
             return Some(same);
         }
-        let file = Arc::new(Text::new(text, core)?);
-        *last = Arc::downgrade(&file);
+        let file = Arc::new(self.keep(text)?);
+        self.files.insert(key, Arc::downgrade(&file));
         Some(file)
-    }
-}
-
-/// What a guest has left unsaved in this call, under the names that a user's would have.
-#[derive(Default)]
-pub struct GuestFiles(Vec<Text>);
-
-impl GuestFiles {
-    pub fn keep(&mut self, program: Text) {
-        self.0.retain(|earlier| earlier.text != program.text);
-        self.0.truncate(RECOVERED.len() - 1);
-        self.0.insert(0, program);
-    }
-
-    pub fn find(&self, name: &str) -> Option<&str> {
-        let index = RECOVERED.iter().position(|it| *it == name)?;
-        self.0.get(index).map(Text::as_str)
-    }
-
-    pub fn take_oldest(&mut self) -> Option<String> {
-        self.0.pop().map(Text::into_string)
     }
 }

@@ -4,17 +4,14 @@ use std::time::Duration;
 
 use timeshare_monitor::{BatchState, Scheduler, Settings};
 
-use crate::room::Room;
+use crate::support::room::Room;
 
 /// Ada at `$ `, with the files F and G.
 fn ada_with(files: &[&str], change: impl FnOnce(&mut Settings)) -> (Room, usize) {
     let mut room = Room::new(change);
-    room.disc.files.extend(
-        ["F", "G"]
-            .into_iter()
-            .zip(files)
-            .map(|(name, text)| (("ADA".into(), name.into()), text.to_string())),
-    );
+    for (name, text) in ["F", "G"].into_iter().zip(files) {
+        room.disc.put("ADA", name, text);
+    }
     let ada = room.user("ada\r");
     (room, ada)
 }
@@ -30,8 +27,8 @@ fn paper_for(files: &[&str], command: &str) -> String {
         .replace("ACL READY. TYPE HELP, OR ? TO SEE WHAT MAY COME NEXT.\n", "")
 }
 
-fn log(room: &Room) -> &str {
-    &room.disc.files[&("ADA".into(), "F.LOG".into())]
+fn log(room: &Room) -> String {
+    room.disc.file("ADA", "F.LOG").unwrap()
 }
 
 #[test]
@@ -112,7 +109,7 @@ fn a_batch_job_runs_on_a_pseudo_station_after_its_user_has_gone() {
         log(&room)
     );
     assert_eq!(
-        (room.disc.batch[0].state, room.disc.files.len(), room.disc.usage.steps),
+        (room.disc.batch()[0].state, room.disc.count_files(), room.disc.usage().steps),
         (BatchState::Done, 2, 4)
     );
     assert_eq!(room.monitor.distributor().stations_in_use(), 0);
@@ -135,7 +132,7 @@ fn a_batch_job_cannot_go_on_for_ever() {
         room.send(ada, "submit f\r");
         room.wait(9000);
         assert!(
-            log(&room).contains(why) && room.disc.batch[0].state == BatchState::Failed,
+            log(&room).contains(why) && room.disc.batch()[0].state == BatchState::Failed,
             "{}",
             log(&room)
         );
@@ -147,9 +144,11 @@ fn only_its_owner_can_cancel_a_running_job() {
     let (mut room, ada) = ada_with(&["acl\nSLEEP 99"], |_| ());
     room.types(ada, "submit f\r");
     room.user("bob\rcancel 1\r");
-    assert_eq!(room.disc.batch[0].state, BatchState::Running);
+    assert_eq!(room.disc.batch()[0].state, BatchState::Running);
     assert_eq!(room.types(ada, "cancel 1\r"), "cancel 1\nCANCELLED\n$ ¶");
-    assert!(room.disc.batch[0].state == BatchState::Cancelled && log(&room).contains("CANCELLED"));
+    assert!(
+        room.disc.batch()[0].state == BatchState::Cancelled && log(&room).contains("CANCELLED")
+    );
 }
 
 #[test]

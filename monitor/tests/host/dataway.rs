@@ -8,8 +8,8 @@ use rand_chacha::ChaCha8Rng;
 use timeshare_distributor::Kind;
 use timeshare_monitor::{DiscReply, Password};
 
-use crate::network::Network;
 use crate::simulation::for_each_seed;
+use crate::support::network::Network;
 
 fn dialled() -> Network {
     let mut network = Network::with_ada(|_, _| ());
@@ -39,7 +39,7 @@ fn setting_up_one_key_and_both_endings_are_as_in_4_1_to_4_4() {
     assert_eq!(network.types("\x10"), "\nEND-TASK\n$ ¶");
     assert_eq!(network.trace(), ">8FFF");
     assert_eq!(network.held(), [0; 3]);
-    assert_eq!(network.rooms[0].disc.files[&("ADA".into(), "RECOVERED".into())], "10 GO TO 10\n");
+    assert_eq!(network.rooms[0].disc.file("ADA", "RECOVERED").unwrap(), "10 GO TO 10\n");
 }
 
 #[test]
@@ -89,7 +89,7 @@ fn a_clear_after_a_busy_echo_does_not_lose_the_device_end() {
 fn a_message_during_a_load_or_save_does_not_lose_its_answer() {
     let mut network = Network::with_ada(|_, settings| settings.work_area = 200);
     let program: String = (1..500).map(|line| format!("{line} TYPE {line}\n")).collect();
-    network.rooms[0].disc.files.insert(("ADA".into(), "BIG".into()), program);
+    network.rooms[0].disc.put("ADA", "BIG", &program);
     network.types("1\r1 TYPE 1\r");
     for (command, answer) in [("SAVE SMALL\r", "SAVED"), ("LOAD BIG\r", "AREA FULL")] {
         network.rooms[0].manual = true;

@@ -2,9 +2,7 @@
 
 use std::time::Duration;
 
-use timeshare_monitor::Password;
-
-use crate::room::Room;
+use crate::support::room::Room;
 
 const ACL: &str = "ACL READY. TYPE HELP, OR ? TO SEE WHAT MAY COME NEXT.\n> ";
 
@@ -13,7 +11,7 @@ fn room() -> Room {
 }
 
 fn recovered(room: &Room) -> Option<&str> {
-    room.disc.files.get(&("ADA".into(), "RECOVERED".into())).map(String::as_str)
+    room.disc.recovered.last().map(String::as_str)
 }
 
 #[test]
@@ -31,7 +29,7 @@ fn a_whole_session() {
     assert_eq!(paper, expected);
     assert!(room.lines[ada].closed && !room.monitor.has_jobs());
     assert_eq!(
-        (room.disc.usage.steps, room.disc.usage.connect_seconds, room.disc.usage.lines),
+        (room.disc.usage().steps, room.disc.usage().connect_seconds, room.disc.usage().lines),
         (4, 90, 6)
     );
 }
@@ -43,7 +41,7 @@ fn a_guest_has_acl_but_no_files() {
     assert!(room.types(guest, "SAVE X\r").contains("ERROR: A GUEST HAS NO FILES"));
     assert_eq!(room.types(guest, "\x10"), "\nEND-TASK\nID: ¶");
     assert_eq!(room.types(guest, "\x07\x04\x04"), format!("\n{ACL}\nID: \nEND-SESSION\n"));
-    assert!(room.disc.files.is_empty());
+    assert_eq!(room.disc.count_files(), 0);
 }
 
 #[test]
@@ -55,7 +53,7 @@ fn mistakes_at_the_dollar_are_named() {
         ("copy a", "ERROR: THE FORM IS: COPY F G"),
         ("copy a ../b", "ERROR: A FILE NAME IS UP TO 32 LETTERS, DIGITS, DOTS AND HYPHENS"),
         ("type 2+2", "ERROR: AT $, TYPE PRINTS A FILE. TO CALCULATE, TYPE ACL FIRST"),
-        ("type missing", "ERROR: NO SUCH FILE"),
+        ("type missing", "ERROR: NO FILE MISSING"),
         (&"x".repeat(256), "ERROR: LINE TOO LONG"),
     ] {
         assert_eq!(room.types(ada, &format!("{line}\r")), format!("{line}\n{answer}\n$ ¶"));
@@ -146,7 +144,7 @@ fn passwords_never_show_even_when_typed_ahead() {
 fn when_closed_an_unknown_name_looks_like_a_wrong_password_and_the_third_guess_hangs_up() {
     let papers = ["ada", "bob"].map(|name| {
         let mut room = Room::new(|settings| settings.open_accounts = false);
-        room.disc.passwords.insert("ADA".into(), Password("right".into()));
+        room.disc.set_password("ADA", "right");
         let line = room.user("");
         assert!(room.types(line, "\x07").contains("ERROR: THIS HOST HAS NO GUESTS"));
         let mut paper = room.types(line, &format!("{name}\rguess\r"));
@@ -229,7 +227,7 @@ fn what_a_failing_disc_refuses_at_log_off_is_held_until_it_works() {
     assert_eq!(recovered(&room), None);
     let again = room.call();
     assert!(room.types(again, "ada\r").contains("THE DISC WOULD NOT TAKE"));
-    assert_eq!((recovered(&room), room.disc.usage.sessions), (Some("half done\n"), 1));
+    assert_eq!((room.disc.usage().sessions, recovered(&room)), (1, Some("half done\n")));
 }
 
 #[test]

@@ -2,11 +2,11 @@
 
 use timeshare_monitor::Settings;
 
-use crate::room::Room;
+use crate::support::room::Room;
 
 fn ada_with(file: String, change: impl FnOnce(&mut Settings)) -> (Room, usize) {
     let mut room = Room::new(change);
-    room.disc.files.insert(("ADA".into(), "F".into()), file);
+    room.disc.put("ADA", "F", &file);
     let ada = room.user("ada\r");
     (room, ada)
 }
@@ -51,7 +51,7 @@ fn stations_share_a_file_that_they_are_reading_and_it_counts_against_the_core() 
         room.user("ada\rdo f\rproceed\rproceed\r");
     }
     assert!((12_500..12_600).contains(&room.monitor.core_words_used()));
-    room.disc.files.insert(("ADA".into(), "F".into()), file);
+    room.disc.put("ADA", "F", &file);
     for command in ["do f\r", "type f\r"] {
         assert!(room.types(0, command).contains("ERROR: THE HOST HAS NO ROOM"), "{command}");
     }

@@ -4,11 +4,12 @@ mod command_files;
 mod dataway;
 mod dialogue;
 mod long_inputs;
-mod network;
 mod refused_keys;
 mod released_frames;
-mod room;
 mod scheduling;
 mod simulation;
+mod spy;
 mod states;
+#[path = "../support/mod.rs"]
+mod support;
 mod unsaved_work;

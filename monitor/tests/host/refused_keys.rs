@@ -2,7 +2,7 @@
 
 use timeshare_distributor::Kind;
 
-use crate::network::Network;
+use crate::support::network::Network;
 
 const HOW_TO_GO_ON: &str = "AN EMPTY LINE NOW TAKES THE LINE AS SHOWN. ANY OTHER LINE REPLACES IT.";
 

@@ -2,7 +2,7 @@
 
 use timeshare_monitor::Password;
 
-use crate::network::Network;
+use crate::support::network::Network;
 
 const HEADER_BYTES: usize = 7;
 

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use timeshare_monitor::Scheduler::{self, Ctss, Fcfs, Joss, RoundRobin};
 
-use crate::room::Room;
+use crate::support::room::Room;
 
 const ALL: [Scheduler; 4] = [Joss, RoundRobin, Fcfs, Ctss];
 const SPIN: &str = "\x0710 GO TO 10\rRUN\r";

@@ -1,7 +1,11 @@
 //! A seeded simulation: random users and faults, invariants at each step, then a demand for progress.
 //!
-//! `SEEDS=0..1000000 cargo test --release -p timeshare-monitor simulation` runs a million.
+//! The disc runs the real rules of files, and fails, stalls and recovers. Some runs end in an orderly
+//! stop. At the end, every line of a program that the host accepted is filed or reported lost.
+//!
+//! `SEEDS=0..200000 cargo test --release -p timeshare-monitor --test host simulation::` runs more.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
 use rand::seq::IndexedRandom;
@@ -10,7 +14,8 @@ use rand_chacha::ChaCha8Rng;
 use timeshare_distributor::{Fault, Kind};
 use timeshare_monitor::{BatchState, Scheduler};
 
-use crate::room::Room;
+use crate::spy;
+use crate::support::room::Room;
 
 const STEPS: usize = 150;
 const COUNT: u64 = 150;
@@ -21,18 +26,25 @@ struct Witness {
     /// It may have lost keys or output by its own doing, so its paper proves less.
     unruly: bool,
     counts_asked: usize,
+    /// How many numbered remarks it has typed, each of which is a piece of work to account for.
+    remarks: usize,
+    /// Those that the language has stored while the user was logged on. A guest has no files.
+    stored: Vec<String>,
 }
 
 struct Simulation {
     room: Room,
     random: ChaCha8Rng,
     witnesses: Vec<Witness>,
+    /// The disc answers nothing.
+    is_stalled: bool,
 }
 
 impl Simulation {
     fn new(seed: u64) -> Self {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let mut room = Room::new(|settings| {
+            settings.languages = vec![spy::language()];
             let schedulers =
                 [Scheduler::Joss, Scheduler::RoundRobin, Scheduler::Fcfs, Scheduler::Ctss];
             settings.scheduler = *schedulers.choose(&mut random).unwrap();
@@ -49,7 +61,7 @@ impl Simulation {
             distributor.seed = seed;
         });
         room.manual = true;
-        Self { room, random, witnesses: Vec::new() }
+        Self { room, random, witnesses: Vec::new(), is_stalled: false }
     }
 
     fn call(&mut self) {
@@ -58,9 +70,9 @@ impl Simulation {
         let settings = &self.room.monitor.settings().distributor;
         let unruly = settings.look_ahead < 100 || settings.noise > 0.0 || self.random.random();
         self.witnesses.push(Witness { unruly, ..Witness::default() });
-        if self.random.random() {
+        if self.random.random_ratio(3, 4) {
             let commands = "@A:\nACL\n1 TYPE 1/0\nRUN\n@IFERROR B\n@B:\nSLEEP 1\nEND\n@GOTO A\n";
-            self.room.disc.files.insert((format!("U{line}"), "C".into()), commands.into());
+            self.room.disc.put(&format!("U{line}"), "C", commands);
             self.room.send(line, &format!("U{line}\r"));
         }
         self.room.send(line, &format!("\x071 FOR I = 1 TO {COUNT}\r2 TYPE '=';I\r3 NEXT\r"));
@@ -70,10 +82,17 @@ impl Simulation {
         let open: Vec<_> =
             (0..self.room.lines.len()).filter(|&line| !self.room.lines[line].closed).collect();
         let Some(&line) = open.choose(&mut self.random) else { return self.call() };
-        match self.random.random_range(0..20) {
+        match self.random.random_range(0..25) {
             0 | 1 => self.call(),
-            2..=4 => drop(self.room.finish_slice()),
-            5..=6 => drop(self.room.finish_errand()),
+            2..=4 => _ = self.room.finish_slice(),
+            5 | 6 | 20 if !self.is_stalled => _ = self.room.finish_errand(),
+            21 => self.upset_disc(),
+            22..=24 => {
+                let number = &mut self.witnesses[line].remarks;
+                *number += 1;
+                let text = format!("{} REM #{line}.{number}#\r", 100 + *number);
+                self.room.send(line, &text);
+            }
             7..=8 => {
                 self.room.now +=
                     Duration::from_millis(*[1, 20, 300, 11_000].choose(&mut self.random).unwrap())
@@ -91,6 +110,19 @@ impl Simulation {
         }
         if self.random.random_ratio(3, 4) {
             self.room.turn();
+        }
+    }
+
+    fn upset_disc(&mut self) {
+        let disc = &mut self.room.disc;
+        match self.random.random_range(0..6) {
+            0 => disc.failing = true,
+            1 => self.is_stalled = true,
+            2 | 3 => disc.fails_after = Some(self.random.random_range(0..8)),
+            _ => {
+                disc.failing = false;
+                self.is_stalled = false;
+            }
         }
     }
 
@@ -124,12 +156,10 @@ impl Simulation {
         let faults = [Fault::Parity, Fault::Lose, Fault::Flip];
         match self.random.random_range(0..14) {
             0 => self.room.hang_up(line),
-            1..=3 => drop(
-                self.room
-                    .monitor
-                    .distributor()
-                    .inject(station, *faults.choose(&mut self.random).unwrap()),
-            ),
+            1..=3 => {
+                let fault = *faults.choose(&mut self.random).unwrap();
+                _ = self.room.monitor.distributor().inject(station, fault);
+            }
             4 => self.room.monitor.distributor().interrupt(station),
             5 => _ = self.room.monitor.send(station, "NOTICE"),
             6 if self.random.random_ratio(1, 4) => self.room.monitor.dismiss(station, "DISMISSED"),
@@ -198,6 +228,8 @@ impl Simulation {
     fn demand_progress(&mut self) {
         let room = &mut self.room;
         room.manual = false;
+        room.disc.failing = false;
+        room.disc.fails_after = None;
         room.monitor.distributor().set_noise(0.0);
         let lines = 0..room.lines.len();
         for line in lines.clone() {
@@ -213,6 +245,7 @@ impl Simulation {
             }
         }
         (0..30).for_each(|_| room.wait(500));
+        self.note_stored_remarks();
         for line in lines.clone() {
             if self.room.lines[line].station.is_some() {
                 assert_eq!(
@@ -239,12 +272,66 @@ impl Simulation {
         room.wait(60_000);
         assert!(
             room.disc
-                .batch
+                .batch()
                 .iter()
                 .all(|job| !matches!(job.state, BatchState::Waiting | BatchState::Running))
         );
         assert!(!room.monitor.has_jobs() && room.monitor.distributor().stations_in_use() == 0);
         assert_eq!((room.monitor.core_words_used(), room.monitor.deadline()), (0, None));
+    }
+
+    /// Stops as the real host does: it waits a few seconds for the disc, which may not mend.
+    fn stop(&mut self) {
+        let room = &mut self.room;
+        room.monitor.close("STOPPING");
+        let mends_at = self.random.random_range(0..60);
+        for tenth in 0..50 {
+            if tenth == mends_at {
+                room.disc.failing = false;
+                room.disc.fails_after = None;
+                self.is_stalled = false;
+            }
+            room.wait(100);
+            while room.finish_slice() || !self.is_stalled && room.finish_errand() {
+                room.turn();
+            }
+        }
+        if !room.disc.failing && !self.is_stalled && mends_at < 40 {
+            let jobs: Vec<_> =
+                (1..20).filter_map(|station| room.monitor.job_view(station)).collect();
+            assert!(!room.monitor.has_jobs() && !room.monitor.has_unfiled_work(), "{jobs:?}");
+        }
+    }
+
+    /// Each user who has work that is not on the disc must be among the losses that the host reports.
+    fn account_for_work(&self) {
+        let Room { monitor, disc, lines, .. } = &self.room;
+        let is_filed = |remark: &str| {
+            disc.recovered.iter().chain(&disc.saved).any(|text| text.contains(remark))
+        };
+        let losers: Vec<_> = (0..lines.len())
+            .filter(|&line| self.witnesses[line].stored.iter().any(|remark| !is_filed(remark)))
+            .collect();
+        let reported = monitor.statistics().texts_lost as usize + monitor.texts_unfiled();
+        assert!(
+            losers.len() <= reported,
+            "line {} lost work:\n{}",
+            losers[0],
+            lines[losers[0]].paper
+        );
+    }
+
+    fn note_stored_remarks(&mut self) {
+        for text in spy::take_accepted().into_iter().filter(|text| text.ends_with('#')) {
+            let owner = text.split_once(" REM #").and_then(|(_, mark)| mark.split_once('.'));
+            let Some(line) = owner.and_then(|(line, _)| line.parse::<usize>().ok()) else {
+                continue;
+            };
+            let job = self.room.lines[line].station.and_then(|it| self.room.monitor.job_view(it));
+            if job.is_some_and(|job| job.user.is_some()) {
+                self.witnesses[line].stored.push(text);
+            }
+        }
     }
 }
 
@@ -263,12 +350,25 @@ pub fn for_each_seed(count: u64, run: fn(u64)) {
 
 #[test]
 fn simulation() {
+    static REMARKS: AtomicUsize = AtomicUsize::new(0);
     for_each_seed(400, |seed| {
+        spy::take_accepted();
         let mut simulation = Simulation::new(seed);
         for _ in 0..STEPS {
             simulation.step();
+            simulation.note_stored_remarks();
             simulation.check_invariants();
         }
-        simulation.demand_progress();
+        if seed % 3 == 0 {
+            simulation.stop();
+        } else {
+            simulation.demand_progress();
+            assert_eq!(simulation.room.monitor.statistics().texts_lost, 0);
+        }
+        simulation.account_for_work();
+        REMARKS.fetch_add(simulation.witnesses.iter().map(|it| it.stored.len()).sum(), Relaxed);
     });
+    let remarks = REMARKS.load(Relaxed);
+    println!("{remarks} lines of programs were accounted for");
+    assert!(remarks > 100 || std::env::var("SEEDS").is_ok());
 }

@@ -1,9 +1,10 @@
-//! Every pair of job state and signal.
+//! What a user sees of each signal, in each state that the operator can see. `src/job/matrix.rs` has
+//! the real states.
 
 use timeshare_monitor::STATE_NAMES;
 
-use crate::network::Network;
-use crate::room::Room;
+use crate::support::network::Network;
+use crate::support::room::Room;
 
 /// Ada, with an unsaved program, in the named state. Slices and errands then wait for the test.
 fn job_that_is(state: &str) -> (Room, usize) {
@@ -123,7 +124,7 @@ fn off_files_the_work_and_on_waits_until_it_has() {
         let early = room.user("");
         assert_eq!(room.lines[early].station, Some(3), "{state}");
         release(&mut room, early);
-        assert_eq!(room.disc.files.len(), 1, "{state}");
+        assert_eq!(room.disc.count_files(), 1, "{state}");
         let next = room.call();
         assert!(room.types(next, "").starts_with("TIMESHARE STATION 1\n"), "{state}");
     }
@@ -171,7 +172,7 @@ fn each_signal_to_a_job_whose_terminal_is_with_a_distant_task() {
         let paper = network.types("");
         assert!(paper.ends_with(end), "{paper}");
         assert_eq!(network.rooms[0].state(0), if end.is_empty() { "gone" } else { "typing" });
-        assert_eq!((network.held(), network.rooms[0].disc.files.len()), ([0; 3], 1), "{end}");
+        assert_eq!((network.held(), network.rooms[0].disc.count_files()), ([0; 3], 1), "{end}");
     }
 }
 

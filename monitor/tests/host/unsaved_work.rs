@@ -2,18 +2,14 @@
 
 use timeshare_monitor::{BatchState, DiscRequest};
 
-use crate::network::Network;
-use crate::room::Room;
+use crate::support::network::Network;
+use crate::support::room::Room;
 
 const FILED: &str = "YOUR UNSAVED PROGRAM IS FILED AS RECOVERED.\n";
 const KEPT: &str = "YOUR UNSAVED PROGRAM IS KEPT AS RECOVERED UNTIL YOU HANG UP.\n";
 
 fn room() -> Room {
-    let mut room = Room::new(|_| ());
-    for user in ["ADA", ""] {
-        room.disc.files.insert((user.into(), "LANDER".into()), "1 REM LANDER\n".into());
-    }
-    room
+    Room::new(|_| ())
 }
 
 #[test]
@@ -30,7 +26,7 @@ fn load_files_an_unsaved_program_first_and_load_recovered_swaps_it_back() {
 #[test]
 fn load_by_a_task_files_the_program_at_the_callers_host() {
     let mut network = Network::with_ada(|_, _| ());
-    network.rooms[0].disc.files.insert(("ADA".into(), "F".into()), "1 REM\n".into());
+    network.rooms[0].disc.put("ADA", "F", "1 REM\n");
     assert!(network.types("1\r10 TYPE 1\rLOAD F\r").ends_with(&format!("{FILED}> ¶")));
     assert_eq!(network.rooms[0].disc.recovered, ["10 TYPE 1\n"]);
 }
@@ -62,7 +58,7 @@ fn a_kept_text_is_filed_beside_a_program_and_before_another_text_replaces_it() {
     room.hang_up(ada);
     room.wait(0);
     assert_eq!(room.disc.recovered, ["one\n", "two\n", "10 TYPE 1\n"]);
-    assert_eq!(room.disc.usage.sessions, 1);
+    assert_eq!(room.disc.usage().sessions, 1);
 }
 
 #[test]
@@ -92,7 +88,7 @@ fn whatever_a_failing_disc_refuses_is_offered_again_with_nobody_asking() {
         assert!(room.monitor.log_offs_held() > 0 && room.monitor.statistics().disc_failures > 10);
         room.disc.failing = false;
         room.wait(3000);
-        assert_eq!((room.disc.recovered, room.disc.usage.sessions), (vec![text.into()], 1));
+        assert_eq!((room.disc.usage().sessions, room.disc.recovered), (1, vec![text.into()]));
         assert!(!room.monitor.has_unfiled_work());
     }
 }
@@ -120,7 +116,7 @@ fn a_whole_class_is_held_as_far_as_the_core_allows() {
         }
         room.disc.refuses = |_| false;
         room.wait(3000);
-        assert_eq!((room.disc.recovered.len(), room.disc.usage.sessions), (held, 300));
+        assert_eq!((room.disc.recovered.len(), room.disc.usage().sessions), (held, 300));
     }
 }
 
@@ -133,6 +129,23 @@ fn a_tasks_last_work_is_held_by_the_callers_host() {
     network.rooms[0].disc.failing = false;
     network.wait(3000);
     assert_eq!(network.rooms[0].disc.recovered, ["10 TYPE 1\n"]);
+}
+
+#[test]
+fn a_tasks_program_that_is_given_up_twice_is_held_by_the_callers_host() {
+    for keys in
+        [["END\r", "END\r"], ["LOAD F\r", "LOAD F\r"], ["\x07", "\x07"], ["LOAD F\r", "END\r"]]
+    {
+        let mut network = Network::with_ada(|_, _| ());
+        network.rooms[0].disc.put("ADA", "F", "1 REM\n");
+        network.types("1\r10 TYPE 1\r");
+        network.rooms[0].disc.refuses = |request| !matches!(request, DiscRequest::Load { .. });
+        assert!(network.types(keys[0]).contains("STILL HERE"));
+        assert!(network.types(keys[1]).contains("YOUR OWN HOST WILL FILE"), "{keys:?}");
+        network.rooms[0].disc.refuses = |_| false;
+        network.wait(3000);
+        assert_eq!(network.rooms[0].disc.recovered, ["10 TYPE 1\n"]);
+    }
 }
 
 #[test]
@@ -164,15 +177,15 @@ fn a_batch_job_is_claimed_logged_and_finished_in_spite_of_a_disc_that_fails_for_
     ];
     for refuses in failures {
         let mut room = room();
-        room.disc.files.insert(("ADA".into(), "F".into()), "help".into());
+        room.disc.put("ADA", "F", "help");
         room.disc.refuses = refuses;
         room.user("ada\rsubmit f\rsubmit f\r");
         room.wait(30_000);
-        assert_ne!(room.disc.batch[0].state, BatchState::Done);
+        assert_ne!(room.disc.batch()[0].state, BatchState::Done);
         room.disc.refuses = |_| false;
         room.wait(3000);
-        assert!(room.disc.batch.iter().all(|job| job.state == BatchState::Done));
-        assert!(room.disc.files[&("ADA".into(), "F.LOG".into())].contains("END-SESSION"));
+        assert!(room.disc.batch().iter().all(|job| job.state == BatchState::Done));
+        assert!(room.disc.file("ADA", "F.LOG").unwrap().contains("END-SESSION"));
     }
 }
 
@@ -180,10 +193,10 @@ fn a_batch_job_is_claimed_logged_and_finished_in_spite_of_a_disc_that_fails_for_
 fn a_batch_job_files_no_recovered_even_if_it_ends_inside_create() {
     let mut room = room();
     let file = "acl\n1 REM\nLOAD LANDER\n2 REM\nEND\ncreate a\nhalf";
-    room.disc.files.insert(("ADA".into(), "F".into()), file.into());
+    room.disc.put("ADA", "F", file);
     room.user("ada\rsubmit f\r");
-    assert!(room.disc.files[&("ADA".into(), "F.LOG".into())].contains("ENDED INSIDE CREATE"));
-    assert_eq!((room.disc.batch[0].state, room.disc.recovered.len()), (BatchState::Failed, 0));
+    assert!(room.disc.file("ADA", "F.LOG").unwrap().contains("ENDED INSIDE CREATE"));
+    assert_eq!((room.disc.batch()[0].state, room.disc.recovered.len()), (BatchState::Failed, 0));
 }
 
 #[test]
@@ -208,4 +221,15 @@ fn nothing_of_a_removed_account_is_filed_later() {
     let room = &mut network.rooms[0];
     assert!(room.disc.recovered.is_empty() && !room.monitor.has_unfiled_work());
     assert_eq!(room.types(newcomer, "ada\r"), "ada\n$ ¶");
+}
+
+#[test]
+fn a_stop_does_not_wait_for_a_slow_line_that_was_already_leaving() {
+    let mut room = Room::new(|settings| settings.distributor.baud = Some(50));
+    let ada = room.user("ada\racl\r1 REM\r");
+    room.wait(120_000);
+    room.monitor.dismiss(room.lines[ada].station.unwrap(), "GOODBYE");
+    room.monitor.close("STOPPING");
+    room.wait(1500);
+    assert_eq!(room.disc.recovered, ["1 REM\n"]);
 }

@@ -1,0 +1,87 @@
+//! What users are charged, where the host's time goes, and the statistics of requests.
+
+mod statistics;
+mod usage;
+
+use std::time::Duration;
+
+pub use statistics::{HostTime, Spread, Statistics};
+pub use usage::{Session, Usage};
+
+/// Keeps the host's [`Statistics`], and times each turn of the machine for them.
+#[derive(Default)]
+pub struct Accounting {
+    statistics: Statistics,
+    /// The host's time has been shared out up to here.
+    counted_to: Duration,
+    is_in_turn: bool,
+    /// When each request that this turn has answered was made. Its response ends with the turn.
+    answered: Vec<Duration>,
+}
+
+impl Accounting {
+    pub fn statistics(&self) -> &Statistics {
+        &self.statistics
+    }
+
+    /// For adding to a counter.
+    pub fn counters(&mut self) -> &mut Statistics {
+        &mut self.statistics
+    }
+
+    pub fn start_turn(&mut self, now: Duration, was_computing: bool) {
+        self.count_time(now, was_computing);
+        self.is_in_turn = true;
+    }
+
+    pub fn end_turn(&mut self, now: Duration, was_computing: bool) {
+        self.count_time(now, was_computing);
+        self.is_in_turn = false;
+        for asked_at in self.answered.drain(..) {
+            let response = self.counted_to - asked_at;
+            self.statistics.response_microseconds.record(response.as_micros() as u64);
+        }
+    }
+
+    /// A person has typed a line, this long after its prompt.
+    pub fn note_thought(&mut self, time: Duration) {
+        self.statistics.think_microseconds.record(time.as_micros() as u64);
+    }
+
+    /// A person's line has been answered, and they have the next prompt.
+    pub fn note_answer(&mut self, asked_at: Duration, steps: u64) {
+        self.answered.push(asked_at);
+        self.statistics.steps_per_request.record(steps);
+    }
+
+    fn count_time(&mut self, now: Duration, was_computing: bool) {
+        let time = &mut self.statistics.time;
+        let account = if was_computing {
+            &mut time.user
+        } else if self.is_in_turn {
+            &mut time.overhead
+        } else {
+            &mut time.idle
+        };
+        *account += now.saturating_sub(self.counted_to);
+        self.counted_to = self.counted_to.max(now);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_moment_is_counted_once_and_a_response_ends_with_its_turn() {
+        let (mut accounting, at) = (Accounting::default(), Duration::from_secs);
+        accounting.start_turn(at(10), false);
+        accounting.end_turn(at(11), false);
+        accounting.start_turn(at(14), true);
+        accounting.note_answer(at(10), 7);
+        accounting.end_turn(at(16), false);
+        let Statistics { time, response_microseconds, .. } = accounting.statistics();
+        assert_eq!([time.idle, time.overhead, time.user], [10, 3, 3].map(at));
+        assert_eq!(response_microseconds.sum(), 6_000_000);
+    }
+}

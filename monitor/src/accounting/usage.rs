@@ -1,0 +1,90 @@
+//! What users are charged.
+//!
+//! Charges are in steps and references, and are never turned into seconds. A KL10 site that did
+//! turn its meters into time could not account for a fifth of its machine.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use timeshare_interpreter::Meters;
+
+/// What one session has used, or the total of several.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Usage {
+    /// How many sessions these figures are for.
+    pub sessions: u64,
+    /// Lines of a program executed.
+    pub steps: u64,
+    /// Variables and elements read and written.
+    pub references: u64,
+    /// The time logged on, each session's rounded up.
+    pub connect_seconds: u64,
+    /// Lines typed.
+    pub lines: u64,
+    /// Characters typed and printed.
+    pub characters: u64,
+}
+
+impl std::ops::AddAssign for Usage {
+    fn add_assign(&mut self, other: Self) {
+        let add = |sum: &mut u64, more| *sum = sum.saturating_add(more);
+        add(&mut self.sessions, other.sessions);
+        add(&mut self.steps, other.steps);
+        add(&mut self.references, other.references);
+        add(&mut self.connect_seconds, other.connect_seconds);
+        add(&mut self.lines, other.lines);
+        add(&mut self.characters, other.characters);
+    }
+}
+
+impl Usage {
+    /// The words stay plural, so that a script can match them.
+    pub(crate) fn summary(&self) -> String {
+        let minutes = self.connect_seconds.div_ceil(60);
+        format!("{minutes} MINUTES, {} STEPS, {} REFERENCES", self.steps, self.references)
+    }
+}
+
+/// The charges of a session in progress.
+pub struct Session {
+    started_at: Duration,
+    /// The station's count of characters when the session started.
+    characters_before: u64,
+    meters: Meters,
+    lines: u64,
+}
+
+impl Session {
+    pub fn start(now: Duration, characters_before: u64) -> Self {
+        Self { started_at: now, characters_before, meters: Meters::default(), lines: 0 }
+    }
+
+    pub fn started_at(&self) -> Duration {
+        self.started_at
+    }
+
+    pub fn meters(&self) -> Meters {
+        self.meters
+    }
+
+    pub fn charge(&mut self, work: Meters) {
+        self.meters.steps += work.steps;
+        self.meters.references += work.references;
+    }
+
+    pub fn count_line(&mut self) {
+        self.lines += 1;
+    }
+
+    /// `characters` is the station's count now.
+    pub fn usage(&self, now: Duration, characters: u64) -> Usage {
+        Usage {
+            sessions: 1,
+            steps: self.meters.steps,
+            references: self.meters.references,
+            connect_seconds: (now - self.started_at).as_secs_f64().ceil() as u64,
+            lines: self.lines,
+            characters: characters.saturating_sub(self.characters_before),
+        }
+    }
+}

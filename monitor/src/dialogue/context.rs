@@ -1,0 +1,44 @@
+//! What a dialogue is given to work with.
+
+use timeshare_distributor::StationNumber;
+
+use crate::accounting::Usage;
+use crate::output::Output;
+use crate::settings::Settings;
+use crate::texts::Texts;
+
+pub struct Context<'a> {
+    pub settings: &'a Settings,
+    pub output: &'a mut Output,
+    pub texts: &'a mut Texts,
+    pub host: &'a mut dyn Inquiries,
+}
+
+/// What a dialogue may ask of the rest of the host, and be answered at once.
+pub trait Inquiries {
+    fn station(&self) -> StationNumber;
+
+    /// A teletype has none.
+    fn has_up_key(&self) -> bool;
+
+    /// What this session has used so far.
+    fn usage(&self) -> Usage;
+
+    /// The first few of the other stations in use, and how many there are in all.
+    fn others(&self, most: usize) -> (Vec<Presence>, usize);
+
+    /// Whether the disc has refused some unsaved work of this user's, which the host still holds.
+    fn holds_work_of(&self, user: &str) -> bool;
+
+    fn is_being_removed(&self, user: &str) -> bool;
+
+    /// Returns false if the user has no such batch job running.
+    fn cancel_batch_job(&mut self, user: &str, number: u64) -> bool;
+}
+
+/// One line of the answer to `WHO`.
+pub struct Presence {
+    pub station: StationNumber,
+    pub name: String,
+    pub state: &'static str,
+}

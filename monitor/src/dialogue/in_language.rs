@@ -1,0 +1,217 @@
+//! Entering a language, giving it lines, fetching and filing its work, and leaving it.
+
+use timeshare_distributor::Line;
+use timeshare_interpreter::{Language, Outcome};
+
+use super::workspace::Workspace;
+use super::{Answer, Context, Dialogue, InLanguage, Next, Origin, Stage, refusal, refuse, reply};
+use crate::accounting::Usage;
+use crate::disc::{DiscReply, DiscRequest};
+use crate::texts::NO_ROOM;
+
+/// Why a program is being given up.
+enum Reason {
+    End,
+    /// Ctrl-P.
+    Abort,
+    /// Ctrl-G.
+    Restart,
+    /// This file is to take its place.
+    Load(String),
+}
+
+impl Dialogue {
+    pub(super) fn enter(&mut self, language: Language, context: &mut Context) {
+        let core = context.texts.core().clone();
+        let workspace = Workspace::new(language, context.settings.work_area, core);
+        self.stage =
+            Stage::InLanguage(InLanguage { workspace, questioned: None, was_warned: false });
+        context.output.say(language.greeting);
+    }
+
+    pub(super) fn language_line(
+        &mut self,
+        text: &str,
+        refused: Option<(usize, char)>,
+        context: &mut Context,
+    ) -> Next {
+        let language = self.language();
+        let area = language.workspace.area();
+        if let Some(refused) = refused
+            && context.settings.distributor.question_refusals
+            && let Some(check) = area.prompt().key_check
+        {
+            refusal::question(text, refused, check, context.host.has_up_key(), context.output);
+            language.questioned = Some(text.into());
+            return Next::Prompt;
+        }
+        match area.take_line(text, refused) {
+            Err(message) => context.output.fail(message),
+            Ok(()) if area.is_busy() => return Next::Compute,
+            // The program may have changed, so the user is warned afresh.
+            Ok(()) => language.was_warned = false,
+        }
+        Next::Prompt
+    }
+
+    /// An empty line after a questioned one stands for it. Any other line ends the question.
+    pub(super) fn settle_question(&mut self, line: Line) -> Line {
+        let Stage::InLanguage(language) = &mut self.stage else { return line };
+        match (line, language.questioned.take()) {
+            (Line::Text { text, refused: None }, Some(shown)) if text.trim().is_empty() => {
+                Line::Text { text: shown, refused: None }
+            }
+            (line, _) => line,
+        }
+    }
+
+    /// Stops whatever the language is doing, and returns its message for that.
+    pub fn suspend(&mut self) -> Option<String> {
+        let Stage::InLanguage(language) = &mut self.stage else { return None };
+        language.questioned = None;
+        language.workspace.area().interrupt()
+    }
+
+    /// Does what the language asks for, now that it has stopped computing.
+    pub fn take_outcome(&mut self, outcome: Outcome, context: &mut Context) -> Next {
+        match outcome {
+            Outcome::Failed(message) => {
+                context.output.fail(message);
+                Next::Prompt
+            }
+            Outcome::End => self.end_language(context),
+            Outcome::Load(name) => self.load(name, context),
+            Outcome::Save { name, text } => self.save(name, text, context),
+            _ => Next::Prompt,
+        }
+    }
+
+    fn load(&mut self, name: String, context: &mut Context) -> Next {
+        if let Some(file) = self.guest_files.find(&name) {
+            return self.give_up_program(Reason::Load(file.into()), context);
+        }
+        let request = DiscRequest::Load { user: self.user.clone(), name };
+        Next::ask(request, |dialogue, context, answer| match answer {
+            DiscReply::Text(file) => dialogue.give_up_program(Reason::Load(file), context),
+            _ => Next::Prompt,
+        })
+    }
+
+    fn save(&mut self, name: String, text: String, context: &mut Context) -> Next {
+        let Some(user) = self.user.clone() else {
+            return refuse(
+                context,
+                "A GUEST HAS NO FILES. COPY THE PROGRAM FROM A LIST, AND LOG ON",
+            );
+        };
+        Next::ask(DiscRequest::Save { user, name, text }, |dialogue, context, _| {
+            dialogue.language().workspace.area().saved();
+            dialogue.language().was_warned = false;
+            reply(context, "SAVED")
+        })
+    }
+
+    /// Ctrl-G starts the first language afresh, from anywhere.
+    pub(super) fn restart(&mut self, context: &mut Context) -> Next {
+        if self.user.is_none() && !context.settings.open_accounts && self.origin != Origin::Distant
+        {
+            self.stage = Stage::Name;
+            return refuse(context, "THIS HOST HAS NO GUESTS. LOG ON FIRST");
+        }
+        self.give_up_program(Reason::Restart, context)
+    }
+
+    /// Ctrl-P goes back to `$ `, from anywhere.
+    pub fn abort(&mut self, context: &mut Context) -> Next {
+        self.suspend();
+        self.give_up_program(Reason::Abort, context)
+    }
+
+    pub(super) fn end_language(&mut self, context: &mut Context) -> Next {
+        self.give_up_program(Reason::End, context)
+    }
+
+    /// Every way of losing a program comes through here, so that an unsaved one is filed first.
+    fn give_up_program(&mut self, reason: Reason, context: &mut Context) -> Next {
+        let keeps_work = self.origin != Origin::Batch;
+        let workspace = self.workspace_mut().filter(|_| keeps_work);
+        let Some(text) = workspace.and_then(|it| it.area().unsaved_text()) else {
+            return self.go_on(reason, context);
+        };
+        let Some(user) = self.user.clone() else {
+            let Some(program) = context.texts.keep(text) else {
+                return self.warn_or_go_on(NO_ROOM, reason, context);
+            };
+            self.guest_files.keep(program);
+            context.output.say("YOUR UNSAVED PROGRAM IS KEPT AS RECOVERED UNTIL YOU HANG UP.");
+            return self.go_on(reason, context);
+        };
+        if self.language().was_warned && self.origin == Origin::Distant {
+            return self.hand_to_own_host(user, text, reason);
+        }
+        let sequel = |dialogue: &mut Self, context: &mut Context, answer: Answer| {
+            if let Err(trouble) = answer.result {
+                return dialogue.warn_or_go_on(&trouble, reason, context);
+            }
+            answer.report("YOUR UNSAVED PROGRAM", context.output);
+            dialogue.go_on(reason, context)
+        };
+        if self.language().was_warned {
+            // The user will not be stopped a second time, so the host must hold the program.
+            Next::hand_over(user, text, sequel)
+        } else {
+            Next::try_to(DiscRequest::Recover { user, text }, sequel)
+        }
+    }
+
+    /// Nothing can be offered again from here once a distant user's task has ended. Their own host
+    /// holds a log-off until its disc takes it, so the program goes in one that has no charges.
+    fn hand_to_own_host(&self, user: String, text: String, reason: Reason) -> Next {
+        let request = DiscRequest::LogOff { user, usage: Usage::default(), unsaved: Some(text) };
+        Next::ask(request, |dialogue, context, _| {
+            context.output.say("YOUR OWN HOST WILL FILE YOUR UNSAVED PROGRAM AS RECOVERED.");
+            dialogue.go_on(reason, context)
+        })
+    }
+
+    /// The unsaved program could not be filed. The first time, it stays where it is.
+    fn warn_or_go_on(&mut self, trouble: &str, reason: Reason, context: &mut Context) -> Next {
+        if std::mem::replace(&mut self.language().was_warned, true) {
+            return self.go_on(reason, context);
+        }
+        self.suspend();
+        context.output.error(trouble);
+        let verb = if matches!(reason, Reason::Load(_)) { "LOAD" } else { "LEAVE" };
+        reply(
+            context,
+            format!("YOUR PROGRAM IS UNSAVED, AND STILL HERE. {verb} AGAIN TO GIVE IT UP."),
+        )
+    }
+
+    /// Does what the program is being given up for.
+    fn go_on(&mut self, reason: Reason, context: &mut Context) -> Next {
+        if let Reason::Load(file) = reason {
+            self.language().was_warned = false;
+            self.language().workspace.area().load(file);
+            return Next::Resume;
+        }
+        if matches!(self.stage, Stage::Create(_)) {
+            context.output.say("THE TEXT IS KEPT. CREATE, WITH NO NAME, FILES IT.");
+        }
+        self.leave_stage();
+        match reason {
+            Reason::Restart => self.enter(context.settings.first_language(), context),
+            _ if self.origin == Origin::Distant => return Next::EndTask,
+            Reason::Abort => context.output.say("END-TASK"),
+            Reason::End | Reason::Load(_) => {}
+        }
+        Next::Prompt
+    }
+
+    fn language(&mut self) -> &mut InLanguage {
+        let Stage::InLanguage(language) = &mut self.stage else {
+            unreachable!("only a user who is in a language gets this far");
+        };
+        language
+    }
+}

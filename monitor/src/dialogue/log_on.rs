@@ -1,0 +1,141 @@
+//! The greeting, names and passwords.
+
+use std::time::Duration;
+
+use super::{Context, Dialogue, Next, Origin, Stage, refuse, reply};
+use crate::disc::{BAD_ACCOUNT_NAME, DiscReply, DiscRequest, Password, is_account_name};
+use crate::requests::BEING_REMOVED;
+
+const MOST_GUESSES: u32 = 3;
+/// The first wrong guess waits this long, and later ones twice as long.
+const DELAY: Duration = Duration::from_secs(1);
+
+impl Dialogue {
+    /// Says what a new station is first to see.
+    pub fn greet(&mut self, context: &mut Context) {
+        let settings = context.settings;
+        match self.origin {
+            Origin::Batch => {}
+            Origin::Distant => self.enter(settings.first_language(), context),
+            Origin::Terminal if settings.quiet_start => self.stage = Stage::Quiet,
+            Origin::Terminal => {
+                context.output.say(format!("TIMESHARE STATION {}", context.host.station()));
+                context.output.say(if settings.open_accounts {
+                    let language = settings.first_language().name.to_ascii_uppercase();
+                    format!("LOG ON WITH ANY NAME, OR PRESS CTRL-G FOR {language}.")
+                } else {
+                    "LOG ON WITH THE NAME THAT THE OPERATOR GAVE YOU.".into()
+                });
+            }
+        }
+    }
+
+    /// Takes a line at `ID: ` or at any `PASSWORD: `.
+    pub(super) fn log_on_line(&mut self, text: String, context: &mut Context) -> Next {
+        match self.leave_stage() {
+            Stage::Name => match text.trim() {
+                "" => Next::Prompt,
+                name if is_account_name(name) => {
+                    self.log_on(name.to_ascii_uppercase(), None, context)
+                }
+                _ => refuse(context, BAD_ACCOUNT_NAME),
+            },
+            Stage::PasswordOf(name) => self.log_on(name, Some(Password(text)), context),
+            // The old one is tried last, or a new one typed ahead would land at `$ ` and show.
+            Stage::OldPassword => self.ask_new_password(Some(Password(text)), context),
+            Stage::NewPassword { old } => {
+                self.stage = Stage::NewPasswordAgain { old, new: Password(text) };
+                reply(context, "TYPE IT AGAIN.")
+            }
+            Stage::NewPasswordAgain { new, .. } if new.0 != text => {
+                refuse(context, "THE TWO DIFFER. THE PASSWORD IS UNCHANGED")
+            }
+            Stage::NewPasswordAgain { .. } if text.is_empty() => {
+                refuse(context, "A PASSWORD CANNOT BE EMPTY. IT IS UNCHANGED")
+            }
+            Stage::NewPasswordAgain { old, new } => self.set_password(old, new),
+            _ => Next::Prompt,
+        }
+    }
+
+    fn log_on(&mut self, name: String, password: Option<Password>, context: &mut Context) -> Next {
+        if context.host.is_being_removed(&name) {
+            return refuse(context, BEING_REMOVED);
+        }
+        self.stage = Stage::CheckingName(name.clone());
+        let create = context.settings.open_accounts;
+        let request = DiscRequest::LogOn { user: name.clone(), password, create };
+        Next::try_to(request, |dialogue, context, answer| {
+            dialogue.stage = Stage::Name;
+            match answer.result {
+                Ok(DiscReply::LoggedOn { recovered }) => dialogue.admit(name, recovered, context),
+                Ok(DiscReply::PasswordNeeded) => {
+                    dialogue.stage = Stage::PasswordOf(name);
+                    Next::Prompt
+                }
+                Ok(_) => dialogue.count_wrong_guess(),
+                Err(reason) => refuse(context, &reason),
+            }
+        })
+    }
+
+    fn admit(&mut self, name: String, has_recovered: bool, context: &mut Context) -> Next {
+        if context.host.holds_work_of(&name) {
+            context.output.say(
+                "THE DISC WOULD NOT TAKE A PROGRAM THAT YOU LEFT UNSAVED. \
+                 THE HOST HOLDS IT, AND WILL FILE IT AS RECOVERED WHEN IT CAN.",
+            );
+        }
+        if has_recovered {
+            context.output.say("A PROGRAM THAT YOU LEFT UNSAVED IS FILED AS RECOVERED.");
+        }
+        self.user = Some(name);
+        self.stage = Stage::Command;
+        self.wrong_guesses = 0;
+        self.file_guest_programs()
+    }
+
+    /// What a guest left unsaved goes with them into the account that they log on to.
+    fn file_guest_programs(&mut self) -> Next {
+        let Some(text) = self.guest_files.take_oldest() else { return Next::Prompt };
+        Next::hand_over(self.account(), text, |dialogue, context, answer| {
+            answer.report("WHAT YOU LEFT UNSAVED AS A GUEST", context.output);
+            dialogue.file_guest_programs()
+        })
+    }
+
+    pub(super) fn change_password(&mut self) -> Next {
+        Next::ask(DiscRequest::HasPassword { user: self.account() }, |dialogue, context, answer| {
+            if answer == DiscReply::Done {
+                return dialogue.ask_new_password(None, context);
+            }
+            dialogue.stage = Stage::OldPassword;
+            reply(context, "TYPE THE OLD PASSWORD.")
+        })
+    }
+
+    fn ask_new_password(&mut self, old: Option<Password>, context: &mut Context) -> Next {
+        self.stage = Stage::NewPassword { old };
+        reply(context, "TYPE THE NEW PASSWORD.")
+    }
+
+    fn set_password(&mut self, old: Option<Password>, new: Password) -> Next {
+        let request = DiscRequest::SetPassword { user: self.account(), old, new };
+        Next::ask(request, |dialogue, context, answer| match answer {
+            DiscReply::Done => reply(context, "THE PASSWORD IS SET."),
+            _ => dialogue.count_wrong_guess(),
+        })
+    }
+
+    fn count_wrong_guess(&mut self) -> Next {
+        self.wrong_guesses += 1;
+        Next::Delay(DELAY * self.wrong_guesses.min(MOST_GUESSES - 1))
+    }
+
+    /// The wait after a wrong password is over.
+    pub fn end_delay(&mut self, context: &mut Context) -> Next {
+        let reason = if self.user.is_some() { "WRONG PASSWORD" } else { "WRONG NAME OR PASSWORD" };
+        context.output.error(reason);
+        if self.wrong_guesses >= MOST_GUESSES { Next::EndSession } else { Next::Prompt }
+    }
+}

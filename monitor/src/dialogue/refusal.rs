@@ -1,0 +1,29 @@
+//! What Enter says about a line from which a key was refused.
+//!
+//! Most terminals have no bell, so the user may not know that the key is missing.
+
+use timeshare_interpreter::KeyCheck;
+
+use crate::output::Output;
+
+/// `at` is the byte of `text` where `key` would have been.
+pub fn question(
+    text: &str,
+    (at, key): (usize, char),
+    check: KeyCheck,
+    has_up_key: bool,
+    output: &mut Output,
+) {
+    let before = text.get(..at).unwrap_or(text);
+    let (column, hint) = (before.chars().count() + 1, (check.hint)(before));
+    let key = match key {
+        ' ' => "SPACE".into(),
+        '\t' => "TAB".into(),
+        _ => format!("'{key}'"),
+    };
+    output.error(&format!("COLUMN {column}: THE KEY {key} WAS REFUSED. {hint}"));
+    let recall = if has_up_key { " THE UP KEY RECALLS IT." } else { "" };
+    output.say(format!(
+        "AN EMPTY LINE NOW TAKES THE LINE AS SHOWN. ANY OTHER LINE REPLACES IT.{recall}"
+    ));
+}

@@ -1,0 +1,209 @@
+//! A job's turns on a processor.
+//!
+//! At a set speed a slice is computed at once, and its processor is then held for as long as the
+//! emulated one would have taken.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
+
+use timeshare_interpreter::Outcome;
+
+use super::Job;
+use super::services::Services;
+use super::state::State;
+use crate::dialogue::Workspace;
+use crate::effect::Effect;
+use crate::scheduling::{Arrival, BRIEF_STEPS, Move, Place, Slice, Work};
+
+impl Job {
+    /// Does what the scheduler has decided. Returns false if that must wait.
+    pub fn make_move(&mut self, what: Move, services: &mut Services) -> bool {
+        match what {
+            Move::Start => self.take_processor(services),
+            Move::Promote => self.change_place(|place, job| {
+                services.scheduling.promote(place, &mut job.standing, services.now)
+            }),
+            Move::Preempt => return self.give_up_processor(services),
+        }
+        true
+    }
+
+    /// Takes the place in the queues that a new scheduler gives it.
+    pub fn requeue(&mut self, services: &mut Services) {
+        self.change_place(|place, job| services.scheduling.requeue(place, &mut job.standing));
+    }
+
+    /// Takes back the job's slice, which has been run.
+    pub fn slice_done(&mut self, slice: Slice, services: &mut Services) {
+        let State::Computing { since, .. } = self.take_in_hand() else {
+            unreachable!("only a job that is computing has a slice out");
+        };
+        let (area, work) = slice.finish();
+        self.workspace().take_back(area);
+        self.computed(work, since, services);
+    }
+
+    /// A line has given the job something to do.
+    pub(super) fn request_processor(&mut self, services: &mut Services) {
+        let is_heavy = self.workspace().area().is_heavy();
+        match (!is_heavy).then(|| services.scheduling.head_start(&mut self.standing)).flatten() {
+            Some(budget) => {
+                let work = self.compute_here(budget, services);
+                self.show(work, Arrival::Requeued, services.now, services);
+            }
+            None => self.make_ready(Arrival::Line, services.now, services),
+        }
+    }
+
+    pub(super) fn make_ready(
+        &mut self,
+        arrival: Arrival,
+        since: Duration,
+        services: &mut Services,
+    ) {
+        let place = services.scheduling.enqueue(self.station, &mut self.standing, arrival, since);
+        self.state.change_to(State::Ready { place, unfinished: None });
+    }
+
+    /// The job has more to compute, and may unless too much of its output is waiting.
+    pub(super) fn carry_on(&mut self, arrival: Arrival, at: Duration, services: &mut Services) {
+        if self.output.is_choking() {
+            services.accounting.counters().times_choked += 1;
+            self.state.change_to(State::Choked);
+        } else {
+            self.make_ready(arrival, at, services);
+        }
+    }
+
+    /// The processor has finished `work` at the time `at`.
+    pub(super) fn finish_slice(&mut self, work: Work, at: Duration, services: &mut Services) {
+        services.scheduling.release(self.station, at);
+        self.show(work, Arrival::FromProcessor, at, services);
+    }
+
+    /// Charges for what the work area, if there is one, has done since it was last charged.
+    pub(super) fn charge(&mut self, services: &mut Services) {
+        let Some(work) = self.dialogue.workspace_mut().map(Workspace::charge) else { return };
+        self.session.charge(work);
+        self.standing.spend(work.steps);
+        self.request_steps += work.steps;
+        let counters = services.accounting.counters();
+        counters.steps += work.steps;
+        counters.references += work.references;
+    }
+
+    fn workspace(&mut self) -> &mut Workspace {
+        self.dialogue.workspace_mut().expect("only a job that is in a language computes")
+    }
+
+    fn change_place(&mut self, new_place: impl FnOnce(Place, &mut Self) -> Place) {
+        let State::Ready { place, unfinished } = self.take_in_hand() else {
+            unreachable!("only a job that is ready is in a queue");
+        };
+        let place = new_place(place, self);
+        self.state.change_to(State::Ready { place, unfinished });
+    }
+
+    fn take_processor(&mut self, services: &mut Services) {
+        let State::Ready { place, unfinished } = self.take_in_hand() else {
+            unreachable!("only a job that is ready is in a queue");
+        };
+        let since = services.scheduling.occupy(place, services.now);
+        if let Some((work, length)) = unfinished {
+            self.state.change_to(State::Finishing { work, since, length });
+            return;
+        }
+        let mut budget = services.scheduling.budget(self.standing);
+        if self.is_batch() {
+            budget = budget
+                .min(services.settings.batch_steps.saturating_sub(self.session.meters().steps));
+        }
+        let is_brief = self.request_steps < BRIEF_STEPS
+            || services.settings.speed.is_some() && budget <= BRIEF_STEPS;
+        if is_brief && !self.workspace().area().is_heavy() {
+            let work = self.compute_here(budget.min(BRIEF_STEPS), services);
+            return self.computed(work, since, services);
+        }
+        let (cut_short, time_of_day) =
+            (Arc::<AtomicBool>::default(), services.settings.epoch + services.now);
+        let slice = Slice::new(
+            self.station,
+            self.workspace().lend(),
+            budget,
+            time_of_day,
+            cut_short.clone(),
+        );
+        services.effects.push_back(Effect::Compute(slice));
+        self.state.change_to(State::Computing { since, cut_short });
+    }
+
+    /// Returns whether the processor is free now. If it is not, it will be soon.
+    fn give_up_processor(&mut self, services: &mut Services) -> bool {
+        match self.state.get() {
+            State::Computing { cut_short, .. } => {
+                cut_short.store(true, Relaxed);
+                return false;
+            }
+            // Its time is up already, and its timer is about to say so.
+            State::Finishing { since, length, .. } if *since + *length <= services.now => {
+                return false;
+            }
+            _ => {}
+        }
+        let State::Finishing { work, since, length } = self.take_in_hand() else {
+            unreachable!("only a job that is computing or finishing has a processor");
+        };
+        let (scheduling, now) = (&mut *services.scheduling, services.now);
+        scheduling.release(self.station, now);
+        let place =
+            scheduling.enqueue(self.station, &mut self.standing, Arrival::FromProcessor, now);
+        let time_left = length.saturating_sub(now.saturating_sub(since));
+        self.state.change_to(State::Ready { place, unfinished: Some((work, time_left)) });
+        true
+    }
+
+    /// Computes on the machine's own thread.
+    fn compute_here(&mut self, budget: u64, services: &mut Services) -> Work {
+        let (workspace, mut prints) = (self.workspace(), Vec::new());
+        let time_of_day = services.settings.epoch + services.now;
+        let outcome = workspace.area().compute(budget, time_of_day, &mut prints);
+        services.effort.add_steps(workspace.uncharged_steps());
+        Work { prints, outcome }
+    }
+
+    /// The job has had a processor from `since`, and its slice has come to `work`.
+    fn computed(&mut self, work: Work, since: Duration, services: &mut Services) {
+        if self.pending.is_some() {
+            services.scheduling.release(self.station, services.now);
+            self.charge(services);
+            return self.obey_break(true, services);
+        }
+        match services.scheduling.time_for(self.workspace().uncharged_steps()) {
+            Some(length) => {
+                self.state.change_to(State::Finishing { work: Box::new(work), since, length });
+            }
+            None => self.finish_slice(work, services.now, services),
+        }
+    }
+
+    /// Charges for `work`, which ended at the time `at`, prints its output and acts on its outcome.
+    fn show(&mut self, work: Work, arrival: Arrival, at: Duration, services: &mut Services) {
+        self.charge(services);
+        for print in work.prints {
+            self.output.print(print);
+        }
+        match work.outcome {
+            Outcome::Unfinished => self.carry_on(arrival, at, services),
+            Outcome::Sleep(time) => {
+                _ = self.state.change_to(State::Sleeping(at.saturating_add(time)))
+            }
+            outcome => {
+                let next = self.converse(services, |dialogue, context| {
+                    dialogue.take_outcome(outcome, context)
+                });
+                self.go_on_to(next, services);
+            }
+        }
+    }
+}

@@ -1,0 +1,229 @@
+//! A job: one station's user, from the station's coming on until their work is filed.
+//!
+//! The job waits, in one of its [`State`]s. Each event takes it in hand, gives the event to its
+//! [`Dialogue`] if that is concerned, and puts it in the state that the dialogue's [`Next`] calls for.
+//! [`Job::tidy_up`] must follow every event.
+
+mod computing;
+mod ending;
+#[cfg(test)]
+mod matrix;
+mod printing;
+mod services;
+mod signals;
+mod state;
+mod time_outs;
+mod view;
+
+use std::time::Duration;
+
+use timeshare_distributor::{Distributor, StationNumber};
+
+use crate::accounting::{Session, Usage};
+use crate::dialogue::{Answer, Context, Dialogue, Errand, Next, Origin};
+use crate::disc::{DiscReply, DiscResult, is_account_name};
+use crate::output::Output;
+use crate::requests::Waiter;
+use crate::scheduling::{Arrival, Standing};
+use crate::settings::Computer;
+use services::{Informant, characters_at};
+pub use services::{Others, Services};
+pub use state::STATE_NAMES;
+use state::{Current, State};
+pub use view::JobView;
+
+pub struct Job {
+    station: StationNumber,
+    state: Current,
+    /// What must be done as soon as the job is back from a processor or the disc.
+    pending: Option<Break>,
+    dialogue: Dialogue,
+    output: Output,
+    session: Session,
+    standing: Standing,
+    prompted_at: Duration,
+    /// When the line now being answered came, if a person typed it, and the steps that it has taken.
+    asked_at: Option<Duration>,
+    request_steps: u64,
+    /// Nothing of the session may be filed, for its name may be someone else's by then.
+    account_removed: bool,
+}
+
+/// A reason to stop what a job is doing. Where there are two, the later in this list wins.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Break {
+    /// Ctrl-C.
+    Interrupt,
+    /// Ctrl-P.
+    Abort,
+    /// The host is ending the session.
+    Dismissal,
+    /// The station has gone off.
+    Off,
+}
+
+impl Job {
+    /// A station has come on.
+    pub fn start(station: StationNumber, services: &mut Services) -> Self {
+        let mut job = Self {
+            station,
+            state: Current::new(),
+            pending: None,
+            dialogue: Dialogue::new(Origin::Terminal, None),
+            output: Output::default(),
+            session: Session::start(services.now, 0),
+            standing: Standing::default(),
+            prompted_at: services.now,
+            asked_at: None,
+            request_steps: 0,
+            account_removed: false,
+        };
+        services.accounting.counters().sessions += 1;
+        if let Some(stream) = services.batch.stream(station) {
+            stream.start();
+            let entry = stream.entry();
+            job.dialogue = Dialogue::new(Origin::Batch, Some(entry.user.clone()));
+            job.standing = Standing::for_batch();
+            job.output.say(format!("BATCH JOB {} FOR {}", entry.number, entry.user));
+        } else if let Some(caller) = services.dataway.caller(station) {
+            let user = is_account_name(caller).then(|| caller.into());
+            job.dialogue = Dialogue::new(Origin::Distant, user);
+        }
+        job.converse(services, Dialogue::greet);
+        job.state.change_to(State::Printing);
+        if services.is_closing {
+            job.break_in(Break::Dismissal, services);
+        }
+        job
+    }
+
+    /// Sends on what the event has printed. Returns false if the job is over, and must be dropped.
+    pub fn tidy_up(&mut self, services: &mut Services) -> bool {
+        assert!(
+            !matches!(self.state.get(), State::InHand),
+            "a job was left with nothing to wait for"
+        );
+        if self.is_batch() {
+            self.tend_batch(services);
+        }
+        if matches!(self.state.get(), State::Over) {
+            services.distributor.enable(self.station);
+            return false;
+        }
+        self.send_output(services);
+        true
+    }
+
+    /// Takes the result of the job's request. `is_held` says that a failure will be tried again.
+    pub fn disc_done(&mut self, result: DiscResult, is_held: bool, services: &mut Services) {
+        if let Ok(DiscReply::Submitted(_)) = result {
+            services.batch.look_again();
+        }
+        match self.take_in_hand() {
+            State::AtDisc(sequel) if !self.account_removed => {
+                let was_guest = self.dialogue.user().is_none();
+                let answer = Answer { result, is_held };
+                let next =
+                    self.converse(services, |dialogue, context| sequel(dialogue, context, answer));
+                if was_guest && self.dialogue.user().is_some() {
+                    // What a guest did at this station before is not this user's.
+                    let characters = characters_at(self.station, services.distributor);
+                    self.session = Session::start(services.now, characters);
+                }
+                self.go_on_to(next, services);
+            }
+            State::AtDisc(_) | State::LoggingOff => self.go_on_to(Next::Prompt, services),
+            State::EndingBatch => self.take_batch_result(result, services),
+            other => unreachable!("the disc answered a job that was {}", other.name()),
+        }
+        // The answer was taken first, so that a SAVE which was committed is known to be.
+        if let Some(cause) = self.pending.take() {
+            let answer = self.output.set_aside();
+            self.break_in(cause, services);
+            self.output.put_back(answer);
+        }
+    }
+
+    /// Prints a line ahead of the job's own output.
+    pub fn notify(&mut self, text: String, services: &mut Services) {
+        if !self.output.notify(text) {
+            services.accounting.counters().notices_dropped += 1;
+        }
+    }
+
+    fn usage(&self, now: Duration, distributor: &Distributor) -> Usage {
+        self.session.usage(now, characters_at(self.station, distributor))
+    }
+
+    fn is_batch(&self) -> bool {
+        self.dialogue.origin() == Origin::Batch
+    }
+
+    fn is_distant(&self) -> bool {
+        self.dialogue.origin() == Origin::Distant
+    }
+
+    /// Returns the state that the job was waiting in.
+    fn take_in_hand(&mut self) -> State {
+        self.state.change_to(State::InHand)
+    }
+
+    /// Lends the dialogue what it needs.
+    fn converse<T>(
+        &mut self,
+        services: &mut Services,
+        act: impl FnOnce(&mut Dialogue, &mut Context) -> T,
+    ) -> T {
+        let host = &mut Informant {
+            station: self.station,
+            now: services.now,
+            session: &self.session,
+            distributor: services.distributor,
+            requests: services.requests,
+            batch: services.batch,
+            others: services.others,
+        };
+        let (settings, output) = (services.settings, &mut self.output);
+        act(&mut self.dialogue, &mut Context { settings, output, texts: services.texts, host })
+    }
+
+    /// Puts a job that is in hand into the state that `next` calls for.
+    fn go_on_to(&mut self, next: Next, services: &mut Services) {
+        match next {
+            Next::Prompt => _ = self.state.change_to(State::Printing),
+            Next::Compute => self.request_processor(services),
+            Next::Resume => self.make_ready(Arrival::Woken, services.now, services),
+            Next::Disc(errand) => self.go_to_disc(*errand, services),
+            Next::Delay(time) => {
+                services.accounting.counters().wrong_passwords += 1;
+                self.state.change_to(State::Delayed(services.now + time));
+            }
+            Next::Dial(digit) => self.dial(digit, services),
+            Next::EndSession => self.end_session(services),
+            Next::EndTask => {
+                services.dataway.end_well(self.station);
+                self.end_session(services);
+            }
+        }
+    }
+
+    fn go_to_disc(&mut self, errand: Errand, services: &mut Services) {
+        let waiter = Waiter::Job(self.station);
+        if errand.has_only_copy {
+            // A distant user's work cannot be offered again from here once their task has ended.
+            services.requests.hand_over(waiter, errand.request, !self.is_distant());
+        } else {
+            services.requests.ask(waiter, errand.request);
+        }
+        self.state.change_to(State::AtDisc(errand.sequel));
+    }
+
+    fn dial(&mut self, digit: u8, services: &mut Services) {
+        self.state.change_to(State::Dialled);
+        // The time spent on the other computer is no response time of ours.
+        self.asked_at = None;
+        let user = self.dialogue.user().unwrap_or_default();
+        let is_telnet = services.settings.dial.get(&digit) == Some(&Computer::Telnet);
+        services.dataway.dial(self.station, user, digit, is_telnet, services.distributor);
+    }
+}

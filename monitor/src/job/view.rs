@@ -1,0 +1,72 @@
+//! What the operator and other users can see of a job.
+
+use std::time::Duration;
+
+use serde::Serialize;
+use timeshare_distributor::{Distributor, StationNumber};
+
+use super::Job;
+use super::state::STATE_NAMES;
+use crate::accounting::Usage;
+use crate::dialogue::{Presence, Workspace};
+
+/// One job at one moment.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct JobView {
+    /// The station that it has.
+    pub station: StationNumber,
+    /// None for a guest, and before log-on.
+    pub user: Option<String>,
+    /// One of [`STATE_NAMES`].
+    pub state: &'static str,
+    /// `log-on`, `command`, or the name of the language that it is in.
+    pub task: &'static str,
+    /// The stored line that is running or waiting.
+    pub line: Option<u32>,
+    /// The steps that the session has been charged.
+    pub steps: u64,
+    /// The references that the session has been charged.
+    pub references: u64,
+    /// The size of its work area.
+    pub words: usize,
+    /// How long the session has lasted.
+    pub connect_seconds: u64,
+}
+
+impl Job {
+    /// Its state's place in [`STATE_NAMES`].
+    pub fn shown_state(&self) -> usize {
+        self.state.get().shown_as()
+    }
+
+    pub fn view(&self, now: Duration) -> JobView {
+        let (workspace, meters) = (self.dialogue.workspace(), self.session.meters());
+        JobView {
+            station: self.station,
+            user: self.dialogue.user().map(String::from),
+            state: STATE_NAMES[self.shown_state()],
+            task: match workspace {
+                Some(workspace) => workspace.language(),
+                None if self.dialogue.is_logging_on() => "log-on",
+                None => "command",
+            },
+            line: workspace.and_then(Workspace::line),
+            steps: meters.steps,
+            references: meters.references,
+            words: workspace.map_or(0, Workspace::words_used),
+            connect_seconds: (now - self.session.started_at()).as_secs(),
+        }
+    }
+
+    pub fn presence(&self) -> Presence {
+        let name = self.dialogue.name_shown().into();
+        Presence { station: self.station, name, state: STATE_NAMES[self.shown_state()] }
+    }
+
+    /// The account that the session will be charged to here, and what it has used so far.
+    pub fn open_usage(&self, now: Duration, distributor: &Distributor) -> Option<(String, Usage)> {
+        let user = self.dialogue.user().filter(|_| !self.is_distant() && !self.account_removed)?;
+        Some((user.into(), self.usage(now, distributor)))
+    }
+}

@@ -1,0 +1,220 @@
+//! Decides which job computes next, and for how many steps. It knows jobs only by their stations.
+
+mod policies;
+mod policy;
+mod queues;
+mod slice;
+mod standing;
+
+use std::time::Duration;
+
+use serde::Serialize;
+use timeshare_distributor::StationNumber;
+
+pub use policies::Scheduler;
+pub use policy::Arrival;
+use policy::{Policy, Rank};
+pub use queues::Place;
+use queues::{Entry, Queues};
+pub use slice::{Slice, Work};
+use standing::BATCH;
+pub use standing::Standing;
+
+/// JOSS's quantum was 200 ms.
+pub const QUANTA_PER_SECOND: u64 = 5;
+/// The machine's own thread may run this much of a request, as that is quicker than handing it over.
+pub const BRIEF_STEPS: u64 = 2000;
+/// No slice is longer, so that meters and output are never long out of date, whatever the quantum.
+const LONGEST_SLICE: u64 = 1 << 22;
+/// The most that an emulated processor makes up for, when the real one has fallen behind.
+const LATENESS_MADE_UP: Duration = Duration::from_millis(250);
+/// A batch job that has waited this long gets a quantum in the scheduler's lowest rank.
+const BATCH_WAIT: Duration = Duration::from_millis(500);
+
+/// The settings that bear on scheduling, with their defaults filled in.
+#[derive(Clone, Copy)]
+pub struct Tuning {
+    pub scheduler: Scheduler,
+    pub quantum: u64,
+    pub speed: Option<u64>,
+    pub processors: usize,
+}
+
+/// What is to be done to the job at some station.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Move {
+    /// A processor is free for it.
+    Start,
+    /// It has waited long, and moves up a rank.
+    Promote,
+    /// A job of a better rank wants its processor.
+    Preempt,
+}
+
+/// One queue, as the operator sees it.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct QueueView {
+    /// Its name, or `running` for the jobs that have processors.
+    pub queue: &'static str,
+    /// How many jobs are in it.
+    pub length: usize,
+    /// Their stations, from its head.
+    pub stations: Vec<StationNumber>,
+}
+
+struct Processor {
+    station: StationNumber,
+    rank: Rank,
+}
+
+pub struct Scheduling {
+    tuning: Tuning,
+    queues: Queues,
+    busy: Vec<Processor>,
+    /// When a processor last came free. The next slice starts from then, so that timers add no drift.
+    freed_at: Duration,
+}
+
+impl Scheduling {
+    pub fn new(tuning: Tuning) -> Self {
+        Self { tuning, queues: Queues::default(), busy: Vec::new(), freed_at: Duration::ZERO }
+    }
+
+    /// After a change of scheduler, [`start_afresh`](Self::start_afresh) must follow.
+    pub fn retune(&mut self, tuning: Tuning) {
+        self.tuning = tuning;
+    }
+
+    /// One scheduler's ranks mean nothing to the next. This forgets the running jobs', and returns
+    /// the ready jobs in order, each of which must [`requeue`](Self::requeue).
+    pub fn start_afresh(&mut self) -> Vec<StationNumber> {
+        for processor in &mut self.busy {
+            processor.rank = 0;
+        }
+        self.queues.all().map(|entry| entry.station).collect()
+    }
+
+    pub fn is_computing(&self) -> bool {
+        !self.busy.is_empty()
+    }
+
+    /// How many steps of a new line may be taken at once, with no processor. Most commands end
+    /// within them, and so wait for nobody.
+    pub fn head_start(&self, standing: &mut Standing) -> Option<u64> {
+        if self.tuning.speed.is_some() || standing.is_batch() || !self.policy().favours_typing() {
+            return None;
+        }
+        standing.arrive(Arrival::Line, self.policy(), self.tuning.quantum);
+        Some(BRIEF_STEPS.min(self.tuning.quantum))
+    }
+
+    pub fn enqueue(
+        &mut self,
+        station: StationNumber,
+        standing: &mut Standing,
+        arrival: Arrival,
+        ready_since: Duration,
+    ) -> Place {
+        let at_head = standing.arrive(arrival, self.policy(), self.tuning.quantum);
+        self.queues.add(standing.rank(), at_head, Entry { station, ready_since })
+    }
+
+    pub fn leave_queue(&mut self, place: Place) {
+        self.queues.remove(place);
+    }
+
+    pub fn requeue(&mut self, place: Place, standing: &mut Standing) -> Place {
+        let Entry { station, ready_since } = self.queues.remove(place);
+        self.enqueue(station, standing, Arrival::Requeued, ready_since)
+    }
+
+    pub fn promote(&mut self, place: Place, standing: &mut Standing, now: Duration) -> Place {
+        let station = self.queues.remove(place).station;
+        standing.promote(self.policy());
+        self.enqueue(station, standing, Arrival::Requeued, now)
+    }
+
+    pub fn next_move(&self, now: Duration) -> Option<(StationNumber, Move)> {
+        let (first_place, first) = self.queues.first()?;
+        if self.busy.len() >= self.tuning.processors {
+            let lowest = self.busy.iter().max_by_key(|processor| processor.rank)?;
+            return (lowest.rank > first_place.rank()).then_some((lowest.station, Move::Preempt));
+        }
+        let has_waited = |rank| {
+            let wait =
+                if rank == BATCH { BATCH_WAIT } else { self.policy().wait_for_promotion(rank)? };
+            self.queues.in_rank(rank).next().filter(|head| now >= head.ready_since + wait)
+        };
+        Some(match self.ranks().find_map(|(rank, _)| has_waited(rank)) {
+            Some(entry) => (entry.station, Move::Promote),
+            None => (first.station, Move::Start),
+        })
+    }
+
+    /// Gives a processor to the job at `place`, and returns the time from which it has had it.
+    pub fn occupy(&mut self, place: Place, now: Duration) -> Duration {
+        let Entry { station, ready_since } = self.queues.remove(place);
+        self.busy.push(Processor { station, rank: place.rank() });
+        ready_since.max(self.freed_at).max(now.saturating_sub(LATENESS_MADE_UP))
+    }
+
+    pub fn release(&mut self, station: StationNumber, at: Duration) {
+        let index = self.busy.iter().position(|processor| processor.station == station);
+        self.busy.swap_remove(index.expect("a running job has a processor"));
+        self.freed_at = at;
+    }
+
+    /// How many steps the job's next slice may take.
+    pub fn budget(&self, standing: Standing) -> u64 {
+        let longest = self.tuning.speed.map_or(LONGEST_SLICE, |speed| speed / QUANTA_PER_SECOND);
+        let left = standing.quantum_left(self.policy(), self.tuning.quantum);
+        left.clamp(1, longest.clamp(1, LONGEST_SLICE))
+    }
+
+    /// How long the emulated processor would take over so many steps. None at full speed.
+    pub fn time_for(&self, steps: u64) -> Option<Duration> {
+        self.tuning.speed.map(|speed| Duration::from_nanos(steps * 1_000_000_000 / speed.max(1)))
+    }
+
+    /// The running jobs, then each of the scheduler's queues from the best.
+    pub fn views(&self) -> Vec<QueueView> {
+        let view = |queue, stations: Vec<_>| QueueView { queue, length: stations.len(), stations };
+        let mut views = vec![view("running", self.busy.iter().map(|it| it.station).collect())];
+        for (rank, name) in self.ranks() {
+            views.push(view(name, self.queues.in_rank(rank).map(|it| it.station).collect()));
+        }
+        views
+    }
+
+    fn policy(&self) -> &'static dyn Policy {
+        self.tuning.scheduler.policy()
+    }
+
+    fn ranks(&self) -> impl Iterator<Item = (Rank, &'static str)> {
+        (0..BATCH).zip(self.policy().rank_names().iter().copied()).chain([(BATCH, "batch")])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_new_line_takes_the_processor_of_a_long_job_only_under_a_scheduler_with_ranks() {
+        let now = Duration::ZERO;
+        for (scheduler, next) in
+            [(Scheduler::Joss, Some((1, Move::Preempt))), (Scheduler::RoundRobin, None)]
+        {
+            let mut scheduling =
+                Scheduling::new(Tuning { scheduler, quantum: 10, speed: None, processors: 1 });
+            let mut long = Standing::default();
+            long.spend(10);
+            let place = scheduling.enqueue(1, &mut long, Arrival::FromProcessor, now);
+            assert_eq!(scheduling.next_move(now), Some((1, Move::Start)));
+            scheduling.occupy(place, now);
+            scheduling.enqueue(2, &mut Standing::default(), Arrival::Line, now);
+            assert_eq!((scheduling.next_move(now), scheduling.budget(long)), (next, 10));
+        }
+    }
+}
