@@ -3,6 +3,7 @@
 mod command_files;
 mod dataway;
 mod dialogue;
+mod language;
 mod long_inputs;
 mod refused_keys;
 mod released_frames;
