@@ -5,9 +5,9 @@
 
 use std::collections::VecDeque;
 
+use crate::paper::Style;
 use crate::raw_byte;
 use crate::tables::{stand_ins, width};
-use crate::types::Style;
 
 /// Stands for a line feed with no return.
 pub const FEED: char = '\u{84}';

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use serde::Serialize;
 
-use crate::keyboard::Key;
+use crate::key::Key;
 use crate::tables::{Case, key_for};
 use crate::wire::{Code, Down, Sent, Status, Up};
 

@@ -6,24 +6,35 @@
 
 mod buffer;
 mod console;
+mod counters;
 pub mod dataway;
 mod distributor;
+mod fault;
+mod identity;
+mod key;
 mod keyboard;
 mod line;
+mod paper;
 mod raw_byte;
 mod register;
+mod settings;
 mod signal;
+mod snapshot;
 mod station;
 mod tables;
-mod types;
+mod turn;
 mod wire;
 
 pub use console::Lamps;
+pub use counters::Counters;
 pub use distributor::Distributor;
-pub use keyboard::{Key, Keyboard};
+pub use fault::Fault;
+pub use identity::{Kind, StationNumber};
+pub use key::Key;
+pub use keyboard::Keyboard;
+pub use paper::{LineState, Paper, Style};
 pub use register::Words;
+pub use settings::Settings;
 pub use signal::{Line, Request, Signal, SignalRecord};
-pub use types::{
-    Checker, Counters, Fault, Kind, LineState, Mode, Paper, Settings, Snapshot, StationNumber,
-    Style, Turn,
-};
+pub use snapshot::Snapshot;
+pub use turn::{Checker, Mode, Turn};

@@ -12,10 +12,10 @@ use std::collections::VecDeque;
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use crate::keyboard::Key;
+use crate::identity::StationNumber;
+use crate::key::Key;
 use crate::line::LineBuffer;
 use crate::tables::Case;
-use crate::types::StationNumber;
 use crate::wire::Code;
 
 #[derive(Default)]

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use crate::types::StationNumber;
+use crate::identity::StationNumber;
 
 const SIGNALS_REMEMBERED: usize = 256;
 

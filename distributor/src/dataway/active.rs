@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use super::frame::{Address, Frame, KeyReport, Kind, WRITE_BYTES, command, flag, status};
 use super::{LinkId, Trouble};
+use crate::paper::{LineState, Paper};
 use crate::station::{Pace, Scanner, Station};
-use crate::types::{LineState, Paper};
 
 const MOST_KEYS: usize = 64;
 

@@ -6,8 +6,8 @@ use super::link::{LONGEST_MESSAGE, Use};
 use super::passive::Passive;
 use super::{Asker, CALLERS_DISC_IS_SLOW, Dataway, Destination, Errand, Event, end_task};
 use crate::distributor::Distributor;
+use crate::identity::{Kind, StationNumber};
 use crate::station::Relay;
-use crate::types::{Kind, StationNumber};
 
 impl Dataway {
     /// Hands the station's terminal to a task. The monitor hears [`Line::TaskEnded`] at its end.

@@ -5,10 +5,10 @@
 
 use std::time::Duration;
 
-use crate::keyboard::Key;
+use crate::identity::StationNumber;
+use crate::key::Key;
 use crate::station::Station;
 use crate::tables::width;
-use crate::types::StationNumber;
 
 const MOST_UNSENT: usize = 1024;
 const MOST_UNPRINTED: usize = 2048;

@@ -7,7 +7,7 @@
 
 use std::fmt;
 
-use crate::keyboard::Key;
+use crate::key::Key;
 
 pub type Address = u16;
 

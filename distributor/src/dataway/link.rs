@@ -8,7 +8,7 @@ use sha2::Sha256;
 
 use super::frame::{Address, Frame, Kind, MOST_DATA, flag};
 use super::{Destination, Trouble};
-use crate::types::StationNumber;
+use crate::identity::StationNumber;
 
 const GREETING: &[u8; 8] = b"DATAWAY\x01";
 const QUIET_BEFORE_PING: Duration = Duration::from_secs(2);

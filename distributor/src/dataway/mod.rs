@@ -17,8 +17,8 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::Duration;
 
 use crate::distributor::Distributor;
+use crate::identity::StationNumber;
 use crate::signal::Line;
-use crate::types::StationNumber;
 use active::Active;
 use foreign::Foreign;
 use frame::{Address, Frame};

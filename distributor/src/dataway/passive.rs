@@ -5,10 +5,10 @@ use super::frame::{
     WRITE_BYTES, attention, command, flag, status,
 };
 use super::{Event, LinkId, Trouble};
-use crate::keyboard::Key;
+use crate::key::Key;
 use crate::signal::Line;
 use crate::station::{Scanner, Station};
-use crate::types::{Mode, Turn};
+use crate::turn::{Mode, Turn};
 
 pub struct Passive {
     pub link: LinkId,

@@ -5,7 +5,7 @@ use super::frame::{ATTENTION_BYTES, Address, Call, Frame, Kind, attention, comma
 use super::link::Use;
 use super::{Asker, Dataway, Event, LinkId, Trouble, end_task};
 use crate::distributor::Distributor;
-use crate::types::StationNumber;
+use crate::identity::StationNumber;
 
 const OUT_OF_TURN: Trouble = "IT SENT A FRAME OUT OF TURN";
 

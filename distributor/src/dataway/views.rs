@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::frame::{Address, Frame, Traced};
 use super::link::Use;
 use super::{Dataway, Destination, Event, LinkId};
-use crate::types::StationNumber;
+use crate::identity::StationNumber;
 
 #[derive(Debug, Serialize)]
 #[non_exhaustive]

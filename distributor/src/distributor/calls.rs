@@ -3,9 +3,11 @@
 use std::time::Duration;
 
 use super::Distributor;
+use crate::identity::StationNumber;
+use crate::paper::Style;
 use crate::signal::{Request, Signal};
 use crate::station::Station;
-use crate::types::{StationNumber, Style, Turn};
+use crate::turn::Turn;
 
 impl Distributor {
     pub fn has_signals(&self) -> bool {

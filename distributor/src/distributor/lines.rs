@@ -1,9 +1,10 @@
 //! What a line asks of the distributor: a station, keys in, and paper out.
 
 use super::{Distributor, Slot};
-use crate::keyboard::Key;
+use crate::identity::{Kind, StationNumber};
+use crate::key::Key;
+use crate::paper::{LineState, Paper};
 use crate::station::{Scanner, Station};
-use crate::types::{Kind, LineState, Paper, StationNumber};
 
 impl Distributor {
     /// Attaches a line to the lowest free station, and turns its terminal on.

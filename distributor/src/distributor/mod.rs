@@ -10,9 +10,11 @@ use std::time::Duration;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
+use crate::counters::Counters;
+use crate::identity::{Kind, StationNumber};
+use crate::settings::Settings;
 use crate::signal::SignalList;
 use crate::station::{Scanner, Station};
-use crate::types::{Counters, Kind, Settings, StationNumber};
 
 /// A station, and which of the distributor's lists it is on.
 struct Slot {

@@ -1,9 +1,13 @@
 //! What the operator can see of the stations, and do to them.
 
 use super::Distributor;
+use crate::counters::Counters;
+use crate::fault::Fault;
+use crate::identity::StationNumber;
 use crate::register::Register;
+use crate::settings::Settings;
 use crate::signal::SignalRecord;
-use crate::types::{Counters, Fault, Settings, Snapshot, StationNumber};
+use crate::snapshot::Snapshot;
 
 impl Distributor {
     pub fn settings(&self) -> &Settings {

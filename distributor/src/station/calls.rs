@@ -2,8 +2,9 @@
 
 use super::{Scanner, Station};
 use crate::buffer::{Ink, Item};
-use crate::keyboard::Key;
-use crate::types::{Mode, Style, Turn};
+use crate::key::Key;
+use crate::paper::Style;
+use crate::turn::{Mode, Turn};
 use crate::wire::{Code, Down, Up};
 
 impl Station {

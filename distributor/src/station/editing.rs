@@ -4,9 +4,10 @@ use super::typing::{ALONE, ECHO_LIMIT, Source};
 use super::{Scanner, Station};
 use crate::buffer::{Ink, Item};
 use crate::line::BAD;
+use crate::paper::Style;
 use crate::signal::{Line, Signal};
 use crate::tables::{Case, width};
-use crate::types::{Mode, Style};
+use crate::turn::Mode;
 use crate::wire::{Down, Up};
 
 const REFUSALS_BEFORE_HINT: u32 = 3;

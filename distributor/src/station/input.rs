@@ -2,11 +2,12 @@
 
 use super::{Scanner, Station};
 use crate::buffer::Ink;
+use crate::identity::Kind;
 use crate::line::{BAD, History};
 use crate::register::Register;
 use crate::signal::{Request, Signal};
 use crate::tables::Case;
-use crate::types::{Kind, Turn};
+use crate::turn::Turn;
 use crate::wire::{Code, Down, Received, Status, Up};
 
 impl Station {

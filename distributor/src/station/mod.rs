@@ -16,10 +16,15 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::buffer::Buffer;
 use crate::console::{Console, Lamps, Wire};
+use crate::counters::Counters;
+use crate::identity::{Kind, StationNumber};
 use crate::line::History;
+use crate::paper::{LineState, Paper};
 use crate::register::Register;
+use crate::settings::Settings;
 use crate::signal::{Line, Signal, SignalList, SignalRecord, remember};
-use crate::types::{Counters, Kind, LineState, Paper, Settings, Snapshot, StationNumber, Turn};
+use crate::snapshot::Snapshot;
+use crate::turn::Turn;
 use crate::wire::Up;
 pub use relay::Relay;
 pub use typing::Pace;

@@ -5,10 +5,10 @@ use std::time::Duration;
 use super::{Scanner, Station};
 use crate::buffer::{FEED, Ink, Item};
 use crate::console::Outcome;
+use crate::paper::Paper;
 use crate::register::Register;
 use crate::signal::Signal;
 use crate::tables::{Case, key_for};
-use crate::types::Paper;
 use crate::wire::{Code, Down, Sent};
 
 /// A late timer is made up for, up to this much, so that pacing does not drift.

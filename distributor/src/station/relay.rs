@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 
 use super::{Scanner, Station};
 use crate::buffer::{FEED, Ink, Item, may_command};
-use crate::keyboard::Key;
+use crate::key::Key;
 use crate::raw_byte;
 use crate::signal::{Line, Signal};
 

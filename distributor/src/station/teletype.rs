@@ -1,7 +1,7 @@
 //! TC25, the teletype input routine. There is no console, so RED and GREEN are only in the register.
 
 use super::{Scanner, Station};
-use crate::keyboard::Key;
+use crate::key::Key;
 use crate::line::BAD;
 use crate::signal::Signal;
 use crate::wire::{Code, Received, Up};

@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use super::{Scanner, Station, teletype};
 use crate::buffer::Item;
-use crate::keyboard::Key;
+use crate::identity::Kind;
+use crate::key::Key;
 use crate::signal::{Request, Signal};
-use crate::types::Kind;
 use crate::wire::{Down, Up};
 
 /// A key with no other this near came from a person, who can hear the bell.

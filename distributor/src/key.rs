@@ -1,0 +1,92 @@
+//! The keys, and the control characters that stand for them.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Key {
+    Character(char),
+    /// Bytes that are not UTF-8. They spoil the line, as bad parity does.
+    Garbled,
+    Enter,
+    Page,
+    Erase,
+    EraseWord,
+    EraseLine,
+    Retype,
+    Earlier,
+    Later,
+    /// Ctrl-G.
+    Restart,
+    /// Ctrl-D.
+    End,
+    // These act at once.
+    Interrupt,
+    Hold,
+    Ready,
+    Discard,
+    Status,
+    Abort,
+    /// A control character that means nothing here, on its way to a telnet host.
+    Control(u8),
+    /// A byte outside ASCII that has not been read as UTF-8. A telnet host gets it as it is, and
+    /// anywhere else it is [`Garbled`](Self::Garbled).
+    Byte(u8),
+    /// Not a key, but news that must keep its place among them: whether the host is to echo those
+    /// that follow.
+    Echo(bool),
+}
+
+/// The keys that are not text, by the codes that the Dataway carries. The last three are our choice.
+const CODES: [(u8, Key); 17] = [
+    (0x03, Key::Interrupt),
+    (0x04, Key::End),
+    (0x07, Key::Restart),
+    (0x08, Key::Erase),
+    (0x0c, Key::Page),
+    (0x0d, Key::Enter),
+    (0x0f, Key::Discard),
+    (0x10, Key::Abort),
+    (0x11, Key::Ready),
+    (0x12, Key::Retype),
+    (0x13, Key::Hold),
+    (0x14, Key::Status),
+    (0x15, Key::EraseLine),
+    (0x17, Key::EraseWord),
+    (0x1a, Key::Garbled),
+    (0x1e, Key::Earlier),
+    (0x1f, Key::Later),
+];
+
+impl Key {
+    pub(crate) fn can_end_line(self) -> bool {
+        matches!(self, Self::Enter | Self::Page | Self::Restart | Self::End)
+    }
+
+    pub(crate) fn control(byte: u8) -> Option<Self> {
+        match byte {
+            b'\t' => Some(Self::Character('\t')),
+            b'\n' => Some(Self::Enter),
+            0x7f => Some(Self::Erase),
+            ..0x1a => CODES.iter().find(|(code, _)| *code == byte).map(|&(_, key)| key),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn as_character(self) -> char {
+        match self {
+            Self::Character(character) => character,
+            Self::Control(byte) => byte.into(),
+            _ => {
+                CODES.iter().find(|(_, key)| *key == self).map_or('\x1a', |&(code, _)| code.into())
+            }
+        }
+    }
+
+    pub(crate) fn from_character(character: char) -> Self {
+        let coded =
+            CODES.iter().find(|(code, _)| char::from(*code) == character).map(|&(_, key)| key);
+        match character.is_control() {
+            true => coded.or_else(|| Self::control(character as u8)).unwrap_or(Self::Garbled),
+            false => Self::Character(character),
+        }
+    }
+}

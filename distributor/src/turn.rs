@@ -1,0 +1,59 @@
+//! The user's turn at the keyboard, as the monitor hands it over.
+
+/// Judges a line key by key. The monitor hands one over with a [`Turn`].
+pub trait Checker: Sync {
+    /// Whether more typing could make `prefix` a good line.
+    fn accepts(&self, prefix: &str) -> bool;
+    /// What may come next.
+    fn hint(&self, prefix: &str) -> String;
+}
+
+/// The user's turn at the keyboard.
+#[derive(Clone, Default)]
+pub struct Turn {
+    pub prompt: String,
+    pub mode: Mode,
+    /// A line to be typed for the user, ahead of their own keys.
+    pub feed: Option<String>,
+}
+
+#[derive(Clone, Copy, Default)]
+#[non_exhaustive]
+pub enum Mode {
+    #[default]
+    Plain,
+    Checked(&'static dyn Checker),
+    /// As `Checked`, with a [`Checker`]'s two methods as plain functions.
+    CheckedBy {
+        /// Whether more typing could make this prefix a good line.
+        accepts: fn(&str) -> bool,
+        /// What may come after this prefix.
+        hint: fn(&str) -> String,
+    },
+    /// Echoed as `*`, and never recalled.
+    Secret,
+    /// Not echoed, and never recalled.
+    Silent,
+    /// Nothing prints. A space or `$` ends the turn with an empty line, and Ctrl-G as usual.
+    Dormant,
+}
+
+impl Mode {
+    /// Whether the line may start so. Any may, if keys are not checked.
+    pub(crate) fn accepts(self, prefix: impl FnOnce() -> String) -> bool {
+        match self {
+            Self::Checked(checker) => checker.accepts(&prefix()),
+            Self::CheckedBy { accepts, .. } => accepts(&prefix()),
+            _ => true,
+        }
+    }
+
+    /// What may come after `prefix`, if keys are checked.
+    pub(crate) fn hint(self, prefix: &str) -> Option<String> {
+        match self {
+            Self::Checked(checker) => Some(checker.hint(prefix)),
+            Self::CheckedBy { hint, .. } => Some(hint(prefix)),
+            _ => None,
+        }
+    }
+}
