@@ -11,6 +11,8 @@ use crate::tables::{stand_ins, width};
 
 /// Stands for a line feed with no return.
 pub const FEED: char = '\u{84}';
+/// Keys wait their turn while this much echo is waiting for the line.
+pub const ECHO_LIMIT: usize = 512;
 const TAB_STOP: usize = 8;
 /// An emptied buffer keeps no more room than this, so an idle station stays small.
 const ROOM_KEPT: usize = 32;
@@ -60,6 +62,10 @@ impl Buffer {
         self.items.len()
     }
 
+    pub fn is_teletype(&self) -> bool {
+        self.teletype
+    }
+
     pub fn push(&mut self, item: Item) {
         self.items.push_back(item);
     }
@@ -106,6 +112,17 @@ impl Buffer {
             Style::Overprint => self.push_raw("\r\r", ink),
             Style::Line | Style::Message | Style::Notice | Style::Listing => {
                 self.push_raw("\n", ink)
+            }
+        }
+    }
+
+    /// Shows that a character so many columns wide is gone. A teletype cannot take print back.
+    pub fn rub_out(&mut self, columns: usize) {
+        if self.teletype {
+            self.push_raw("\\", Ink::Echo);
+        } else {
+            for _ in 0..columns {
+                self.push_raw("\x08 \x08", Ink::Echo);
             }
         }
     }

@@ -166,3 +166,13 @@ impl Up {
         })
     }
 }
+
+impl Code {
+    /// What a teletype sends for a key. It has capitals only, and no shift codes.
+    pub fn from_teletype(key: Key) -> Self {
+        match key {
+            Key::Character(character) => Self::Text(character.to_ascii_uppercase()),
+            _ => Up::for_key(key).map_or(Self::ILLEGAL, Self::from),
+        }
+    }
+}

@@ -8,13 +8,9 @@
 //! T76  |transmitting|awaiting done|upper|   |stacked|its code| |upper table|
 //! ```
 
-use std::collections::VecDeque;
-
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use crate::identity::StationNumber;
-use crate::key::Key;
-use crate::line::LineBuffer;
 use crate::tables::Case;
 use crate::wire::Code;
 
@@ -33,8 +29,6 @@ pub struct Register {
     pub transmitting: bool,
     pub awaiting_done: bool,
     pub stack: Option<Code>,
-    pub line: LineBuffer,
-    pub look_ahead: VecDeque<Key>,
 }
 
 enum Shown {

@@ -2,10 +2,11 @@
 
 use std::collections::VecDeque;
 
+use super::event::{LinkId, Trouble};
 use super::frame::{Address, Frame, KeyReport, Kind, WRITE_BYTES, command, flag, status};
-use super::{LinkId, Trouble};
-use crate::paper::{LineState, Paper};
-use crate::station::{Pace, Scanner, Station};
+use crate::intake::Pace;
+use crate::paper::Paper;
+use crate::station::DistantStation;
 
 const MOST_KEYS: usize = 64;
 
@@ -121,19 +122,16 @@ impl Active {
     }
 
     /// Gives the station the next key, if it can take one. The caller must then let it scan.
-    pub fn give_key(&mut self, station: &mut Station, scanner: &mut Scanner) -> bool {
+    pub fn give_key(&mut self, station: &mut DistantStation) -> bool {
         self.notice_key_used(station);
-        let ready = station.is_live()
-            && station.powered
-            && station.wire.is_empty()
-            && !scanner.signals.is_full();
+        let ready = station.can_take_key();
         let Some(report) = self.keys.pop_front_if(|_| ready) else { return false };
         if !report.urgent {
-            (self.in_hand, self.first_echo) =
-                (Some((report.serial, station.typing.keys_used)), true);
+            self.in_hand = Some((report.serial, station.keys_used()));
+            self.first_echo = true;
             // It is no longer the user's turn, whatever was about to be said.
             self.paper.retain(|paper| *paper != Paper::TurnMark);
-            station.paper.retain(|paper| *paper != Paper::TurnMark);
+            station.withdraw_turn_marks();
             if let Write::Sent(write)
             | Write::Busy(write)
             | Write::Fetching(write)
@@ -142,41 +140,34 @@ impl Active {
                 write.flags &= !flag::MARK;
             }
         }
-        station.take(
-            report.key,
-            Pace { alone: report.alone, within_paste: !report.question },
-            scanner,
-        );
+        station.give_key(report.key, Pace { alone: report.alone, within_paste: !report.question });
         true
     }
 
-    fn notice_key_used(&mut self, station: &Station) {
+    fn notice_key_used(&mut self, station: &DistantStation) {
         if let Some((serial, _)) =
-            self.in_hand.take_if(|(_, before)| station.typing.keys_used != *before)
+            self.in_hand.take_if(|(_, before)| station.keys_used() != *before)
         {
             self.clear_due = Some(serial);
         }
     }
 
     /// The frames that have come due.
-    pub fn frames(&mut self, station: &mut Station) -> Vec<Frame> {
+    pub fn frames(&mut self, station: &mut DistantStation) -> Vec<Frame> {
         self.notice_key_used(station);
-        if std::mem::take(&mut station.cancelled) {
+        if station.take_cancellation() {
             self.paper.clear();
             self.cancel_due = true;
         }
         if self.paper.is_empty() {
-            self.paper.extend(station.paper.drain(..));
+            self.paper.extend(station.take_paper());
         }
         let Some((_, address)) = self.line.filter(|_| !self.aborted) else {
             self.paper.clear();
             return Vec::new();
         };
         let is_waiting = |active: &Self| {
-            station.line_state() == LineState::Waiting
-                && station.paper.is_empty()
-                && active.paper.is_empty()
-                && active.keys.is_empty()
+            station.is_waiting() && active.paper.is_empty() && active.keys.is_empty()
         };
         let write = match std::mem::replace(&mut self.write, Write::None) {
             Write::None | Write::Busy(_) | Write::Again(_)
@@ -239,10 +230,8 @@ impl Active {
             .map(|(_, address)| Frame::new(Kind::Command, command::END_OF_TASK, address, flags, []))
     }
 
-    /// Whether the monitor has done with the station, and all its paper has been taken.
-    pub fn is_finished(&self, station: &Station) -> bool {
-        let sent =
-            self.paper.is_empty() && station.paper.is_empty() && matches!(self.write, Write::None);
-        !station.powered && station.is_cleaned_up() && (sent || self.aborted)
+    /// Whether nothing more is to be written, given whether the station still has paper.
+    pub fn has_sent_all(&self, paper_left: bool) -> bool {
+        self.aborted || self.paper.is_empty() && !paper_left && matches!(self.write, Write::None)
     }
 }

@@ -1,13 +1,13 @@
 //! What the monitor asks of the Dataway: tasks to start and end, and file requests to carry.
 
+use super::event::{Asker, Destination, Errand, Event};
 use super::foreign::Foreign;
 use super::frame::{Call, Frame, attention};
 use super::link::{LONGEST_MESSAGE, Use};
 use super::passive::Passive;
-use super::{Asker, CALLERS_DISC_IS_SLOW, Dataway, Destination, Errand, Event, end_task};
+use super::{CALLERS_DISC_IS_SLOW, Dataway, end_task};
 use crate::distributor::Distributor;
-use crate::identity::{Kind, StationNumber};
-use crate::station::Relay;
+use crate::identity::StationNumber;
 
 impl Dataway {
     /// Hands the station's terminal to a task. The monitor hears [`Line::TaskEnded`] at its end.
@@ -21,9 +21,9 @@ impl Dataway {
         distributor: &mut Distributor,
     ) {
         let columns = distributor.settings().columns as u16;
-        let Some((teletype, echo)) = distributor.with(station, |station, _| {
-            station.relay = Some(Box::new(Relay { raw: foreign, ..Relay::default() }));
-            (station.kind == Kind::Teletype, station.echo)
+        let Some((teletype, echo)) = distributor.with_terminal(station, |terminal| {
+            terminal.begin_task(foreign);
+            (terminal.is_teletype(), terminal.is_echoed())
         }) else {
             return;
         };
@@ -50,7 +50,7 @@ impl Dataway {
 
     /// 3.5: takes the terminal back at once, and leaves the task to end by itself.
     pub fn abort(&mut self, station: StationNumber, distributor: &mut Distributor) {
-        distributor.with(station, |station, scanner| station.end_relay(None, scanner));
+        distributor.with_terminal(station, |terminal| terminal.end_task(None));
         if let Some(link) = self.foreign_links.remove(&station) {
             self.foreigns.remove(&link);
             self.events.push_back(Event::Changed(link));

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use crate::identity::StationNumber;
 use crate::key::Key;
-use crate::station::Station;
+use crate::station::RelayedTerminal;
 use crate::tables::width;
 
 const MOST_UNSENT: usize = 1024;
@@ -48,8 +48,8 @@ impl Foreign {
         }
     }
 
-    pub fn has_room(station: &Station) -> bool {
-        station.waiting_output() < MOST_UNPRINTED
+    pub fn has_room(waiting_output: usize) -> bool {
+        waiting_output < MOST_UNPRINTED
     }
 
     /// Returns when to call [`print_partial`](Self::print_partial), if some bytes were kept back.
@@ -57,56 +57,56 @@ impl Foreign {
         &mut self,
         bytes: &[u8],
         now: Duration,
-        station: &mut Station,
+        terminal: &mut RelayedTerminal,
     ) -> Option<Duration> {
         self.partial.extend(bytes);
         let whole = whole_characters(&self.partial);
-        station.relay_bytes(&self.partial[..whole], false);
+        terminal.print_bytes(&self.partial[..whole], false);
         self.partial.drain(..whole);
         self.partial_until = now + TIME_TO_FINISH_CHARACTER;
         (!self.partial.is_empty()).then_some(self.partial_until)
     }
 
     /// Prints the bytes that were kept back, if their time was up by `now`.
-    pub fn print_partial(&mut self, now: Duration, station: &mut Station) {
+    pub fn print_partial(&mut self, now: Duration, terminal: &mut RelayedTerminal) {
         if now >= self.partial_until {
-            station.relay_bytes(&std::mem::take(&mut self.partial), false);
+            terminal.print_bytes(&std::mem::take(&mut self.partial), false);
         }
     }
 
-    pub fn take_keys(&mut self, station: &mut Station) {
+    pub fn take_keys(&mut self, terminal: &mut RelayedTerminal) {
         if self.echoes {
             self.send_line();
         }
         while self.connected
             && self.output.len() < MOST_UNSENT
-            && (self.echoes || Self::has_room(station))
-            && let Some(key) = station.next_relayed_key()
+            && (self.echoes || Self::has_room(terminal.waiting_output()))
+            && let Some(key) = terminal.next_key()
         {
             if self.echoes {
                 self.output.extend(bytes_of(key));
             } else {
-                self.edit(key, station);
+                self.edit(key, terminal);
             }
         }
-        self.echo_line(station);
+        self.echo_line(terminal);
     }
 
-    fn edit(&mut self, key: Key, station: &mut Station) {
+    fn edit(&mut self, key: Key, terminal: &mut RelayedTerminal) {
         let bytes = bytes_of(key);
         match bytes[..] {
-            [b'\x08' | b'\x7f'] => self.erase(station),
-            [b'\x15'] => self.erase_while(station, |_| true),
+            [b'\x08' | b'\x7f'] => self.erase(terminal),
+            [b'\x15'] => self.erase_while(terminal, |_| true),
             [b'\x17'] => {
-                self.erase_while(station, |byte| byte == b' ');
-                self.erase_while(station, |byte| byte != b' ');
+                self.erase_while(terminal, |byte| byte == b' ');
+                self.erase_while(terminal, |byte| byte != b' ');
             }
             [b'\t' | b' '.., ..] if self.line.len() < LONGEST_LINE => self.line.extend(bytes),
             // Enter ends the line, and any other control key is meant to act at once.
             _ => {
                 let prints = matches!(bytes[..], [b'\r' | b'\t' | b' '.., ..]);
                 self.line.extend(bytes.iter().filter(|_| prints));
-                self.echo_line(station);
+                self.echo_line(terminal);
                 self.send_line();
                 self.output.extend(bytes.iter().filter(|_| !prints));
             }
@@ -114,9 +114,9 @@ impl Foreign {
     }
 
     /// The bytes of one character come as several keys, so they are echoed once all are in.
-    fn echo_line(&mut self, station: &mut Station) {
-        if station.echo {
-            station.relay_bytes(&self.line[self.echoed..], true);
+    fn echo_line(&mut self, terminal: &mut RelayedTerminal) {
+        if terminal.is_echoed() {
+            terminal.print_bytes(&self.line[self.echoed..], true);
         }
         self.echoed = self.line.len();
     }
@@ -126,8 +126,8 @@ impl Foreign {
         self.echoed = 0;
     }
 
-    fn erase(&mut self, station: &mut Station) {
-        self.echo_line(station);
+    fn erase(&mut self, terminal: &mut RelayedTerminal) {
+        self.echo_line(terminal);
         let Some(last) = self.line.utf8_chunks().last() else { return };
         let (length, columns) = match (last.invalid(), last.valid().chars().next_back()) {
             ([], Some(character)) => (character.len_utf8(), width(character)),
@@ -135,14 +135,14 @@ impl Foreign {
         };
         self.line.truncate(self.line.len() - length);
         self.echoed = self.line.len();
-        if station.echo {
-            station.rub_out(columns);
+        if terminal.is_echoed() {
+            terminal.rub_out(columns);
         }
     }
 
-    fn erase_while(&mut self, station: &mut Station, is_doomed: impl Fn(u8) -> bool) {
+    fn erase_while(&mut self, terminal: &mut RelayedTerminal, is_doomed: impl Fn(u8) -> bool) {
         while self.line.last().is_some_and(|&byte| is_doomed(byte)) {
-            self.erase(station);
+            self.erase(terminal);
         }
     }
 }

@@ -6,8 +6,8 @@ use std::time::Duration;
 use hmac::{Hmac, KeyInit, Mac};
 use sha2::Sha256;
 
+use super::event::{Destination, Trouble};
 use super::frame::{Address, Frame, Kind, MOST_DATA, flag};
-use super::{Destination, Trouble};
 use crate::identity::StationNumber;
 
 const GREETING: &[u8; 8] = b"DATAWAY\x01";

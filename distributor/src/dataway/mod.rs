@@ -5,6 +5,7 @@
 
 mod active;
 mod calls;
+mod event;
 mod foreign;
 mod frame;
 mod link;
@@ -20,6 +21,7 @@ use crate::distributor::Distributor;
 use crate::identity::StationNumber;
 use crate::signal::Line;
 use active::Active;
+pub use event::{Asker, Destination, Errand, Event, LinkId};
 use foreign::Foreign;
 use frame::{Address, Frame};
 use link::{Link, Use};
@@ -28,57 +30,6 @@ pub use views::{AddressView, LinkView};
 
 const TIME_BETWEEN_LOOKS: Duration = Duration::from_secs(1);
 const CALLERS_DISC_IS_SLOW: &str = "THE DISC OF YOUR OWN HOST DOES NOT ANSWER";
-
-/// It is never used for a second link.
-pub type LinkId = u64;
-
-/// Why a link must close, in the console's words.
-type Trouble = &'static str;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Destination {
-    /// An entry of the dial table.
-    Digit(u8),
-    Central,
-}
-
-/// What the central computer is wanted for.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Errand {
-    SessionStart,
-    SessionEnd,
-    Files,
-}
-
-/// Where the answer to a request goes.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Asker(LinkId, Address);
-
-#[derive(Debug, PartialEq)]
-pub enum Event {
-    /// Make a connection, and then call [`Dataway::connected`] or [`Dataway::disconnected`].
-    Connect(LinkId, Destination),
-    /// The link has output, or room for input, or has closed.
-    Changed(LinkId),
-    /// For [`Dataway::answer`]. With a `user` it is from a task, and may touch only that user's files.
-    Request {
-        asker: Asker,
-        user: Option<String>,
-        body: Vec<u8>,
-    },
-    Reply {
-        token: u64,
-        body: Result<Vec<u8>, String>,
-    },
-    Broadcast(String),
-    /// None when a station of kind `dataway` is given up.
-    Trace(StationNumber, Option<String>),
-    Closed {
-        peer: String,
-        why: String,
-    },
-}
 
 #[derive(Default)]
 pub struct Dataway {
@@ -119,7 +70,9 @@ impl Dataway {
         self.now = now;
         while let Some((_, link)) = self.partials.pop_front_if(|(at, _)| *at <= now) {
             if let Some(foreign) = self.foreigns.get_mut(&link) {
-                distributor.with(foreign.station, |station, _| foreign.print_partial(now, station));
+                distributor.with_terminal(foreign.station, |terminal| {
+                    foreign.print_partial(now, terminal)
+                });
             }
         }
         if self.look_at.take_if(|at| *at <= now).is_none() {
@@ -201,7 +154,7 @@ impl Dataway {
     fn attend(&mut self, station: StationNumber, distributor: &mut Distributor) {
         while let Some(passive) = self.passives.get_mut(&station)
             && let Some(outcome) =
-                distributor.with_quietly(station, |it, scanner| passive.step(it, scanner)).flatten()
+                distributor.attend_terminal(station, |terminal| passive.step(terminal)).flatten()
         {
             let link = passive.link;
             outcome.frames.into_iter().for_each(|frame| self.send(link, Some(station), frame));
@@ -211,22 +164,26 @@ impl Dataway {
             .get(&station)
             .and_then(|link| Some((link, self.foreigns.get_mut(link)?)))
         {
-            distributor.with_quietly(station, |it, _| foreign.take_keys(it));
+            distributor.attend_terminal(station, |terminal| foreign.take_keys(terminal));
             self.events.push_back(Event::Changed(link));
         }
         let Some(active) = self.actives.get_mut(&station) else { return };
-        while distributor.with_quietly(station, |it, scanner| active.give_key(it, scanner))
-            == Some(true)
-        {}
+        while distributor.attend_distant(station, |distant| active.give_key(distant)) == Some(true)
+        {
+        }
         let mut frames = Vec::new();
         // Taking paper may let the station make more.
         for _ in 0..2 {
             frames.extend(
-                distributor.with_quietly(station, |it, _| active.frames(it)).into_iter().flatten(),
+                distributor
+                    .attend_distant(station, |distant| active.frames(distant))
+                    .into_iter()
+                    .flatten(),
             );
         }
-        let (line, finished) =
-            (active.line, distributor.station(station).is_some_and(|it| active.is_finished(it)));
+        let line = active.line;
+        let finished = distributor.is_closed_down(station)
+            && active.has_sent_all(distributor.has_paper(station));
         if finished {
             frames.extend(active.end_of_task());
             self.actives.remove(&station);
@@ -279,7 +236,6 @@ impl Dataway {
 }
 
 fn end_task(station: StationNumber, trouble: Option<String>, distributor: &mut Distributor) {
-    distributor.with(station, |station, scanner| {
-        station.end_relay(Some(Line::TaskEnded(trouble)), scanner)
-    });
+    distributor
+        .with_terminal(station, |terminal| terminal.end_task(Some(Line::TaskEnded(trouble))));
 }

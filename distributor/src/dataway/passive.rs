@@ -1,14 +1,14 @@
 //! The passive role, of the report's section 3: a task elsewhere works one of our terminals.
 
+use super::event::{Event, LinkId, Trouble};
 use super::frame::{
     self, Address, CONTROL_BYTES, Frame, KeyReport, Kind, READ_BYTES, STATISTICS_BYTES,
     WRITE_BYTES, attention, command, flag, status,
 };
-use super::{Event, LinkId, Trouble};
 use crate::key::Key;
 use crate::signal::Line;
-use crate::station::{Scanner, Station};
-use crate::turn::{Mode, Turn};
+use crate::station::RelayedTerminal;
+use crate::turn::Mode;
 
 pub struct Passive {
     pub link: LinkId,
@@ -70,8 +70,7 @@ impl Passive {
     pub fn obey(
         &mut self,
         frame: &Frame,
-        station: &mut Station,
-        scanner: &mut Scanner,
+        terminal: &mut RelayedTerminal,
         figures: [u32; 3],
     ) -> Result<Outcome, Trouble> {
         use command::*;
@@ -88,18 +87,19 @@ impl Passive {
         let (mut outcome, mut answer) = (Outcome::default(), (status::DONE, Vec::new()));
         match frame.code {
             ACKNOWLEDGE => self.acknowledged = true,
-            WRITE | WRITE_LINE => answer.0 = self.write(frame, station),
-            READ | READ_SILENT | READ_SECRET => answer = self.read(frame.code, station, scanner),
+            WRITE | WRITE_LINE => answer.0 = self.write(frame, terminal),
+            READ | READ_SILENT | READ_SECRET => answer = self.read(frame.code, terminal),
             CLEAR_LOOK_AHEAD => {
-                let offered = station.relay.as_ref().is_some_and(|relay| relay.offered);
+                let offered = terminal.is_key_offered();
                 if frame.data.first().is_none_or(|&serial| offered && serial == self.serial) {
-                    station.flush_key();
+                    terminal.flush_key();
                 }
-                self.note_turn(frame, station);
+                self.note_turn(frame, terminal);
             }
             READ_LOOK_AHEAD => {
-                answer.1 =
-                    self.report(station).map_or(vec![0; 4], |key| key.encode(station.number as u16))
+                answer.1 = self
+                    .report(terminal)
+                    .map_or(vec![0; 4], |key| key.encode(terminal.number() as u16))
             }
             SET_CONTROL => self.control[..frame.data.len()].copy_from_slice(&frame.data),
             READ_CONTROL => answer.1 = self.control.into(),
@@ -116,32 +116,29 @@ impl Passive {
         Ok(outcome)
     }
 
-    fn note_turn(&self, frame: &Frame, station: &mut Station) {
-        station
-            .relay
-            .iter_mut()
-            .for_each(|relay| relay.green = frame.flags & flag::GREEN != 0 && !self.write_missing);
+    fn note_turn(&self, frame: &Frame, terminal: &mut RelayedTerminal) {
+        terminal.set_green(frame.flags & flag::GREEN != 0 && !self.write_missing);
     }
 
-    fn write(&mut self, frame: &Frame, station: &mut Station) -> u8 {
+    fn write(&mut self, frame: &Frame, terminal: &mut RelayedTerminal) -> u8 {
         self.write_missing = true;
         if frame.flags & flag::CANCEL != 0 {
             (self.write_busy, self.exception) = (false, false);
-            station.cancel_output();
+            terminal.cancel_output();
         } else if std::mem::take(&mut self.exception) {
-            self.report(station);
+            self.report(terminal);
             return status::DONE | status::UNIT_EXCEPTION;
-        } else if station.waiting_output() > 0 {
+        } else if terminal.waiting_output() > 0 {
             self.write_busy = true;
             return status::BUSY;
         }
         self.write_missing = false;
         let text = String::from_utf8_lossy(&frame.data)
             + if frame.code == command::WRITE_LINE { "\r\n" } else { "" };
-        station.relay_text(&self.with_tabs_set(&text), frame.flags & flag::TYPED != 0);
-        self.note_turn(frame, station);
+        terminal.print_text(&self.with_tabs_set(&text), frame.flags & flag::TYPED != 0);
+        self.note_turn(frame, terminal);
         if frame.flags & flag::MARK != 0 {
-            station.relay_mark();
+            terminal.mark_turn();
         }
         status::DONE
     }
@@ -167,92 +164,90 @@ impl Passive {
         spaced
     }
 
-    fn read(&mut self, code: u8, station: &mut Station, scanner: &mut Scanner) -> (u8, Vec<u8>) {
+    fn read(&mut self, code: u8, terminal: &mut RelayedTerminal) -> (u8, Vec<u8>) {
         if self.read == Read::Ready {
             (self.read, self.column) = (Read::None, 0);
-            return match station.relay.as_mut().and_then(|relay| relay.line.take()) {
+            return match terminal.take_line_if(|_| true) {
                 Some(Line::Text { text, .. }) => (status::DONE, text.into()),
                 _ => (status::DONE | status::UNIT_EXCEPTION, Vec::new()),
             };
         }
         if self.read == Read::None {
-            self.start_read(code, station, scanner);
+            self.start_read(code, terminal);
         }
         (status::BUSY, Vec::new())
     }
 
-    fn start_read(&mut self, code: u8, station: &mut Station, scanner: &mut Scanner) {
+    fn start_read(&mut self, code: u8, terminal: &mut RelayedTerminal) {
         let mode = match code {
             command::READ => Mode::Plain,
             command::READ_SILENT => Mode::Silent,
             _ => Mode::Secret,
         };
         (self.read, self.exception) = (Read::Waiting(code), false);
-        station.relay.iter_mut().for_each(|relay| (relay.offered, relay.green) = (false, false));
-        station.switch_to_user(Turn { mode, ..Turn::default() }, scanner);
+        terminal.start_read(mode);
     }
 
     /// The first key in the look-ahead, which from now on counts as offered.
-    fn report(&mut self, station: &mut Station) -> Option<KeyReport> {
-        let (relay, keys) = (station.relay.as_mut()?, &station.register.look_ahead);
-        let (&key, sole) = (keys.front()?, keys.len() == 1);
-        if !std::mem::replace(&mut relay.offered, true) {
+    fn report(&mut self, terminal: &mut RelayedTerminal) -> Option<KeyReport> {
+        let offer = terminal.offer_key()?;
+        if offer.is_new {
             self.serial = self.serial.checked_add(1).unwrap_or(1);
         }
-        let question = sole && key == Key::Character('?');
         Some(KeyReport {
-            key,
-            question,
-            alone: relay.alone && sole,
+            key: offer.key,
+            question: terminal.has_lone_question(),
+            alone: offer.alone,
             urgent: false,
             serial: self.serial,
         })
     }
 
     /// Sends whatever has come due since the station last changed. It stops after one step.
-    pub fn step(&mut self, station: &mut Station, scanner: &mut Scanner) -> Option<Outcome> {
+    pub fn step(&mut self, terminal: &mut RelayedTerminal) -> Option<Outcome> {
         let (code, number, address) =
-            (frame::word(&self.control, 0), station.number as u16, self.address);
+            (frame::word(&self.control, 0), terminal.number() as u16, self.address);
         let sending = |frame| Some(Outcome { frames: vec![frame], event: None });
         let attention =
             |report: KeyReport| sending(Frame::attention(address, code, &report.encode(number)));
-        let relay = station.relay.as_mut().filter(|_| self.acknowledged)?;
+        if !self.acknowledged || !terminal.has_task() {
+            return None;
+        }
         if let Read::Waiting(command) = self.read {
             let good = |line: &Line| {
                 matches!(line, Line::Text { text, .. } if text.len() <= READ_BYTES)
                     || *line == Line::End
             };
-            if let Some(bad) = relay.line.take_if(|line| !good(line)) {
-                station.remark(if matches!(bad, Line::Spoiled(_) | Line::Restart) {
+            if let Some(bad) = terminal.take_line_if(|line| !good(line)) {
+                terminal.remark(if matches!(bad, Line::Spoiled(_) | Line::Restart) {
                     "SORRY. SAY AGAIN:"
                 } else {
                     "ERROR: LINE TOO LONG"
                 });
-                self.start_read(command, station, scanner);
+                self.start_read(command, terminal);
                 return Some(Outcome::default());
             }
-            if relay.line.is_some() || relay.urgent.contains(&Key::Interrupt) {
+            if terminal.finish_read() {
                 self.read = Read::Ready;
-                station.lock_keyboard(scanner);
                 return sending(Frame::command(command::DEVICE_END, address));
             }
         }
-        if let Some(key) = relay.urgent.pop_front() {
+        if let Some(key) = terminal.take_urgent_key() {
             self.exception |= code == 0 && key == Key::Interrupt && self.read == Read::None;
             let report = KeyReport { key, question: false, alone: false, urgent: true, serial: 0 };
             return if code == 0 { Some(Outcome::default()) } else { attention(report) };
         }
         let unoffered =
-            !relay.offered && self.read == Read::None && !station.register.look_ahead.is_empty();
-        let question = station.register.look_ahead == [Key::Character('?')];
+            !terminal.is_key_offered() && self.read == Read::None && terminal.has_keys();
+        let question = terminal.has_lone_question();
         // 3.4. A question mark does not wait for BUSY to clear, nor does any key under HOLD.
         self.exception |=
             unoffered && if question { code == 0 } else { self.write_busy && code != 0 };
-        if unoffered && code != 0 && (question || station.is_held() || !self.exception) {
+        if unoffered && code != 0 && (question || terminal.is_held() || !self.exception) {
             self.exception = false;
-            return attention(self.report(station)?);
+            return attention(self.report(terminal)?);
         }
-        if self.write_busy && station.waiting_output() == 0 {
+        if self.write_busy && terminal.waiting_output() == 0 {
             self.write_busy = false;
             return sending(Frame::command(command::DEVICE_END, address));
         }

@@ -1,9 +1,10 @@
 //! What each frame does, by the use of its address.
 
 use super::active::Active;
+use super::event::{Asker, Event, LinkId, Trouble};
 use super::frame::{ATTENTION_BYTES, Address, Call, Frame, Kind, attention, command, flag, word};
 use super::link::Use;
-use super::{Asker, Dataway, Event, LinkId, Trouble, end_task};
+use super::{Dataway, end_task};
 use crate::distributor::Distributor;
 use crate::identity::StationNumber;
 
@@ -99,7 +100,7 @@ impl Dataway {
                 if let Use::Passive(station) = purpose {
                     self.passives.remove(&station);
                     if frame.flags & flag::CUT_SHORT != 0 {
-                        distributor.with(station, |station, _| station.drop_keys());
+                        distributor.with_terminal(station, |terminal| terminal.drop_keys());
                     }
                     end_task(station, None, distributor);
                 }
@@ -113,7 +114,7 @@ impl Dataway {
                 let passive =
                     self.passives.get_mut(&station).expect("an address and its task end together");
                 let outcome = distributor
-                    .with_quietly(station, |it, scanner| passive.obey(frame, it, scanner, figures));
+                    .attend_terminal(station, |terminal| passive.obey(frame, terminal, figures));
                 let outcome = outcome.transpose()?.unwrap_or_default();
                 outcome.frames.into_iter().for_each(|frame| self.send(id, Some(station), frame));
                 self.events.extend(outcome.event);

@@ -2,9 +2,10 @@
 
 use serde::Serialize;
 
+use super::Dataway;
+use super::event::{Destination, Event, LinkId};
 use super::frame::{Address, Frame, Traced};
 use super::link::Use;
-use super::{Dataway, Destination, Event, LinkId};
 use crate::identity::StationNumber;
 
 #[derive(Debug, Serialize)]

@@ -2,10 +2,11 @@
 
 use std::time::Duration;
 
+use super::event::{LinkId, Trouble};
 use super::foreign::Foreign;
 use super::frame::{Frame, command};
 use super::link::Use;
-use super::{Dataway, LinkId, Trouble, end_task};
+use super::{Dataway, end_task};
 use crate::distributor::Distributor;
 
 impl Dataway {
@@ -43,7 +44,8 @@ impl Dataway {
     ) {
         if let Some(mut foreign) = self.foreigns.remove(&link) {
             let station = foreign.station;
-            distributor.with(station, |station, _| foreign.print_partial(Duration::MAX, station));
+            distributor
+                .with_terminal(station, |terminal| foreign.print_partial(Duration::MAX, terminal));
             self.foreign_links.remove(&station);
             end_task(
                 station,
@@ -65,7 +67,7 @@ impl Dataway {
     /// None if the link is closed, and its connection should be too.
     pub fn take_output(&mut self, id: LinkId, distributor: &mut Distributor) -> Option<Vec<u8>> {
         if let Some(foreign) = self.foreigns.get_mut(&id) {
-            distributor.with_quietly(foreign.station, |station, _| foreign.take_keys(station));
+            distributor.attend_terminal(foreign.station, |terminal| foreign.take_keys(terminal));
             return Some(std::mem::take(&mut foreign.output));
         }
         let link = self.links.get_mut(&id)?;
@@ -84,7 +86,7 @@ impl Dataway {
     pub fn wants_input(&self, link: LinkId, distributor: &Distributor) -> Option<bool> {
         match self.foreigns.get(&link) {
             Some(foreign) => {
-                Some(distributor.station(foreign.station).is_some_and(Foreign::has_room))
+                Some(distributor.waiting_output(foreign.station).is_some_and(Foreign::has_room))
             }
             None => self.links.get(&link).map(|_| true),
         }
@@ -98,8 +100,9 @@ impl Dataway {
     /// Anything wrong in the bytes closes this link, and no other.
     pub fn receive(&mut self, link: LinkId, bytes: &[u8], distributor: &mut Distributor) {
         if let Some(foreign) = self.foreigns.get_mut(&link) {
-            let due = distributor
-                .with(foreign.station, |station, _| foreign.receive(bytes, self.now, station));
+            let due = distributor.with_terminal(foreign.station, |terminal| {
+                foreign.receive(bytes, self.now, terminal)
+            });
             self.partials.extend(due.flatten().map(|at| (at, link)));
         } else if let Err(why) = self.receive_frames(link, bytes, distributor) {
             self.close(link, why, distributor);

@@ -25,8 +25,10 @@ impl Distributor {
         while !self.scanner.signals.is_full()
             && let Some(stalled) = self.stalled.pop_front()
         {
-            self.slots[stalled as usize - 1].iter_mut().for_each(|slot| slot.stalled = false);
-            self.with(stalled, |_, _| ());
+            if let Some(slot) = &mut self.slots[stalled as usize - 1] {
+                slot.stalled = false;
+            }
+            self.wake(stalled);
         }
         Some((number, signal))
     }
@@ -46,7 +48,7 @@ impl Distributor {
 
     /// `TL`. `TO` follows when the line is out; wait for that before the next.
     pub fn transmit_line(&mut self, station: StationNumber, text: &str, style: Style) {
-        self.with(station, |station, _| station.transmit_line(text, style));
+        self.with(station, |station, scanner| station.transmit_line(text, style, scanner));
     }
 
     pub fn is_transmitting(&self, station: StationNumber) -> bool {
@@ -64,7 +66,7 @@ impl Distributor {
     }
 
     pub fn last_key(&self, station: StationNumber) -> Option<Duration> {
-        self.slot(station)?.station.typing.last_key
+        self.slot(station)?.station.intake().last_key_at()
     }
 
     /// `BEEP`.

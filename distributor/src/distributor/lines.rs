@@ -4,7 +4,8 @@ use super::{Distributor, Slot};
 use crate::identity::{Kind, StationNumber};
 use crate::key::Key;
 use crate::paper::{LineState, Paper};
-use crate::station::{Scanner, Station};
+use crate::scanner::Scanner;
+use crate::station::Station;
 
 impl Distributor {
     /// Attaches a line to the lowest free station, and turns its terminal on.
@@ -31,16 +32,13 @@ impl Distributor {
         let slot =
             Slot { station, deadline: None, stalled: false, changed: false, for_dataway: false };
         self.slots[number as usize - 1] = Some(Box::new(slot));
-        self.with(number, |_, _| ());
+        self.wake(number);
         Some(number)
     }
 
     /// The line is gone. It must not name this station again.
     pub fn hang_up(&mut self, station: StationNumber) {
-        self.with(station, |station, _| {
-            station.line_attached = false;
-            station.power_off();
-        });
+        self.with(station, |station, _| station.hang_up());
     }
 
     /// Returns false if there is no room: keep the key, and offer it again once the station has
@@ -49,10 +47,10 @@ impl Distributor {
         let stalled = self.slot(station).is_some_and(|slot| slot.stalled);
         let taken = self.with(station, |station, scanner| {
             if stalled || scanner.signals.is_full() {
-                station.typing.stop_line(scanner.now);
+                station.intake_mut().stop(scanner.now);
                 return false;
             }
-            station.key(key, followed, scanner)
+            station.offer_key(key, followed, scanner)
         });
         taken.unwrap_or(true)
     }
@@ -60,20 +58,21 @@ impl Distributor {
     /// Whether a key that was turned back should be offered again now.
     pub fn may_resume(&self, station: StationNumber) -> bool {
         self.slot(station)
-            .is_some_and(|slot| !slot.stalled && slot.station.typing.may_resume(self.scanner.now))
+            .is_some_and(|slot| !slot.stalled && slot.station.intake().may_resume(self.scanner.now))
     }
 
     /// Says whether the line has more keys in hand. While it has, no turn mark is sent.
     pub fn set_receiving(&mut self, station: StationNumber, receiving: bool) {
-        if self.slot(station).is_some_and(|slot| slot.station.typing.receiving != receiving) {
+        if self.slot(station).is_some_and(|slot| slot.station.intake().is_receiving() != receiving)
+        {
             self.with(station, |station, scanner| {
-                station.typing.set_receiving(receiving, scanner.now)
+                station.intake_mut().set_receiving(receiving, scanner.now)
             });
         }
     }
 
     pub fn set_echo(&mut self, station: StationNumber, echo: bool) {
-        self.with(station, |station, _| station.echo = echo);
+        self.with(station, |station, _| station.set_echo(echo));
     }
 
     /// Sends a turn mark as soon as it is the user's turn with nothing typed, which may be now.
@@ -97,14 +96,16 @@ impl Distributor {
             return false;
         };
         let was_full = slot.station.is_out_of_paper();
-        paper.append(&mut slot.station.paper);
-        slot.station.paper.shrink_to(32);
-        was_full && self.with(station, |_, _| ()).is_some()
+        slot.station.take_paper(paper);
+        if was_full {
+            self.wake(station);
+        }
+        was_full
     }
 
     /// Whether the line's [`Keyboard`](crate::Keyboard) should be raw.
     pub fn is_raw(&self, station: StationNumber) -> bool {
-        self.station(station).is_some_and(Station::is_raw)
+        self.slot(station).is_some_and(|slot| slot.station.is_raw())
     }
 
     pub fn line_state(&self, station: StationNumber) -> LineState {

@@ -37,25 +37,16 @@ impl Distributor {
     /// A barred station shows as disabled. It takes no keys, and no new caller.
     pub fn set_barred(&mut self, station: StationNumber, barred: bool) {
         if barred {
-            self.barred.insert(station)
+            self.barred.insert(station);
         } else {
-            self.barred.remove(&station)
-        };
-        self.with(station, |station, _| station.set_barred(barred));
+            self.barred.remove(&station);
+        }
+        self.with(station, |station, scanner| station.set_barred(barred, scanner));
     }
 
     /// Returns false if the station has no console to go wrong.
     pub fn inject(&mut self, station: StationNumber, fault: Fault) -> bool {
-        let injected = self.with(station, |station, _| {
-            let console = station.console.as_mut().filter(|_| station.kind.has_wire())?;
-            match fault {
-                Fault::Parity => station.faults.spoil_next = true,
-                Fault::Lose => station.faults.lose_next = true,
-                Fault::Flip => console.lamps.green ^= true,
-            }
-            Some(())
-        });
-        injected.flatten().is_some()
+        self.with(station, |station, _| station.inject(fault)).unwrap_or(false)
     }
 
     pub fn stations_in_use(&self) -> usize {
@@ -86,7 +77,7 @@ impl Distributor {
     /// The last few signals, oldest first, of one station or of all.
     pub fn recent_signals(&self, station: Option<StationNumber>) -> Vec<SignalRecord> {
         let records = match station {
-            Some(station) => self.slot(station).map(|slot| &slot.station.recent),
+            Some(station) => self.slot(station).map(|slot| slot.station.recent_signals()),
             None => Some(&self.scanner.signals.recent),
         };
         records.into_iter().flatten().copied().collect()
@@ -100,7 +91,9 @@ impl Distributor {
     /// Summed over every call there has been.
     pub fn counters(&self) -> Counters {
         let mut sum = self.past_counters;
-        self.slots.iter().flatten().for_each(|slot| sum += slot.station.counters);
+        for slot in self.slots.iter().flatten() {
+            sum += slot.station.counters();
+        }
         sum
     }
 }

@@ -1,27 +1,25 @@
 //! One station's part in the monitor's calls.
 
-use super::{Scanner, Station};
+use super::Station;
 use crate::buffer::{Ink, Item};
-use crate::key::Key;
 use crate::paper::Style;
+use crate::scanner::Scanner;
 use crate::turn::{Mode, Turn};
 use crate::wire::{Code, Down, Up};
 
 impl Station {
-    pub fn is_live(&self) -> bool {
+    pub(super) fn is_live(&self) -> bool {
         self.register.on && !self.register.disabled
     }
 
     /// C27. At a GREEN station the line breaks into the typing, which is then retyped.
-    pub fn transmit_line(&mut self, text: &str, style: Style) {
+    pub fn transmit_line(&mut self, text: &str, style: Style, scanner: &Scanner) {
         if !self.is_live() {
             return;
         }
         if self.register.green || style == Style::Notice {
-            self.remark(text);
-            if self.is_green_elsewhere() && self.register.look_ahead.is_empty() {
-                self.offer_instead(Key::Retype);
-            }
+            self.remark(text, scanner);
+            self.ask_task_to_retype();
         } else if !self.discarding {
             self.buffer.push_line(text, style, Ink::Output);
         }
@@ -30,19 +28,18 @@ impl Station {
     }
 
     /// C28. The prompt comes with the turn, so that it can be retyped.
-    pub fn switch_to_user(&mut self, mut turn: Turn, scanner: &mut Scanner) {
+    pub fn switch_to_user(&mut self, turn: Turn, scanner: &mut Scanner) {
         if !self.is_live() {
             return;
         }
         self.select_lower_case();
-        self.register.line = Default::default();
-        (self.register.green, self.register.in_request) = (true, false);
-        (self.discarding, self.mark_owed, self.typing.doubtful) = (false, true, None);
-        self.typing.refusals_running = 0;
-        self.history.rewind();
-        self.typing.feed(turn.feed.take());
+        self.register.green = true;
+        self.register.in_request = false;
+        self.discarding = false;
+        self.mark_owed = true;
+        self.typing.feed(turn.feed);
         // A task has written its own prompt.
-        if self.relay.is_none() {
+        if !self.is_relayed() {
             self.buffer.push(Item::Margin);
         }
         self.buffer.push_text(&turn.prompt, Ink::Prompt);
@@ -52,12 +49,12 @@ impl Station {
             // .10
             None => self.ring(),
         }
-        self.turn = turn;
+        self.editor.begin_turn(turn.prompt, turn.mode);
     }
 
     pub fn lock_keyboard(&mut self, scanner: &mut Scanner) {
         if std::mem::take(&mut self.register.green) {
-            (self.register.line, self.typing.doubtful) = (Default::default(), None);
+            self.editor.abandon_line();
             self.typing.feed(None);
             self.order_now(Down::SwitchRed, scanner);
         }
@@ -96,13 +93,6 @@ impl Station {
         if self.powered {
             self.order_now(Down::TurnOn, scanner);
             self.wire.push_back(Up::On.into());
-        }
-    }
-
-    pub(super) fn toggle_discarding(&mut self) {
-        self.discarding ^= true;
-        if self.discarding {
-            self.buffer.drop_characters(|ink| matches!(ink, Ink::Output | Ink::Listing));
         }
     }
 }

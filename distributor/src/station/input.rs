@@ -1,13 +1,13 @@
 //! C25, the console input interrupt routine.
 
-use super::{Scanner, Station};
+use super::Station;
 use crate::buffer::Ink;
-use crate::identity::Kind;
-use crate::line::{BAD, History};
+use crate::editor::Editor;
+use crate::input_buffer::BAD;
 use crate::register::Register;
+use crate::scanner::Scanner;
 use crate::signal::{Request, Signal};
 use crate::tables::Case;
-use crate::turn::Turn;
 use crate::wire::{Code, Down, Received, Status, Up};
 
 impl Station {
@@ -71,7 +71,7 @@ impl Station {
     /// `echo` is what the typewriter printed, which differs if the wire spoiled it.
     fn normal(&mut self, character: char, echo: char, scanner: &mut Scanner) {
         match self.register.green {
-            true => self.typed(character, echo, scanner),
+            true => self.type_character(character, echo, scanner),
             // .05
             false => self.send(Down::NoOperation.into(), scanner),
         }
@@ -90,13 +90,9 @@ impl Station {
         // The memo stops at .23, a status request. We also let the user give up a half-typed line.
         self.lock_keyboard(scanner);
         self.buffer.drop_characters(|ink| ink != Ink::Notice);
-        (self.discarding, self.mark_owed) = (false, false);
-        if self.kind == Kind::Dataway {
-            // The far end knows where its carriage is, and returns it.
-            self.paper.clear();
-            self.buffer.forget_column();
-            self.cancelled = true;
-        }
+        self.discarding = false;
+        self.mark_owed = false;
+        self.cancel_distant_output();
         let request = self.typing.take_request();
         self.counters.interrupts += 1;
         // .16
@@ -128,9 +124,11 @@ impl Station {
         self.register =
             Register { disabled: true, barred: self.register.barred, ..Register::default() };
         self.buffer.clear();
-        self.typing.forget_keys();
-        (self.turn, self.history) = (Turn::default(), History::default());
-        (self.lines_in_transit, self.discarding, self.mark_owed) = (0, false, false);
+        self.forget_keys();
+        self.editor = Editor::default();
+        self.lines_in_transit = 0;
+        self.discarding = false;
+        self.mark_owed = false;
         self.signal(Signal::Off, scanner);
     }
 

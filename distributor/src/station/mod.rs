@@ -1,7 +1,11 @@
 //! One station: its register, its console, and the loop that stands in for the scanner.
 
+mod arrival;
 mod calls;
+mod controls;
+mod distant;
 mod editing;
+mod faults;
 mod input;
 mod output;
 mod relay;
@@ -11,81 +15,56 @@ mod typing;
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use rand::RngExt;
-use rand_chacha::ChaCha8Rng;
-
 use crate::buffer::Buffer;
 use crate::console::{Console, Lamps, Wire};
 use crate::counters::Counters;
+use crate::editor::Editor;
 use crate::identity::{Kind, StationNumber};
-use crate::line::History;
+use crate::intake::Intake;
+use crate::look_ahead::LookAhead;
 use crate::paper::{LineState, Paper};
 use crate::register::Register;
-use crate::settings::Settings;
-use crate::signal::{Line, Signal, SignalList, SignalRecord, remember};
+use crate::scanner::Scanner;
+use crate::signal::{Signal, SignalRecord, remember};
 use crate::snapshot::Snapshot;
-use crate::turn::Turn;
 use crate::wire::Up;
-pub use relay::Relay;
-pub use typing::Pace;
+use distant::Distant;
+pub use distant::DistantStation;
+use faults::Faults;
+use relay::Relay;
+pub use relay::RelayedTerminal;
 use typing::Typing;
 
 const TELETYPE_COLUMNS: usize = 72;
-const NARROWEST_PAPER: usize = 10;
 /// With this much paper not yet taken by the line, the last character is not "done".
 const PAPER_LIMIT: usize = 2048;
-/// One write's worth, since Ctrl-O and notices cannot overtake paper.
-const PAPER_LIMIT_FOR_A_LINK: usize = 132;
+/// A line that has taken the paper leaves no more room than this, so an idle station stays small.
+const PAPER_ROOM_KEPT: usize = 32;
 const SIGNALS_REMEMBERED: usize = 8;
 
-/// What all stations share.
-pub struct Scanner {
-    pub settings: Settings,
-    pub signals: SignalList,
-    pub now: Duration,
-    pub shut: bool,
-    pub noise: ChaCha8Rng,
-}
-
-impl Scanner {
-    fn is_noisy(&mut self) -> bool {
-        self.settings.noise > 0.0 && self.noise.random::<f64>() < self.settings.noise
-    }
-}
-
-#[derive(Default)]
-pub struct Faults {
-    pub spoil_next: bool,
-    pub lose_next: bool,
-    /// The user has asked for a cure, and no code is lost until it has worked.
-    curing: bool,
-}
-
 pub struct Station {
-    pub number: StationNumber,
-    pub kind: Kind,
-    pub register: Register,
+    number: StationNumber,
+    kind: Kind,
+    register: Register,
     /// None at a teletype.
-    pub console: Option<Console>,
-    pub wire: Wire,
+    console: Option<Console>,
+    wire: Wire,
     /// The terminal is switched on, and the host has not ended the call.
-    pub powered: bool,
-    pub line_attached: bool,
-    pub echo: bool,
-    pub faults: Faults,
-    pub paper: Vec<Paper>,
-    pub counters: Counters,
-    pub recent: VecDeque<SignalRecord>,
-    pub typing: Typing,
-    /// While a task on another computer has the terminal.
-    pub relay: Option<Box<Relay>>,
-    task_ended: Option<Line>,
-    /// At a station of kind `dataway`: an interrupt has dropped output, and the far end must too.
-    pub cancelled: bool,
+    powered: bool,
+    line_attached: bool,
+    echo: bool,
+    faults: Faults,
+    paper: Vec<Paper>,
+    counters: Counters,
+    recent: VecDeque<SignalRecord>,
+    typing: Typing,
+    intake: Intake,
+    look_ahead: LookAhead,
+    relay: Relay,
+    distant: Distant,
     /// Interrupts that the monitor has yet to take. Until it has, keys wait for the new prompt.
     interrupts_unheard: u32,
-    turn: Turn,
-    history: History,
+    editor: Editor,
     buffer: Buffer,
     /// Lines from `TL` that have not had their `TO`.
     lines_in_transit: u32,
@@ -119,12 +98,12 @@ impl Station {
             counters: Counters::default(),
             recent: VecDeque::new(),
             typing: Typing::default(),
-            relay: None,
-            task_ended: None,
-            cancelled: false,
+            intake: Intake::default(),
+            look_ahead: LookAhead::default(),
+            relay: Relay::default(),
+            distant: Distant::default(),
             interrupts_unheard: 0,
-            turn: Turn::default(),
-            history: History::default(),
+            editor: Editor::default(),
             buffer: Buffer::new(teletype, columns),
             lines_in_transit: 0,
             discarding: false,
@@ -134,24 +113,9 @@ impl Station {
         }
     }
 
-    /// One of kind `dataway`, with paper like its caller's.
-    pub fn distant(
-        number: StationNumber,
-        teletype: bool,
-        columns: usize,
-        scanner: &Scanner,
-    ) -> Self {
-        let mut station =
-            Self::new(number, if teletype { Kind::Teletype } else { Kind::Console }, scanner);
-        if !teletype {
-            station.buffer = Buffer::new(false, columns.max(NARROWEST_PAPER));
-        }
-        Self { kind: Kind::Dataway, ..station }
-    }
-
     /// Takes every interrupt that is due. Returns false if it had to stop for a full signal list.
     pub fn scan(&mut self, scanner: &mut Scanner) -> bool {
-        self.typing.keys_running = 0;
+        self.typing.keys_in_scan = 0;
         // Each step places one signal at most.
         while !scanner.signals.is_full() {
             if let Some(code) = self.wire.pop_front() {
@@ -163,7 +127,7 @@ impl Station {
                 self.output_interrupt(scanner);
             } else if !self.start_output(scanner)
                 && !self.report_task_end(scanner)
-                && !self.take_key(scanner)
+                && !self.type_next(scanner)
             {
                 self.mark_turn(scanner.now);
                 return true;
@@ -173,9 +137,13 @@ impl Station {
     }
 
     pub fn deadline(&self, scanner: &Scanner) -> Option<Duration> {
-        let done = (self.register.awaiting_done && self.line_free_at > scanner.now)
-            .then_some(self.line_free_at);
-        [done, self.typing.deadline(scanner.now)].into_iter().flatten().min()
+        let done = self.register.awaiting_done.then_some(self.line_free_at);
+        let [refusal, end_of_loss] = self.intake.deadlines();
+        [done, refusal, end_of_loss, self.typing.resting_until, self.editor.deadline()]
+            .into_iter()
+            .flatten()
+            .filter(|&at| at > scanner.now)
+            .min()
     }
 
     fn signal(&mut self, signal: Signal, scanner: &mut Scanner) {
@@ -184,7 +152,7 @@ impl Station {
     }
 
     fn mark_turn(&mut self, now: Duration) {
-        if self.mark_owed && !self.typing.is_losing_keys(now) && self.is_awaiting_user() {
+        if self.mark_owed && !self.intake.is_losing_keys(now) && self.is_awaiting_user() {
             self.mark_owed = false;
             self.paper.push(Paper::TurnMark);
         }
@@ -192,15 +160,15 @@ impl Station {
 
     fn is_awaiting_user(&self) -> bool {
         self.line_state() == LineState::Waiting
-            && self.register.look_ahead.is_empty()
-            && !self.typing.receiving
+            && self.look_ahead.is_empty()
+            && !self.intake.is_receiving()
     }
 
     /// The line has just asked for turn marks, and should get one if it is the user's turn now.
     pub fn ask_for_mark(&mut self) {
         self.paper.retain(|paper| *paper != Paper::TurnMark);
         self.mark_owed |=
-            (self.register.green || self.is_green_elsewhere()) && self.register.line.len() == 0;
+            (self.register.green || self.is_green_elsewhere()) && self.editor.is_empty();
     }
 
     pub fn line_state(&self) -> LineState {
@@ -209,7 +177,7 @@ impl Station {
             LineState::CutOff
         } else if (self.register.green || self.is_green_elsewhere())
             && sent
-            && !self.typing.has_whole_line()
+            && !self.has_whole_line()
             && self.interrupts_unheard == 0
         {
             LineState::Waiting
@@ -219,11 +187,40 @@ impl Station {
     }
 
     pub fn is_out_of_paper(&self) -> bool {
-        match self.kind {
-            Kind::Pseudo => false,
-            Kind::Dataway => self.paper.len() >= PAPER_LIMIT_FOR_A_LINK,
-            _ => self.paper.len() >= PAPER_LIMIT,
-        }
+        self.kind != Kind::Pseudo && self.paper.len() >= self.paper_limit()
+    }
+
+    pub fn has_paper(&self) -> bool {
+        !self.paper.is_empty()
+    }
+
+    /// Moves the station's paper to the end of `paper`.
+    pub fn take_paper(&mut self, paper: &mut Vec<Paper>) {
+        paper.append(&mut self.paper);
+        self.paper.shrink_to(PAPER_ROOM_KEPT);
+    }
+
+    pub fn set_echo(&mut self, echo: bool) {
+        self.echo = echo;
+    }
+
+    pub fn counters(&self) -> Counters {
+        self.counters
+    }
+
+    /// Counts a scan that had to stop for a full signal list.
+    pub fn count_stall(&mut self) {
+        self.counters.signal_list_full += 1;
+    }
+
+    pub fn recent_signals(&self) -> &VecDeque<SignalRecord> {
+        &self.recent
+    }
+
+    /// The line has gone, and the terminal with it.
+    pub fn hang_up(&mut self) {
+        self.line_attached = false;
+        self.power_off();
     }
 
     pub fn lamps(&self) -> Option<Lamps> {
@@ -239,7 +236,9 @@ impl Station {
 
     pub fn power_off(&mut self) {
         if std::mem::take(&mut self.powered) {
-            self.console.iter_mut().for_each(|console| *console = Console::default());
+            if let Some(console) = &mut self.console {
+                *console = Console::default();
+            }
             self.wire.push_back(Up::Off.into());
         }
     }
@@ -249,7 +248,7 @@ impl Station {
         !self.line_attached && self.is_cleaned_up()
     }
 
-    pub fn is_cleaned_up(&self) -> bool {
+    fn is_cleaned_up(&self) -> bool {
         self.wire.is_empty() && !self.register.on && !self.register.disabled
     }
 
@@ -258,8 +257,8 @@ impl Station {
             station: self.number,
             kind: Some(self.kind),
             register: self.register.words(self.number),
-            typed: self.register.line.len(),
-            look_ahead: self.register.look_ahead.len(),
+            typed: self.editor.len(),
+            look_ahead: self.look_ahead.len(),
             console: self.lamps(),
             counters: self.counters,
         }

@@ -2,11 +2,12 @@
 
 use std::time::Duration;
 
-use super::{Scanner, Station};
+use super::Station;
 use crate::buffer::{FEED, Ink, Item};
 use crate::console::Outcome;
 use crate::paper::Paper;
 use crate::register::Register;
+use crate::scanner::Scanner;
 use crate::signal::Signal;
 use crate::tables::{Case, key_for};
 use crate::wire::{Code, Down, Sent};
@@ -134,14 +135,6 @@ impl Station {
                 self.wire.extend(self.console.iter().map(|it| Code::status(it.status())))
             }
         }
-    }
-
-    fn loses_code(&mut self, scanner: &mut Scanner) -> bool {
-        let lost = self.kind.has_wire()
-            && !self.faults.curing
-            && (std::mem::take(&mut self.faults.lose_next) || scanner.is_noisy());
-        self.counters.codes_lost += u64::from(lost);
-        lost
     }
 
     fn print(&mut self, character: char, scanner: &Scanner) {

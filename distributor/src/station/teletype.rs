@@ -1,18 +1,10 @@
 //! TC25, the teletype input routine. There is no console, so RED and GREEN are only in the register.
 
-use super::{Scanner, Station};
-use crate::key::Key;
-use crate::line::BAD;
+use super::Station;
+use crate::input_buffer::BAD;
+use crate::scanner::Scanner;
 use crate::signal::Signal;
-use crate::wire::{Code, Received, Up};
-
-/// The teletype's look-up table.
-pub fn code_for(key: Key) -> Code {
-    match key {
-        Key::Character(character) => Code::Text(character.to_ascii_uppercase()),
-        _ => Up::for_key(key).map_or(Code::ILLEGAL, Code::from),
-    }
-}
+use crate::wire::{Received, Up};
 
 impl Station {
     pub(super) fn teletype_input(&mut self, received: Received, scanner: &mut Scanner) {
@@ -30,10 +22,10 @@ impl Station {
             }
             _ if !self.register.green => {}
             // .10
-            Received::Text('\t') => self.typed('\t', ' ', scanner),
-            Received::Text(character) => self.typed(character, character, scanner),
+            Received::Text('\t') => self.type_character('\t', ' ', scanner),
+            Received::Text(character) => self.type_character(character, character, scanner),
             Received::Signal(signal) => self.edit(signal, scanner),
-            _ => self.typed(BAD, '#', scanner),
+            _ => self.type_character(BAD, '#', scanner),
         }
     }
 }

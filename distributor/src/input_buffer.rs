@@ -1,15 +1,12 @@
-//! The line being typed, and the lines typed before it.
-
-use std::collections::VecDeque;
+//! The characters of the line being typed.
 
 use crate::signal::Line;
 
 /// Stands in the buffer for a character that arrived spoiled. No key types it.
 pub const BAD: char = '\0';
-const LINES_RECALLED: usize = 20;
 
 #[derive(Default)]
-pub struct LineBuffer {
+pub struct InputBuffer {
     text: String,
     length: usize,
     /// Characters typed past the limit. They are only counted, so that erasing them works.
@@ -18,7 +15,7 @@ pub struct LineBuffer {
     refused: Option<(usize, char)>,
 }
 
-impl LineBuffer {
+impl InputBuffer {
     pub fn text(&self) -> &str {
         &self.text
     }
@@ -53,6 +50,10 @@ impl LineBuffer {
         Some(character)
     }
 
+    pub fn clear(&mut self) {
+        *self = Self::default();
+    }
+
     pub fn last(&self) -> Option<char> {
         if self.excess > 0 { Some('#') } else { self.text.chars().next_back() }
     }
@@ -85,34 +86,5 @@ impl LineBuffer {
         } else {
             Line::Text { text: line.text, refused: line.refused }
         }
-    }
-}
-
-#[derive(Default)]
-pub struct History {
-    /// The newest is first.
-    lines: VecDeque<Box<str>>,
-    /// How many lines back the user has gone in this turn.
-    back: usize,
-}
-
-impl History {
-    pub fn remember(&mut self, text: &str) {
-        if !text.trim().is_empty() && self.lines.front().is_none_or(|last| **last != *text) {
-            self.lines.truncate(LINES_RECALLED - 1);
-            self.lines.push_front(text.into());
-        }
-    }
-
-    pub fn rewind(&mut self) {
-        self.back = 0;
-    }
-
-    /// The next line earlier or later; past the latest is an empty one.
-    pub fn recall(&mut self, earlier: bool) -> Option<String> {
-        let back = if earlier { self.back + 1 } else { self.back.checked_sub(1)? };
-        let line = if back == 0 { String::new() } else { self.lines.get(back - 1)?.to_string() };
-        self.back = back;
-        Some(line)
     }
 }

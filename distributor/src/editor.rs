@@ -1,0 +1,358 @@
+//! The line editor: storing, echoing, checking, erasing and recalling what the user types.
+
+use std::time::Duration;
+
+use crate::buffer::{Buffer, ECHO_LIMIT, Ink, Item};
+use crate::history::History;
+use crate::input_buffer::{BAD, InputBuffer};
+use crate::intake::ALONE;
+use crate::settings::Settings;
+use crate::signal::Line;
+use crate::tables::width;
+use crate::turn::Mode;
+use crate::wire::Up;
+
+const REFUSALS_BEFORE_HINT: u32 = 3;
+
+/// Where a key came from.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Source {
+    /// The user, with no other key just before it. Only such a key is checked.
+    Alone,
+    /// A paste, or the look-ahead.
+    #[default]
+    Together,
+    /// A command file.
+    Fed,
+}
+
+/// What the editor is lent for one key.
+pub struct Context<'a> {
+    pub settings: &'a Settings,
+    pub output: &'a mut Buffer,
+    /// The host echoes. If not, the terminal does so itself.
+    pub host_echoes: bool,
+    pub source: Source,
+    /// The editor sets this when it prompts again with nothing typed.
+    pub mark_owed: &'a mut bool,
+}
+
+/// What came of a key that is not a character.
+#[derive(Debug, PartialEq)]
+pub enum Edited {
+    /// The turn goes on.
+    Continued,
+    /// The station is dormant, and the key meant nothing.
+    Ignored,
+    /// The user has entered this line.
+    Entered(Line),
+    /// A control key has ended the turn.
+    Ended(Line),
+}
+
+/// The answer to a key that the checker would not have.
+#[derive(Debug, PartialEq)]
+pub struct Refusal {
+    /// It was a slip, and not a `?` that asked for the hint.
+    pub is_slip: bool,
+    pub hint: Option<String>,
+}
+
+/// The line being typed, its prompt, and the lines typed before it.
+#[derive(Default)]
+pub struct Editor {
+    prompt: String,
+    mode: Mode,
+    input: InputBuffer,
+    history: History,
+    /// A bad key, and when it will be known to have come alone.
+    doubtful: Option<(char, Duration)>,
+    refusals_in_a_row: u32,
+}
+
+impl Editor {
+    pub fn begin_turn(&mut self, prompt: String, mode: Mode) {
+        self.prompt = prompt;
+        self.mode = mode;
+        self.refusals_in_a_row = 0;
+        self.history.rewind();
+        self.abandon_line();
+    }
+
+    /// How many characters have been typed.
+    pub fn len(&self) -> usize {
+        self.input.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    pub fn abandon_line(&mut self) {
+        self.input.clear();
+        self.forget_doubtful_key();
+    }
+
+    /// Takes a character, which prints as `shown`. Returns a line if that wakes a dormant station.
+    #[inline]
+    pub fn type_character(
+        &mut self,
+        character: char,
+        shown: char,
+        now: Duration,
+        context: &mut Context,
+    ) -> Option<Line> {
+        if matches!(self.mode, Mode::Dormant) {
+            if matches!(character, ' ' | '$') {
+                self.input.clear();
+                return Some(Line::Text { text: String::new(), refused: None });
+            }
+        } else if context.source == Source::Alone && self.objects_to(character, context.settings) {
+            self.doubtful = Some((character, now + ALONE));
+        } else {
+            self.store(character, shown, context);
+        }
+        None
+    }
+
+    fn objects_to(&self, character: char, settings: &Settings) -> bool {
+        settings.key_check
+            && self.len() < settings.line_limit
+            && character != BAD
+            && !self.input.text().contains(BAD)
+            && !self.mode.accepts(|| format!("{}{character}", self.input.text()))
+    }
+
+    fn store(&mut self, character: char, shown: char, context: &mut Context) {
+        self.refusals_in_a_row = 0;
+        self.input.push(character, context.settings.line_limit);
+        if self.echoes(context) {
+            let shown = if self.is_secret() { '*' } else { shown };
+            context.output.push(Item::Character(shown, Ink::Echo));
+        }
+    }
+
+    /// When the doubtful key will be refused, if there is one.
+    pub fn deadline(&self) -> Option<Duration> {
+        self.doubtful.map(|(_, at)| at)
+    }
+
+    pub fn forget_doubtful_key(&mut self) {
+        self.doubtful = None;
+    }
+
+    /// Another key has followed the doubtful one, which was therefore part of a paste.
+    #[inline]
+    pub fn keep_doubtful_key(&mut self, context: &mut Context) {
+        if let Some((character, _)) = self.doubtful.take() {
+            self.store(character, character, context);
+        }
+    }
+
+    /// Refuses the doubtful key, once it is known to have come alone.
+    #[inline]
+    pub fn refuse_if_due(&mut self, now: Duration) -> Option<Refusal> {
+        let (character, _) = self.doubtful.take_if(|(_, at)| *at <= now)?;
+        let is_slip = character != '?';
+        if is_slip {
+            self.refusals_in_a_row += 1;
+            self.input.note_refusal(character);
+        }
+        let mut hint = None;
+        if !is_slip || self.refusals_in_a_row == REFUSALS_BEFORE_HINT {
+            self.refusals_in_a_row = 0;
+            hint = self.mode.hint(self.input.text());
+        }
+        Some(Refusal { is_slip, hint })
+    }
+
+    /// Prints the prompt and what has been typed, on a line of their own.
+    pub fn retype(&self, context: &mut Context) {
+        *context.mark_owed |= self.is_empty();
+        context.output.push(Item::Margin);
+        context.output.push_text(&self.prompt, Ink::Prompt);
+        if !matches!(self.mode, Mode::Silent) {
+            context.output.push_text(&self.input.shown(self.is_secret()), Ink::Echo);
+        }
+    }
+
+    /// Obeys a key that edits or ends the line.
+    pub fn edit(&mut self, key: Up, context: &mut Context) -> Edited {
+        self.refusals_in_a_row = 0;
+        if matches!(key, Up::Backspace | Up::EraseWord | Up::EraseLine) {
+            self.note_erasing(context.settings);
+        }
+        match key {
+            Up::Restart => {
+                self.input.clear();
+                return Edited::Ended(Line::Restart);
+            }
+            _ if matches!(self.mode, Mode::Dormant) => return Edited::Ignored,
+            Up::CarriageReturn | Up::Page => {
+                return Edited::Entered(self.end_line(key == Up::Page, context));
+            }
+            Up::End if self.is_empty() => {
+                self.input.clear();
+                return Edited::Ended(Line::End);
+            }
+            Up::Backspace => self.erase(context),
+            Up::EraseWord => self.erase_word(context),
+            Up::EraseLine => self.erase_line(context),
+            Up::Retype => self.retype(context),
+            Up::Earlier | Up::Later if !self.is_secret() => {
+                self.recall(key == Up::Earlier, context)
+            }
+            _ => {}
+        }
+        Edited::Continued
+    }
+
+    /// A terminal that echoes for itself has not seen a line that was typed for it.
+    fn echoes(&self, context: &Context) -> bool {
+        (context.host_echoes || context.source == Source::Fed) && !matches!(self.mode, Mode::Silent)
+    }
+
+    fn is_secret(&self) -> bool {
+        matches!(self.mode, Mode::Secret | Mode::Silent)
+    }
+
+    /// A user who erases has looked at the line, and so knows what is in it.
+    fn note_erasing(&mut self, settings: &Settings) {
+        if settings.question_refusals {
+            self.input.forget_refusal();
+        }
+    }
+
+    /// Takes back the last character (C25.60, and RUBOUT for a teletype).
+    fn erase(&mut self, context: &mut Context) {
+        if let Some(character) = self.input.pop()
+            && self.echoes(context)
+        {
+            context.output.rub_out(if self.is_secret() { 1 } else { width(character) });
+        }
+    }
+
+    fn erase_word(&mut self, context: &mut Context) {
+        if self.input.excess() > 0 {
+            // Past the limit the words are not known, so this erases back to the limit.
+            for _ in 0..self.input.excess().min(ECHO_LIMIT) {
+                self.erase(context);
+            }
+        } else {
+            self.erase_while(char::is_whitespace, context);
+            self.erase_while(|character| !character.is_whitespace(), context);
+        }
+    }
+
+    fn erase_while(&mut self, is_erased: impl Fn(char) -> bool, context: &mut Context) {
+        // What ran far past the limit is forgotten in one go, so that its echo is bounded.
+        if self.len() > 4 * self.input.text().len() {
+            self.input.clear();
+            self.retype(context);
+        }
+        while self.input.last().is_some_and(&is_erased) {
+            self.erase(context);
+        }
+    }
+
+    fn erase_line(&mut self, context: &mut Context) {
+        if context.output.is_teletype() && !self.is_empty() && context.host_echoes {
+            // On paper a fresh line is clearer than a row of backslashes (E.BUF).
+            self.input.clear();
+            self.retype(context);
+        }
+        self.erase_while(|_| true, context);
+    }
+
+    fn recall(&mut self, earlier: bool, context: &mut Context) {
+        let Some(text) = self.history.recall(earlier) else { return };
+        self.note_erasing(context.settings);
+        self.erase_line(context);
+        for character in text.chars() {
+            self.store(character, if character == '\t' { ' ' } else { character }, context);
+        }
+    }
+
+    /// Echoes the return or page, and takes the line (C25.65 and .66; PG1 and CR1 for a teletype).
+    fn end_line(&mut self, page: bool, context: &mut Context) -> Line {
+        if context.host_echoes || self.echoes(context) {
+            context.output.push_raw("\n", Ink::Echo);
+        } else {
+            context.output.push(Item::Returned);
+        }
+        if page {
+            context.output.push_raw("\x0c", Ink::Echo);
+        }
+        let line = self.input.take(self.is_secret());
+        if let Line::Text { text, .. } = &line
+            && !self.is_secret()
+        {
+            self.history.remember(text);
+        }
+        line
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Types `text` and then `keys` in a new turn. Returns what the last key did, and the echo.
+    fn turn(editor: &mut Editor, mode: Mode, text: &str, keys: &[Up]) -> (Edited, String) {
+        let mut output = Buffer::new(false, 80);
+        let mut context = Context {
+            settings: &Settings::default(),
+            output: &mut output,
+            host_echoes: true,
+            source: Source::Alone,
+            mark_owed: &mut false,
+        };
+        editor.begin_turn("> ".into(), mode);
+        for character in text.chars() {
+            editor.type_character(character, character, Duration::ZERO, &mut context);
+        }
+        let mut edited = Edited::Continued;
+        for &key in keys {
+            edited = editor.edit(key, &mut context);
+        }
+        let mut echo = String::new();
+        while let Some(Item::Character(character, _)) = output.peek() {
+            echo.push(character);
+            output.advance();
+        }
+        (edited, echo)
+    }
+
+    fn entered(text: &str) -> Edited {
+        Edited::Entered(Line::Text { text: text.into(), refused: None })
+    }
+
+    #[test]
+    fn erasing_a_word_takes_the_space_after_it_too() {
+        let typed = turn(&mut Editor::default(), Mode::Plain, "a b ", &[Up::EraseWord, Up::Page]);
+        assert_eq!(typed, (entered("a "), "a b \x08 \x08\x08 \x08\n\x0c".into()));
+    }
+
+    #[test]
+    fn a_secret_is_neither_shown_nor_recalled() {
+        let editor = &mut Editor::default();
+        turn(editor, Mode::Plain, "open", &[Up::CarriageReturn]);
+        assert_eq!(turn(editor, Mode::Secret, "key", &[Up::CarriageReturn]).1, "***\n");
+        assert_eq!(
+            turn(editor, Mode::Plain, "", &[Up::Earlier, Up::CarriageReturn]).0,
+            entered("open")
+        );
+    }
+
+    #[test]
+    fn a_bad_key_is_refused_only_once_it_is_known_to_be_alone() {
+        let editor = &mut Editor::default();
+        let mode = Mode::CheckedBy { accepts: |text| text == "1", hint: |_| "ENTER".into() };
+        assert_eq!(turn(editor, mode, "1?", &[]).1, "1");
+        assert_eq!(editor.refuse_if_due(Duration::ZERO), None);
+        assert_eq!(
+            editor.refuse_if_due(ALONE),
+            Some(Refusal { is_slip: false, hint: Some("ENTER".into()) })
+        );
+    }
+}

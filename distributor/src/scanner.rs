@@ -1,0 +1,36 @@
+//! What all stations share: the settings, the signal list, the time and the noise.
+
+use std::time::Duration;
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::settings::Settings;
+use crate::signal::SignalList;
+
+/// A station is lent this whenever it acts. It is named for the hardware that polled the consoles.
+pub struct Scanner {
+    pub settings: Settings,
+    pub signals: SignalList,
+    pub now: Duration,
+    /// No console may come on, from `SHUT` until `INIT`.
+    pub shut: bool,
+    noise: ChaCha8Rng,
+}
+
+impl Scanner {
+    pub fn new(settings: Settings) -> Self {
+        Self {
+            signals: SignalList::new(settings.signal_list),
+            noise: ChaCha8Rng::seed_from_u64(settings.seed),
+            now: Duration::ZERO,
+            shut: false,
+            settings,
+        }
+    }
+
+    /// Draws whether noise hits the code that is now on a wire.
+    pub fn is_noisy(&mut self) -> bool {
+        self.settings.noise > 0.0 && self.noise.random::<f64>() < self.settings.noise
+    }
+}

@@ -1,0 +1,46 @@
+//! The keys that act at once: interrupt, HOLD and READY, and Ctrl-O.
+
+use super::Station;
+use crate::buffer::Ink;
+use crate::wire::{Code, Up};
+
+impl Station {
+    pub fn interrupt(&mut self, abort: bool) {
+        self.forget_keys();
+        self.typing.count_key();
+        if !abort && self.interrupt_task() {
+            return;
+        }
+        self.typing.aborting |= abort;
+        self.faults.curing = true;
+        match &mut self.console {
+            Some(console) => console.interrupt(&mut self.wire),
+            None => self.wire.extend([Up::In, Up::Ready].map(Code::from)),
+        }
+    }
+
+    /// The monitor has taken an interrupt. If it prompted meanwhile, that turn is void.
+    pub fn hear_interrupt(&mut self) {
+        self.interrupts_unheard -= 1;
+        self.register.green = false;
+        self.mark_owed = false;
+    }
+
+    pub fn is_held(&self) -> bool {
+        self.console.as_ref().map_or(!self.register.ready, |console| console.lamps.hold)
+    }
+
+    pub fn set_hold(&mut self, hold: bool) {
+        match &mut self.console {
+            Some(console) => console.set_hold(hold, &mut self.wire),
+            None => self.wire.push_back(if hold { Up::Hold } else { Up::Ready }.into()),
+        }
+    }
+
+    pub(super) fn toggle_discarding(&mut self) {
+        self.discarding ^= true;
+        if self.discarding {
+            self.buffer.drop_characters(|ink| matches!(ink, Ink::Output | Ink::Listing));
+        }
+    }
+}
