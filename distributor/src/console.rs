@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use crate::key::Key;
 use crate::tables::{Case, key_for};
-use crate::wire::{Code, Down, Sent, Status, Up};
+use crate::wire::{Code, FromConsole, Sent, Status, ToConsole};
 
 /// The console's own four toggles.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -34,23 +34,28 @@ impl Console {
     /// A shift code goes first if the case changes. Returns the key's own code, for noise to spoil.
     pub fn strike(&mut self, key: Key, wire: &mut Wire) -> Code {
         let signal = match key {
-            Key::Character(' ') => Up::Space,
-            Key::Character('\t') => Up::Tab,
+            Key::Character(' ') => FromConsole::Space,
+            Key::Character('\t') => FromConsole::Tab,
             Key::Character(character) => {
                 let Some((number, case)) = key_for(character) else { return Code::Text(character) };
                 if std::mem::replace(&mut self.keyboard_case, case) != case {
                     wire.push_back(
-                        if case == Case::Upper { Up::Upshift } else { Up::Downshift }.into(),
+                        if case == Case::Upper {
+                            FromConsole::Upshift
+                        } else {
+                            FromConsole::Downshift
+                        }
+                        .into(),
                     );
                 }
                 return Code::key(number);
             }
-            _ => match Up::for_key(key) {
+            _ => match FromConsole::for_key(key) {
                 Some(signal) => signal,
                 None => return Code::ILLEGAL,
             },
         };
-        if matches!(signal, Up::CarriageReturn | Up::Page) {
+        if matches!(signal, FromConsole::CarriageReturn | FromConsole::Page) {
             self.lamps.green = false;
         }
         signal.into()
@@ -63,14 +68,17 @@ impl Console {
 
     pub fn set_hold(&mut self, hold: bool, wire: &mut Wire) {
         self.lamps.hold = hold;
-        match hold {
-            true => wire.push_back(Up::Hold.into()),
-            false => self.report_ready(wire),
+        if hold {
+            wire.push_back(FromConsole::Hold.into());
+        } else {
+            self.report_ready(wire);
         }
     }
 
     pub fn interrupt(&mut self, wire: &mut Wire) {
-        wire.push_back(if self.carriage_moving { Up::InAndHold } else { Up::In }.into());
+        wire.push_back(
+            if self.carriage_moving { FromConsole::InAndHold } else { FromConsole::In }.into(),
+        );
         if self.lamps.hold {
             self.set_hold(false, wire);
         }
@@ -85,7 +93,7 @@ impl Console {
 
     fn report_ready(&self, wire: &mut Wire) {
         if self.status().ready {
-            wire.push_back(Up::Ready.into());
+            wire.push_back(FromConsole::Ready.into());
         }
     }
 
@@ -95,60 +103,65 @@ impl Console {
     }
 
     /// Obeys a code. A status report is left to the caller, since the wire may lose it.
-    pub fn receive(&mut self, code: Code, wire: &mut Wire) -> Outcome {
+    pub fn receive(&mut self, code: Code, wire: &mut Wire) -> Reaction {
         let order = match code.sent() {
             Sent::Key(number) => {
-                return Outcome::Prints(self.printing_case.character(number).unwrap_or('#'));
+                return Reaction::Prints(self.printing_case.character(number).unwrap_or('#'));
             }
-            Sent::Text(character) => return Outcome::Prints(character),
+            Sent::Text(character) => return Reaction::Prints(character),
             Sent::Order(order) => order,
         };
         self.carriage_moving |= order.is_long_function();
         match order {
-            Down::Space => return Outcome::Prints(' '),
-            Down::Backspace => return Outcome::Prints('\x08'),
-            Down::Tab => return Outcome::Prints('\t'),
-            Down::Page => return Outcome::Prints('\x0c'),
-            Down::CarriageReturn => return Outcome::Prints('\n'),
-            Down::Return => return Outcome::Prints('\r'),
-            Down::Beep => return Outcome::Prints('\x07'),
-            Down::Upshift | Down::Downshift => {
-                self.printing_case = if order == Down::Upshift { Case::Upper } else { Case::Lower };
-                return Outcome::Nothing;
+            ToConsole::Space => return Reaction::Prints(' '),
+            ToConsole::Backspace => return Reaction::Prints('\x08'),
+            ToConsole::Tab => return Reaction::Prints('\t'),
+            ToConsole::Page => return Reaction::Prints('\x0c'),
+            ToConsole::CarriageReturn => return Reaction::Prints('\n'),
+            ToConsole::Return => return Reaction::Prints('\r'),
+            ToConsole::Beep => return Reaction::Prints('\x07'),
+            ToConsole::Upshift | ToConsole::Downshift => {
+                self.printing_case =
+                    if order == ToConsole::Upshift { Case::Upper } else { Case::Lower };
+                return Reaction::Nothing;
             }
-            Down::TurnOff => {
+            ToConsole::TurnOff => {
                 *self = Self::default();
-                wire.push_back(Up::Off.into());
-                return Outcome::Nothing;
+                wire.push_back(FromConsole::Off.into());
+                return Reaction::Nothing;
             }
-            Down::TurnOn => {
+            ToConsole::TurnOn => {
                 // It comes on with its carriage at rest, and says so when the line is next quiet.
-                (self.lamps.on, self.carriage_moving) = (true, true);
+                self.lamps.on = true;
+                self.carriage_moving = true;
             }
-            Down::NoOperation => {}
-            Down::SwitchRed => self.lamps.green = false,
-            Down::SwitchGreen => (self.lamps.green, self.lamps.in_request) = (true, false),
-            Down::LightIn => self.lamps.in_request = true,
-            Down::ClearIn => self.lamps.in_request = false,
+            ToConsole::NoOperation => {}
+            ToConsole::SwitchRed => self.lamps.green = false,
+            ToConsole::SwitchGreen => {
+                self.lamps.green = true;
+                self.lamps.in_request = false;
+            }
+            ToConsole::LightIn => self.lamps.in_request = true,
+            ToConsole::ClearIn => self.lamps.in_request = false,
         }
-        Outcome::Reports
+        Reaction::Reports
     }
 }
 
-pub enum Outcome {
+pub enum Reaction {
     Nothing,
     /// `\n` is a return and a feed.
     Prints(char),
     Reports,
 }
 
-impl Down {
+impl ToConsole {
     pub fn is_long_function(self) -> bool {
         matches!(self, Self::Tab | Self::Page | Self::CarriageReturn | Self::Return)
     }
 }
 
-impl Up {
+impl FromConsole {
     /// The code of a key that edits or ends a line.
     pub fn for_key(key: Key) -> Option<Self> {
         Some(match key {
@@ -172,7 +185,7 @@ impl Code {
     pub fn from_teletype(key: Key) -> Self {
         match key {
             Key::Character(character) => Self::Text(character.to_ascii_uppercase()),
-            _ => Up::for_key(key).map_or(Self::ILLEGAL, Self::from),
+            _ => FromConsole::for_key(key).map_or(Self::ILLEGAL, Self::from),
         }
     }
 }

@@ -2,15 +2,15 @@
 
 use std::time::Duration;
 
-use crate::buffer::{Buffer, ECHO_LIMIT, Ink, Item};
 use crate::history::History;
-use crate::input_buffer::{BAD, InputBuffer};
+use crate::input_buffer::{BAD_CHARACTER, InputBuffer};
 use crate::intake::ALONE;
+use crate::output_buffer::{ECHO_LIMIT, Ink, Item, OutputBuffer};
 use crate::settings::Settings;
 use crate::signal::Line;
 use crate::tables::width;
 use crate::turn::Mode;
-use crate::wire::Up;
+use crate::wire::FromConsole;
 
 const REFUSALS_BEFORE_HINT: u32 = 3;
 
@@ -29,7 +29,7 @@ pub enum Source {
 /// What the editor is lent for one key.
 pub struct Context<'a> {
     pub settings: &'a Settings,
-    pub output: &'a mut Buffer,
+    pub output: &'a mut OutputBuffer,
     /// The host echoes. If not, the terminal does so itself.
     pub host_echoes: bool,
     pub source: Source,
@@ -118,8 +118,8 @@ impl Editor {
     fn objects_to(&self, character: char, settings: &Settings) -> bool {
         settings.key_check
             && self.len() < settings.line_limit
-            && character != BAD
-            && !self.input.text().contains(BAD)
+            && character != BAD_CHARACTER
+            && !self.input.text().contains(BAD_CHARACTER)
             && !self.mode.accepts(|| format!("{}{character}", self.input.text()))
     }
 
@@ -177,30 +177,30 @@ impl Editor {
     }
 
     /// Obeys a key that edits or ends the line.
-    pub fn edit(&mut self, key: Up, context: &mut Context) -> Edited {
+    pub fn edit(&mut self, key: FromConsole, context: &mut Context) -> Edited {
         self.refusals_in_a_row = 0;
-        if matches!(key, Up::Backspace | Up::EraseWord | Up::EraseLine) {
+        if matches!(key, FromConsole::Backspace | FromConsole::EraseWord | FromConsole::EraseLine) {
             self.note_erasing(context.settings);
         }
         match key {
-            Up::Restart => {
+            FromConsole::Restart => {
                 self.input.clear();
                 return Edited::Ended(Line::Restart);
             }
             _ if matches!(self.mode, Mode::Dormant) => return Edited::Ignored,
-            Up::CarriageReturn | Up::Page => {
-                return Edited::Entered(self.end_line(key == Up::Page, context));
+            FromConsole::CarriageReturn | FromConsole::Page => {
+                return Edited::Entered(self.end_line(key == FromConsole::Page, context));
             }
-            Up::End if self.is_empty() => {
+            FromConsole::End if self.is_empty() => {
                 self.input.clear();
                 return Edited::Ended(Line::End);
             }
-            Up::Backspace => self.erase(context),
-            Up::EraseWord => self.erase_word(context),
-            Up::EraseLine => self.erase_line(context),
-            Up::Retype => self.retype(context),
-            Up::Earlier | Up::Later if !self.is_secret() => {
-                self.recall(key == Up::Earlier, context)
+            FromConsole::Backspace => self.erase(context),
+            FromConsole::EraseWord => self.erase_word(context),
+            FromConsole::EraseLine => self.erase_line(context),
+            FromConsole::Retype => self.retype(context),
+            FromConsole::Earlier | FromConsole::Later if !self.is_secret() => {
+                self.recall(key == FromConsole::Earlier, context)
             }
             _ => {}
         }
@@ -298,8 +298,8 @@ mod tests {
     use super::*;
 
     /// Types `text` and then `keys` in a new turn. Returns what the last key did, and the echo.
-    fn turn(editor: &mut Editor, mode: Mode, text: &str, keys: &[Up]) -> (Edited, String) {
-        let mut output = Buffer::new(false, 80);
+    fn turn(editor: &mut Editor, mode: Mode, text: &str, keys: &[FromConsole]) -> (Edited, String) {
+        let mut output = OutputBuffer::new(false, 80);
         let mut context = Context {
             settings: &Settings::default(),
             output: &mut output,
@@ -329,17 +329,22 @@ mod tests {
 
     #[test]
     fn erasing_a_word_takes_the_space_after_it_too() {
-        let typed = turn(&mut Editor::default(), Mode::Plain, "a b ", &[Up::EraseWord, Up::Page]);
+        let typed = turn(
+            &mut Editor::default(),
+            Mode::Plain,
+            "a b ",
+            &[FromConsole::EraseWord, FromConsole::Page],
+        );
         assert_eq!(typed, (entered("a "), "a b \x08 \x08\x08 \x08\n\x0c".into()));
     }
 
     #[test]
     fn a_secret_is_neither_shown_nor_recalled() {
         let editor = &mut Editor::default();
-        turn(editor, Mode::Plain, "open", &[Up::CarriageReturn]);
-        assert_eq!(turn(editor, Mode::Secret, "key", &[Up::CarriageReturn]).1, "***\n");
+        turn(editor, Mode::Plain, "open", &[FromConsole::CarriageReturn]);
+        assert_eq!(turn(editor, Mode::Secret, "key", &[FromConsole::CarriageReturn]).1, "***\n");
         assert_eq!(
-            turn(editor, Mode::Plain, "", &[Up::Earlier, Up::CarriageReturn]).0,
+            turn(editor, Mode::Plain, "", &[FromConsole::Earlier, FromConsole::CarriageReturn]).0,
             entered("open")
         );
     }

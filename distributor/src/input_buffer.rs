@@ -3,7 +3,7 @@
 use crate::signal::Line;
 
 /// Stands in the buffer for a character that arrived spoiled. No key types it.
-pub const BAD: char = '\0';
+pub const BAD_CHARACTER: char = '\0';
 
 #[derive(Default)]
 pub struct InputBuffer {
@@ -69,7 +69,7 @@ impl InputBuffer {
     /// As it should be seen: `#` for a bad character, and `*` for each other if it is secret.
     pub fn shown(&self, secret: bool) -> String {
         let show = |character| match character {
-            BAD => '#',
+            BAD_CHARACTER => '#',
             _ if secret => '*',
             '\t' => ' ',
             _ => character,
@@ -81,7 +81,7 @@ impl InputBuffer {
         let line = std::mem::take(self);
         if line.excess > 0 {
             Line::TooLong
-        } else if line.text.contains(BAD) {
+        } else if line.text.contains(BAD_CHARACTER) {
             Line::Spoiled(line.shown(secret))
         } else {
             Line::Text { text: line.text, refused: line.refused }

@@ -84,9 +84,10 @@ impl Key {
     pub(crate) fn from_character(character: char) -> Self {
         let coded =
             CODES.iter().find(|(code, _)| char::from(*code) == character).map(|&(_, key)| key);
-        match character.is_control() {
-            true => coded.or_else(|| Self::control(character as u8)).unwrap_or(Self::Garbled),
-            false => Self::Character(character),
+        if character.is_control() {
+            coded.or_else(|| Self::control(character as u8)).unwrap_or(Self::Garbled)
+        } else {
+            Self::Character(character)
         }
     }
 }

@@ -83,15 +83,15 @@ impl Keyboard {
                 self.garble(&bytes[..length.into()], keys);
             }
             match (self.state, byte) {
-                (State::Utf8 { bytes, length }, _) => self.utf8(bytes, length, byte, keys),
+                (State::Utf8 { bytes, length }, _) => self.decode_utf8(bytes, length, byte, keys),
                 (State::String { length: ..LONGEST_SEQUENCE }, _) | (_, ..0x80) => {
-                    keys.extend(self.byte(byte))
+                    keys.extend(self.decode_byte(byte))
                 }
                 _ if self.raw => {
                     self.state = State::Ground;
                     keys.extend([Key::Byte(byte)]);
                 }
-                _ => self.utf8([0; 4], 0, byte, keys),
+                _ => self.decode_utf8([0; 4], 0, byte, keys),
             }
         }
     }
@@ -104,7 +104,7 @@ impl Keyboard {
         }
     }
 
-    fn byte(&mut self, byte: u8) -> Option<Key> {
+    fn decode_byte(&mut self, byte: u8) -> Option<Key> {
         // Telnet pads a return with a NUL, which is no key even to a host that takes them.
         if byte == 0 && (!self.raw || matches!(self.state, State::Returned)) {
             return None;
@@ -144,7 +144,13 @@ impl Keyboard {
         None
     }
 
-    fn utf8(&mut self, mut bytes: [u8; 4], length: u8, byte: u8, keys: &mut impl Extend<Key>) {
+    fn decode_utf8(
+        &mut self,
+        mut bytes: [u8; 4],
+        length: u8,
+        byte: u8,
+        keys: &mut impl Extend<Key>,
+    ) {
         bytes[usize::from(length)] = byte;
         let so_far = &bytes[..=usize::from(length)];
         self.state = State::Ground;

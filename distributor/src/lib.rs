@@ -4,7 +4,6 @@
 //! with calls. There is no I/O here and no clock: a time is a `Duration` since the host started.
 //! Comments such as `C25.80` are the memo's labels, which `docs/distributor.md` maps to the code.
 
-mod buffer;
 mod console;
 mod counters;
 pub mod dataway;
@@ -18,6 +17,7 @@ mod intake;
 mod key;
 mod keyboard;
 mod look_ahead;
+mod output_buffer;
 mod paper;
 mod raw_byte;
 mod register;

@@ -31,7 +31,7 @@ pub struct Register {
     pub stack: Option<Code>,
 }
 
-enum Shown {
+enum Wording {
     Flag,
     Inverse,
     /// The words for 0 and 1.
@@ -43,28 +43,28 @@ struct Toggle {
     word: usize,
     /// Counted from the left of 36, as on the PDP-6.
     bit: u32,
-    shown: Shown,
+    wording: Wording,
     read: fn(&Register) -> bool,
 }
 
 const T75: usize = 0;
 const T76: usize = 1;
-const CASES: Shown = Shown::Either("LOWER", "UPPER");
+const CASES: Wording = Wording::Either("LOWER", "UPPER");
 
 #[rustfmt::skip]
 mod toggles {
-    use super::{CASES, Case, Shown, T75, T76, Toggle};
+    use super::{CASES, Case, Wording, T75, T76, Toggle};
 
-    pub const ON: Toggle            = Toggle { name: "on",            word: T75, bit: 17, shown: Shown::Flag,                    read: |it| it.on };
-    pub const DISABLED: Toggle      = Toggle { name: "enabled",       word: T75, bit: 0,  shown: Shown::Inverse,                 read: |it| it.disabled || it.barred };
-    pub const GREEN: Toggle         = Toggle { name: "light",         word: T75, bit: 14, shown: Shown::Either("RED", "GREEN"),  read: |it| it.green };
-    pub const READY: Toggle         = Toggle { name: "flow",          word: T75, bit: 15, shown: Shown::Either("HOLD", "READY"), read: |it| it.ready };
-    pub const IN_REQUEST: Toggle    = Toggle { name: "in_request",    word: T75, bit: 16, shown: Shown::Flag,                    read: |it| it.in_request };
-    const UPPER_TABLE: Toggle       = Toggle { name: "case",          word: T76, bit: 27, shown: CASES,                          read: |it| it.table == Case::Upper };
-    const UPPER_OUTPUT: Toggle      = Toggle { name: "output_case",   word: T76, bit: 2,  shown: CASES,                          read: |it| it.last_output == Case::Upper };
-    const TRANSMITTING: Toggle      = Toggle { name: "transmitting",  word: T76, bit: 0,  shown: Shown::Flag,                    read: |it| it.transmitting };
-    const AWAITING_DONE: Toggle     = Toggle { name: "awaiting_done", word: T76, bit: 1,  shown: Shown::Flag,                    read: |it| it.awaiting_done };
-    const STACKED: Toggle           = Toggle { name: "stacked",       word: T76, bit: 9,  shown: Shown::Flag,                    read: |it| it.stack.is_some() };
+    pub const ON: Toggle            = Toggle { name: "on",            word: T75, bit: 17, wording: Wording::Flag,                    read: |register| register.on };
+    pub const DISABLED: Toggle      = Toggle { name: "enabled",       word: T75, bit: 0,  wording: Wording::Inverse,                 read: |register| register.disabled || register.barred };
+    pub const GREEN: Toggle         = Toggle { name: "light",         word: T75, bit: 14, wording: Wording::Either("RED", "GREEN"),  read: |register| register.green };
+    pub const READY: Toggle         = Toggle { name: "flow",          word: T75, bit: 15, wording: Wording::Either("HOLD", "READY"), read: |register| register.ready };
+    pub const IN_REQUEST: Toggle    = Toggle { name: "in_request",    word: T75, bit: 16, wording: Wording::Flag,                    read: |register| register.in_request };
+    const UPPER_TABLE: Toggle       = Toggle { name: "case",          word: T76, bit: 27, wording: CASES,                          read: |register| register.table == Case::Upper };
+    const UPPER_OUTPUT: Toggle      = Toggle { name: "output_case",   word: T76, bit: 2,  wording: CASES,                          read: |register| register.last_output == Case::Upper };
+    const TRANSMITTING: Toggle      = Toggle { name: "transmitting",  word: T76, bit: 0,  wording: Wording::Flag,                    read: |register| register.transmitting };
+    const AWAITING_DONE: Toggle     = Toggle { name: "awaiting_done", word: T76, bit: 1,  wording: Wording::Flag,                    read: |register| register.awaiting_done };
+    const STACKED: Toggle           = Toggle { name: "stacked",       word: T76, bit: 9,  wording: Wording::Flag,                    read: |register| register.stack.is_some() };
 
     pub const ALL: [Toggle; 10] =
         [ON, DISABLED, GREEN, READY, IN_REQUEST, UPPER_TABLE, UPPER_OUTPUT, TRANSMITTING, AWAITING_DONE, STACKED];
@@ -120,7 +120,7 @@ impl Words {
     /// The toggle of this name, as a flag: GREEN, READY and UPPER are true.
     pub fn bit(&self, name: &str) -> Option<bool> {
         let toggle = toggles::ALL.iter().find(|toggle| toggle.name == name)?;
-        Some(self.is_set(toggle) != matches!(toggle.shown, Shown::Inverse))
+        Some(self.is_set(toggle) != matches!(toggle.wording, Wording::Inverse))
     }
 
     fn is_set(&self, toggle: &Toggle) -> bool {
@@ -133,10 +133,10 @@ impl Serialize for Words {
         let mut map = serializer.serialize_map(None)?;
         for toggle in &toggles::ALL {
             let set = self.is_set(toggle);
-            match toggle.shown {
-                Shown::Flag => map.serialize_entry(toggle.name, &set)?,
-                Shown::Inverse => map.serialize_entry(toggle.name, &!set)?,
-                Shown::Either(zero, one) => {
+            match toggle.wording {
+                Wording::Flag => map.serialize_entry(toggle.name, &set)?,
+                Wording::Inverse => map.serialize_entry(toggle.name, &!set)?,
+                Wording::Either(zero, one) => {
                     map.serialize_entry(toggle.name, if set { one } else { zero })?
                 }
             }

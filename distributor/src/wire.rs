@@ -24,7 +24,7 @@ pub enum Code {
 
 /// From the console.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Up {
+pub enum FromConsole {
     On,
     Off,
     Hold,
@@ -50,7 +50,7 @@ pub enum Up {
 
 /// To the console. Each from `TurnOn` on, but for `TurnOff`, also asks for its status.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Down {
+pub enum ToConsole {
     Upshift,
     Downshift,
     Space,
@@ -84,7 +84,7 @@ pub struct Status {
 pub enum Received {
     Key(u8),
     Text(char),
-    Signal(Up),
+    Signal(FromConsole),
     Status(Status),
     /// The data bits, if it was a key.
     BadParity(Option<u8>),
@@ -94,7 +94,7 @@ pub enum Received {
 pub enum Sent {
     Key(u8),
     Text(char),
-    Order(Down),
+    Order(ToConsole),
 }
 
 impl Code {
@@ -123,8 +123,8 @@ impl Code {
 
     /// As the distributor reads it.
     pub fn received(self) -> Received {
-        use Up::*;
-        const SIGNALS: [Up; 20] = [
+        use FromConsole::*;
+        const SIGNALS: [FromConsole; 20] = [
             On,
             Off,
             Hold,
@@ -169,10 +169,10 @@ impl Code {
 
     /// As the console reads it.
     pub fn sent(self) -> Sent {
-        use Down::*;
-        const FUNCTIONS: [Down; 9] =
+        use ToConsole::*;
+        const FUNCTIONS: [ToConsole; 9] =
             [Upshift, Downshift, Space, Backspace, Tab, Page, CarriageReturn, Return, Beep];
-        const TOGGLES: [Down; 7] =
+        const TOGGLES: [ToConsole; 7] =
             [TurnOn, TurnOff, NoOperation, SwitchRed, SwitchGreen, LightIn, ClearIn];
         match self {
             Self::Text(character) => Sent::Text(character),
@@ -185,14 +185,14 @@ impl Code {
     }
 }
 
-impl From<Up> for Code {
-    fn from(signal: Up) -> Self {
+impl From<FromConsole> for Code {
+    fn from(signal: FromConsole) -> Self {
         Self::framed(CONTROL | signal as u8)
     }
 }
 
-impl From<Down> for Code {
-    fn from(order: Down) -> Self {
+impl From<ToConsole> for Code {
+    fn from(order: ToConsole) -> Self {
         Self::framed(CONTROL | order as u8)
     }
 }
@@ -203,8 +203,8 @@ mod tests {
 
     #[test]
     fn the_two_known_codes_are_as_the_memo_has_them() {
-        assert_eq!(Code::from(Down::TurnOff), Code::Frame(0o271));
-        assert_eq!(Code::from(Down::TurnOn), Code::Frame(0o370));
+        assert_eq!(Code::from(ToConsole::TurnOff), Code::Frame(0o271));
+        assert_eq!(Code::from(ToConsole::TurnOn), Code::Frame(0o370));
     }
 
     #[test]

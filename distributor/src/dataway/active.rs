@@ -1,9 +1,9 @@
-//! The active role, of the report's section 4: one of our stations, with its terminal elsewhere.
+//! The active role: one of our stations, with its terminal elsewhere (the report's section 4).
 
 use std::collections::VecDeque;
 
-use super::event::{LinkId, Trouble};
-use super::frame::{Address, Frame, KeyReport, Kind, WRITE_BYTES, command, flag, status};
+use super::event::{CloseReason, LinkId};
+use super::frame::{Address, Frame, FrameKind, KeyReport, WRITE_BYTES, command, flag, status};
 use crate::intake::Pace;
 use crate::paper::Paper;
 use crate::station::DistantStation;
@@ -12,7 +12,7 @@ const MOST_KEYS: usize = 64;
 
 pub struct Active {
     /// None once the link has gone.
-    pub line: Option<(LinkId, Address)>,
+    pub route: Option<(LinkId, Address)>,
     pub user: String,
     /// The file request that is out. In the report's second stall, this shared one status word with
     /// the writes, and a message overwrote it. Here neither can reach the other's state.
@@ -49,9 +49,9 @@ enum Write {
 }
 
 impl Active {
-    pub fn new(line: (LinkId, Address), user: String) -> Self {
+    pub fn new(route: (LinkId, Address), user: String) -> Self {
         Self {
-            line: Some(line),
+            route: Some(route),
             user,
             request: None,
             answer_is_late: false,
@@ -76,15 +76,17 @@ impl Active {
     }
 
     pub fn abort(&mut self) {
-        (self.aborted, self.write) = (true, Write::None);
+        self.aborted = true;
+        self.write = Write::None;
     }
 
-    pub fn key(&mut self, report: &[u8]) -> Result<(), Trouble> {
+    pub fn key(&mut self, report: &[u8]) -> Result<(), CloseReason> {
         if self.keys.len() == MOST_KEYS {
             return Err("IT SENT KEYS WITHOUT WAITING FOR THEM TO BE TAKEN");
         }
         let report = KeyReport::decode(report);
-        self.last_serial = report.filter(|it| !it.urgent).map(|it| it.serial).or(self.last_serial);
+        self.last_serial =
+            report.filter(|report| !report.urgent).map(|report| report.serial).or(self.last_serial);
         self.keys.extend(report);
         Ok(())
     }
@@ -97,7 +99,7 @@ impl Active {
     }
 
     /// Returns the frame to send in answer, if there is one.
-    pub fn status(&mut self, frame: &Frame) -> Result<Option<Frame>, Trouble> {
+    pub fn status(&mut self, frame: &Frame) -> Result<Option<Frame>, CloseReason> {
         let mut answer = None;
         self.write = match (std::mem::replace(&mut self.write, Write::None), frame.code) {
             (Write::Sent(write), command::WRITE) if frame.flags & status::BUSY != 0 => {
@@ -162,7 +164,7 @@ impl Active {
         if self.paper.is_empty() {
             self.paper.extend(station.take_paper());
         }
-        let Some((_, address)) = self.line.filter(|_| !self.aborted) else {
+        let Some((_, address)) = self.route.filter(|_| !self.aborted) else {
             self.paper.clear();
             return Vec::new();
         };
@@ -173,7 +175,7 @@ impl Active {
             Write::None | Write::Busy(_) | Write::Again(_)
                 if std::mem::take(&mut self.cancel_due) =>
             {
-                Some(Frame::new(Kind::Command, command::WRITE, address, flag::CANCEL, []))
+                Some(Frame::new(FrameKind::Command, command::WRITE, address, flag::CANCEL, []))
             }
             Write::Again(write) => Some(write),
             Write::None => self.next_write(address).or_else(|| {
@@ -190,12 +192,13 @@ impl Active {
         if let Some(write) = write {
             frames.push(Frame { flags: write.flags | green, ..write.clone() });
             self.write = Write::Sent(write);
-            // 4.1: after the greeting, a clear starts the input. Serial 0 flushes nothing.
-            self.clear_due =
-                self.clear_due.or((!std::mem::replace(&mut self.started, true)).then_some(0));
+            // After the greeting, a clear starts the input (section 4.1). Serial 0 flushes nothing.
+            if !std::mem::replace(&mut self.started, true) {
+                self.clear_due.get_or_insert(0);
+            }
         }
         frames.extend(self.clear_due.take().map(|serial| {
-            Frame::new(Kind::Command, command::CLEAR_LOOK_AHEAD, address, green, [serial])
+            Frame::new(FrameKind::Command, command::CLEAR_LOOK_AHEAD, address, green, [serial])
         }));
         if !frames.is_empty() {
             self.said_green = green != 0;
@@ -208,8 +211,9 @@ impl Active {
         let room = if typed && std::mem::take(&mut self.first_echo) { 1 } else { WRITE_BYTES };
         let mut text = String::new();
         let fits = |text: &str, next: &Paper| {
-            next.character().is_some_and(|it| text.is_empty() || text.len() + it.len_utf8() <= room)
-                && matches!(next, Paper::Typed(_)) == typed
+            next.character().is_some_and(|character| {
+                text.is_empty() || text.len() + character.len_utf8() <= room
+            }) && matches!(next, Paper::Typed(_)) == typed
         };
         while let Some(next) = self.paper.pop_front_if(|next| fits(&text, next)) {
             text.extend(next.character());
@@ -221,13 +225,14 @@ impl Active {
             .is_some();
         let flags = if typed { flag::TYPED } else { 0 } | if marked { flag::MARK } else { 0 };
         (marked || !text.is_empty())
-            .then(|| Frame::new(Kind::Command, command::WRITE, address, flags, text))
+            .then(|| Frame::new(FrameKind::Command, command::WRITE, address, flags, text))
     }
 
     pub fn end_of_task(&self) -> Option<Frame> {
         let flags = if self.ends_well { 0 } else { flag::CUT_SHORT };
-        self.line
-            .map(|(_, address)| Frame::new(Kind::Command, command::END_OF_TASK, address, flags, []))
+        self.route.map(|(_, address)| {
+            Frame::new(FrameKind::Command, command::END_OF_TASK, address, flags, [])
+        })
     }
 
     /// Whether nothing more is to be written, given whether the station still has paper.

@@ -1,16 +1,16 @@
 //! What the monitor asks of the Dataway: tasks to start and end, and file requests to carry.
 
 use super::event::{Asker, Destination, Errand, Event};
-use super::foreign::Foreign;
 use super::frame::{Call, Frame, attention};
-use super::link::{LONGEST_MESSAGE, Use};
+use super::link::{LONGEST_MESSAGE, Purpose};
 use super::passive::Passive;
+use super::telnet_call::TelnetCall;
 use super::{CALLERS_DISC_IS_SLOW, Dataway, end_task};
 use crate::distributor::Distributor;
 use crate::identity::StationNumber;
 
 impl Dataway {
-    /// Hands the station's terminal to a task. The monitor hears [`Line::TaskEnded`] at its end.
+    /// Hands the station's terminal to a task. The monitor hears [`TaskEnded`](crate::Line::TaskEnded) at its end.
     /// `foreign` says that the entry is a plain telnet host.
     pub fn dial(
         &mut self,
@@ -29,13 +29,14 @@ impl Dataway {
         };
         if foreign {
             self.last_link += 1;
-            self.foreigns.insert(self.last_link, Foreign::new(station));
-            self.foreign_links.insert(station, self.last_link);
+            self.telnet_calls.insert(self.last_link, TelnetCall::new(station));
+            self.telnet_links.insert(station, self.last_link);
             return self
                 .events
                 .push_back(Event::Connect(self.last_link, Destination::Digit(digit)));
         }
-        let Some((link, address)) = self.allocate(Destination::Digit(digit), Use::Passive(station))
+        let Some((link, address)) =
+            self.allocate(Destination::Digit(digit), Purpose::Passive(station))
         else {
             return end_task(station, Some("THE LINK HAS NO FREE ADDRESS".into()), distributor);
         };
@@ -51,13 +52,13 @@ impl Dataway {
     /// 3.5: takes the terminal back at once, and leaves the task to end by itself.
     pub fn abort(&mut self, station: StationNumber, distributor: &mut Distributor) {
         distributor.with_terminal(station, |terminal| terminal.end_task(None));
-        if let Some(link) = self.foreign_links.remove(&station) {
-            self.foreigns.remove(&link);
+        if let Some(link) = self.telnet_links.remove(&station) {
+            self.telnet_calls.remove(&link);
             self.events.push_back(Event::Changed(link));
         }
         if let Some(Passive { link, address, user, .. }) = self.passives.remove(&station) {
             self.send(link, Some(station), Frame::attention(address, attention::ABORT, &[]));
-            self.on_link(link, |link| link.addresses.insert(address, Use::Draining { user }));
+            self.on_link(link, |link| link.addresses.insert(address, Purpose::Draining { user }));
             self.await_at(link, address);
         }
     }
@@ -67,14 +68,14 @@ impl Dataway {
         self.links
             .values()
             .flat_map(|link| link.addresses.values())
-            .any(|it| matches!(it, Use::Draining { .. }))
+            .any(|purpose| matches!(purpose, Purpose::Draining { .. }))
     }
 
     /// The user's account is gone. From now on their tasks' requests come with an empty name.
     pub fn disown(&mut self, user: &str) {
         let addresses = self.links.values_mut().flat_map(|link| link.addresses.values_mut());
         let draining = addresses.filter_map(|purpose| match purpose {
-            Use::Draining { user } => Some(user),
+            Purpose::Draining { user } => Some(user),
             _ => None,
         });
         for name in draining.chain(self.passives.values_mut().map(|passive| &mut passive.user)) {
@@ -86,7 +87,9 @@ impl Dataway {
 
     /// The user at a station of kind `dataway` has asked to leave.
     pub fn end_well(&mut self, station: StationNumber) {
-        self.actives.get_mut(&station).into_iter().for_each(|active| active.ends_well = true);
+        if let Some(active) = self.actives.get_mut(&station) {
+            active.ends_well = true;
+        }
     }
 
     /// Who is at a station of kind `dataway`.
@@ -97,7 +100,7 @@ impl Dataway {
     /// Sends a file request to the host that such a station's user is calling from.
     pub fn ask_caller(&mut self, station: StationNumber, token: u64, body: Vec<u8>) {
         let active = self.actives.get_mut(&station).filter(|_| body.len() <= LONGEST_MESSAGE);
-        match active.and_then(|active| Some((active.line?, active))) {
+        match active.and_then(|active| Some((active.route?, active))) {
             Some((_, active)) if active.answer_is_late => self
                 .events
                 .push_back(Event::Reply { token, body: Err(CALLERS_DISC_IS_SLOW.into()) }),
@@ -114,7 +117,7 @@ impl Dataway {
     }
 
     pub fn ask_central(&mut self, errand: Errand, token: u64, body: Vec<u8>) {
-        let purpose = Use::Errand { token };
+        let purpose = Purpose::Errand { token };
         let Some((link, address)) = (body.len() <= LONGEST_MESSAGE)
             .then(|| self.allocate(Destination::Central, purpose))
             .flatten()

@@ -7,7 +7,7 @@ use crate::identity::StationNumber;
 pub type LinkId = u64;
 
 /// Why a link must close, in the console's words.
-pub(super) type Trouble = &'static str;
+pub(super) type CloseReason = &'static str;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
@@ -36,7 +36,7 @@ pub enum Event {
     Connect(LinkId, Destination),
     /// The link has output, or room for input, or has closed.
     Changed(LinkId),
-    /// For [`Dataway::answer`]. With a `user` it is from a task, and may touch only that user's files.
+    /// For [`answer`](super::Dataway::answer). With a `user` it is from a task, and may touch only that user's files.
     Request {
         asker: Asker,
         user: Option<String>,

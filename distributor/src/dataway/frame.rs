@@ -14,7 +14,7 @@ pub type Address = u16;
 const HEADER: usize = 7;
 pub const MOST_DATA: usize = 1024;
 
-// The report's limits.
+// The report sets these limits on the data of each kind of command.
 pub const ATTENTION_BYTES: usize = 24;
 pub const WRITE_BYTES: usize = 132;
 pub const READ_BYTES: usize = 80;
@@ -22,7 +22,7 @@ pub const CONTROL_BYTES: usize = 18;
 pub const STATISTICS_BYTES: usize = 568;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Kind {
+pub enum FrameKind {
     Hello = 1,
     Proof,
     Command,
@@ -85,7 +85,7 @@ pub mod flag {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Frame {
-    pub kind: Kind,
+    pub kind: FrameKind,
     pub code: u8,
     pub address: Address,
     pub flags: u8,
@@ -94,7 +94,7 @@ pub struct Frame {
 
 impl Frame {
     pub fn new(
-        kind: Kind,
+        kind: FrameKind,
         code: u8,
         address: Address,
         flags: u8,
@@ -104,13 +104,13 @@ impl Frame {
     }
 
     pub fn command(code: u8, address: Address) -> Self {
-        Self::new(Kind::Command, code, address, 0, [])
+        Self::new(FrameKind::Command, code, address, 0, [])
     }
 
     pub fn attention(address: Address, code: u16, rest: &[u8]) -> Self {
         let mut data = [&code.to_be_bytes(), rest].concat();
         data.resize(ATTENTION_BYTES, 0);
-        Self::new(Kind::Command, command::WRITE_LINE, address, 0, data)
+        Self::new(FrameKind::Command, command::WRITE_LINE, address, 0, data)
     }
 
     pub fn encode(&self, output: &mut Vec<u8>) {
@@ -123,15 +123,15 @@ impl Frame {
 
     /// Takes a frame off the front of `input`, if a whole one is there.
     pub fn decode(input: &mut &[u8]) -> Result<Option<Self>, &'static str> {
-        use Kind::*;
+        use FrameKind::*;
         let Some(&[_, _, kind, code, _, _, flags]) = input.first_chunk::<HEADER>() else {
             return Ok(None);
         };
         let kind = [Hello, Proof, Command, Status, Ping, File]
             .into_iter()
             .find(|known| *known as u8 == kind);
-        let (kind, length) =
-            (kind.ok_or("IT SENT SOMETHING THAT IS NOT A FRAME")?, usize::from(word(input, 0)));
+        let kind = kind.ok_or("IT SENT SOMETHING THAT IS NOT A FRAME")?;
+        let length = usize::from(word(input, 0));
         if length > MOST_DATA {
             return Err("IT SENT AN OVERSIZED FRAME");
         }
@@ -190,7 +190,9 @@ impl KeyReport {
             (ascii, 0) => char::from_u32(ascii.into())?,
             (_, scalar) => char::from_u32(scalar)?,
         };
-        let (question, alone, urgent) = (first == attention::KEY, flags & 1 != 0, flags & 2 != 0);
+        let question = first == attention::KEY;
+        let alone = flags & 1 != 0;
+        let urgent = flags & 2 != 0;
         (character != '\0').then(|| Self {
             key: Key::from_character(character),
             question,
@@ -251,24 +253,26 @@ impl fmt::Display for Traced<'_> {
         use command::*;
         let Frame { kind, code, flags, data, .. } = self.frame;
         let meaning = match (kind, *code) {
-            (Kind::Status, _) if flags & status::BUSY != 0 => return write!(out, "BUSY"),
-            (Kind::Status, _) if flags & status::UNIT_EXCEPTION != 0 => return write!(out, "UE"),
-            (Kind::Status, _) => return write!(out, "CE DE"),
-            (Kind::Command, WRITE_LINE) if self.from_passive => {
+            (FrameKind::Status, _) if flags & status::BUSY != 0 => return write!(out, "BUSY"),
+            (FrameKind::Status, _) if flags & status::UNIT_EXCEPTION != 0 => {
+                return write!(out, "UE");
+            }
+            (FrameKind::Status, _) => return write!(out, "CE DE"),
+            (FrameKind::Command, WRITE_LINE) if self.from_passive => {
                 let question = if word(data, 2) == attention::KEY { " 8000" } else { "" };
                 return write!(out, "{:04X}{question} attention", word(data, 0));
             }
-            (Kind::Command, WRITE | WRITE_LINE) => {
+            (FrameKind::Command, WRITE | WRITE_LINE) => {
                 return write!(out, "{code:02X} write, length {}", data.len());
             }
-            (Kind::Command, READ | READ_SILENT | READ_SECRET) => "read",
-            (Kind::Command, DEVICE_END) => "device end",
-            (Kind::Command, ACKNOWLEDGE) => "acknowledge",
-            (Kind::Command, CLEAR_LOOK_AHEAD) => "clear look-ahead",
-            (Kind::Command, READ_LOOK_AHEAD) => "read look-ahead",
-            (Kind::Command, END_OF_TASK) => "end of task",
-            (Kind::Command, BROADCAST) => "broadcast",
-            (Kind::Command, _) => "control",
+            (FrameKind::Command, READ | READ_SILENT | READ_SECRET) => "read",
+            (FrameKind::Command, DEVICE_END) => "device end",
+            (FrameKind::Command, ACKNOWLEDGE) => "acknowledge",
+            (FrameKind::Command, CLEAR_LOOK_AHEAD) => "clear look-ahead",
+            (FrameKind::Command, READ_LOOK_AHEAD) => "read look-ahead",
+            (FrameKind::Command, END_OF_TASK) => "end of task",
+            (FrameKind::Command, BROADCAST) => "broadcast",
+            (FrameKind::Command, _) => "control",
             _ => return write!(out, "file"),
         };
         write!(out, "{code:02X} {meaning}")

@@ -6,13 +6,13 @@ use std::time::Duration;
 use hmac::{Hmac, KeyInit, Mac};
 use sha2::Sha256;
 
-use super::event::{Destination, Trouble};
-use super::frame::{Address, Frame, Kind, MOST_DATA, flag};
+use super::event::{CloseReason, Destination};
+use super::frame::{Address, Frame, FrameKind, MOST_DATA, flag};
 use crate::identity::StationNumber;
 
 const GREETING: &[u8; 8] = b"DATAWAY\x01";
 const QUIET_BEFORE_PING: Duration = Duration::from_secs(2);
-/// With the second between looks, a dead link is noticed within 10 s.
+/// With the second between checks, a dead link is noticed within 10 s.
 pub const PATIENCE: Duration = Duration::from_secs(7);
 /// Files go a little at a time, so that keys and echoes are not kept waiting behind them.
 const FILE_BYTES_AT_ONCE: usize = 16 << 10;
@@ -27,7 +27,7 @@ pub type Nonce = [u8; 32];
 
 /// What an address is being used for.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Use {
+pub enum Purpose {
     /// Our terminal, worked from there.
     Passive(StationNumber),
     /// Our terminal has left, but the task may still file its user's work.
@@ -52,7 +52,7 @@ pub struct Link {
     /// None if they called us.
     pub destination: Option<Destination>,
     pub peer: String,
-    pub addresses: BTreeMap<Address, Use>,
+    pub addresses: BTreeMap<Address, Purpose>,
     /// Calls that have had no `07` yet, and since when.
     pub unacknowledged: BTreeMap<Address, Duration>,
     /// Where we wait for an answer or for the end of a task, and since when.
@@ -108,7 +108,7 @@ impl Link {
 
     pub fn connected(&mut self, nonce: Nonce, secret: Option<&str>) {
         let flags = if secret.is_some() { flag::SECRET } else { 0 };
-        Frame::new(Kind::Hello, 0, 0, flags, [&GREETING[..], &nonce].concat())
+        Frame::new(FrameKind::Hello, 0, 0, flags, [&GREETING[..], &nonce].concat())
             .encode(&mut self.output);
         self.phase = Phase::Greeting(nonce);
     }
@@ -118,10 +118,10 @@ impl Link {
         &mut self,
         frame: Frame,
         secret: Option<&str>,
-    ) -> Result<Option<Frame>, Trouble> {
+    ) -> Result<Option<Frame>, CloseReason> {
         let calling = self.destination.is_some();
         match (&self.phase, frame.kind, secret) {
-            (&Phase::Greeting(ours), Kind::Hello, _) => {
+            (&Phase::Greeting(ours), FrameKind::Hello, _) => {
                 let theirs =
                     frame.data.strip_prefix(GREETING).and_then(|nonce| Nonce::try_from(nonce).ok());
                 let theirs = theirs.ok_or("IT SPEAKS ANOTHER VERSION OF THE DATAWAY")?;
@@ -137,7 +137,7 @@ impl Link {
                     _ => return Err("ONLY ONE END HAS A SECRET"),
                 }
             }
-            (&Phase::Proving(ours, theirs), Kind::Proof, Some(secret)) => {
+            (&Phase::Proving(ours, theirs), FrameKind::Proof, Some(secret)) => {
                 proof(secret, !calling, &theirs, &ours)
                     .verify_slice(&frame.data)
                     .map_err(|_| "THE SECRETS DIFFER")?;
@@ -146,11 +146,13 @@ impl Link {
                 }
                 self.open();
             }
-            (Phase::Open, Kind::Ping, _) if frame.code == 0 => {
-                self.send(&Frame::new(Kind::Ping, 1, 0, 0, []))
+            (Phase::Open, FrameKind::Ping, _) if frame.code == 0 => {
+                self.send(&Frame::new(FrameKind::Ping, 1, 0, 0, []))
             }
-            (Phase::Open, Kind::Ping, _) => {}
-            (Phase::Open, Kind::Command | Kind::Status | Kind::File, _) => return Ok(Some(frame)),
+            (Phase::Open, FrameKind::Ping, _) => {}
+            (Phase::Open, FrameKind::Command | FrameKind::Status | FrameKind::File, _) => {
+                return Ok(Some(frame));
+            }
             _ => return Err("IT SENT A FRAME OUT OF TURN"),
         }
         Ok(None)
@@ -158,7 +160,7 @@ impl Link {
 
     fn prove(&mut self, secret: &str, ours: &Nonce, theirs: &Nonce) {
         let proof = proof(secret, self.destination.is_some(), ours, theirs).finalize().into_bytes();
-        Frame::new(Kind::Proof, 0, 0, 0, &proof[..]).encode(&mut self.output);
+        Frame::new(FrameKind::Proof, 0, 0, 0, &proof[..]).encode(&mut self.output);
     }
 
     fn open(&mut self) {
@@ -181,7 +183,7 @@ impl Link {
         {
             let end = message.len().min(sent + MOST_DATA);
             let flags = if end < message.len() { flag::MORE } else { 0 };
-            self.send(&Frame::new(Kind::File, 0, address, flags, &message[sent..end]));
+            self.send(&Frame::new(FrameKind::File, 0, address, flags, &message[sent..end]));
             if end < message.len() {
                 self.outgoing.push_back((address, message, end));
             } else {
@@ -219,7 +221,7 @@ impl Link {
     }
 
     /// Returns the message, if this frame completes one.
-    pub fn collect(&mut self, frame: Frame) -> Result<Option<Vec<u8>>, Trouble> {
+    pub fn collect(&mut self, frame: Frame) -> Result<Option<Vec<u8>>, CloseReason> {
         let message = self.incoming.entry(frame.address).or_default();
         message.extend(&frame.data);
         self.bytes_held += frame.data.len();
@@ -237,10 +239,12 @@ impl Link {
     }
 
     /// Addresses go round, so that one is not used again while frames for it may be on their way.
-    pub fn allocate(&mut self, purpose: Use, now: Duration) -> Option<Address> {
+    pub fn allocate(&mut self, purpose: Purpose, now: Duration) -> Option<Address> {
         let mut candidates = (1..=Address::MAX).map(|step| self.last_address.wrapping_add(step));
-        let address = candidates.find(|it| {
-            *it != 0 && !self.addresses.contains_key(it) && !self.asked.contains_key(it)
+        let address = candidates.find(|address| {
+            *address != 0
+                && !self.addresses.contains_key(address)
+                && !self.asked.contains_key(address)
         })?;
         self.last_address = address;
         self.addresses.insert(address, purpose);
@@ -248,7 +252,7 @@ impl Link {
         Some(address)
     }
 
-    pub fn free(&mut self, address: Address) -> Option<Use> {
+    pub fn free(&mut self, address: Address) -> Option<Purpose> {
         self.unacknowledged.remove(&address);
         self.awaited.remove(&address);
         self.take_incoming(address);
@@ -257,7 +261,7 @@ impl Link {
 
     /// Once a second: pings a quiet link, and gives up on a dead one. Returns the addresses at which
     /// we have waited too long.
-    pub fn look(&mut self, now: Duration) -> Result<Vec<Address>, Trouble> {
+    pub fn check_health(&mut self, now: Duration) -> Result<Vec<Address>, CloseReason> {
         if !self.outgoing.is_empty() {
             self.file_moved_at = now;
         }
@@ -268,7 +272,7 @@ impl Link {
             return Err("IT IS TOO SLOW");
         }
         if self.is_open() && now >= self.heard_at + QUIET_BEFORE_PING {
-            self.send(&Frame::new(Kind::Ping, 0, 0, 0, []));
+            self.send(&Frame::new(FrameKind::Ping, 0, 0, 0, []));
         }
         let is_overdue = |since: Duration| {
             now >= (since + LONGEST_WAIT).min(since.max(self.file_moved_at) + PATIENCE)
@@ -277,7 +281,7 @@ impl Link {
         Ok(overdue.map(|(address, _)| address).collect())
     }
 
-    pub fn check_backlog(&self) -> Result<(), Trouble> {
+    pub fn check_backlog(&self) -> Result<(), CloseReason> {
         if self.output.len() > MOST_UNSENT { Err("IT DOES NOT READ") } else { Ok(()) }
     }
 }
@@ -297,7 +301,7 @@ mod tests {
     fn long_answers_are_refused_while_the_peer_leaves_earlier_ones_unread() {
         let mut link = Link::new(None, Duration::ZERO);
         link.open();
-        link.addresses.extend((1..=3).map(|address| (address, Use::Service)));
+        link.addresses.extend((1..=3).map(|address| (address, Purpose::Service)));
         let long = || vec![0; LONGEST_MESSAGE];
         assert_eq!([1, 2, 3].map(|address| link.answer(address, long())), [true, true, false]);
         assert!(link.answer(3, b"no room".into()));

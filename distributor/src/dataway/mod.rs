@@ -6,13 +6,13 @@
 mod active;
 mod calls;
 mod event;
-mod foreign;
 mod frame;
 mod link;
 mod passive;
 mod receiving;
+mod sockets;
+mod telnet_call;
 mod views;
-mod wires;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::Duration;
@@ -22,29 +22,29 @@ use crate::identity::StationNumber;
 use crate::signal::Line;
 use active::Active;
 pub use event::{Asker, Destination, Errand, Event, LinkId};
-use foreign::Foreign;
 use frame::{Address, Frame};
-use link::{Link, Use};
+use link::{Link, Purpose};
 use passive::Passive;
+use telnet_call::TelnetCall;
 pub use views::{AddressView, LinkView};
 
-const TIME_BETWEEN_LOOKS: Duration = Duration::from_secs(1);
+const TIME_BETWEEN_CHECKS: Duration = Duration::from_secs(1);
 const CALLERS_DISC_IS_SLOW: &str = "THE DISC OF YOUR OWN HOST DOES NOT ANSWER";
 
 #[derive(Default)]
 pub struct Dataway {
     secret: Option<String>,
     now: Duration,
-    look_at: Option<Duration>,
+    next_check_at: Option<Duration>,
     last_link: LinkId,
     links: BTreeMap<LinkId, Link>,
     dialled: BTreeMap<Destination, LinkId>,
     passives: BTreeMap<StationNumber, Passive>,
     actives: BTreeMap<StationNumber, Active>,
-    foreigns: BTreeMap<LinkId, Foreign>,
-    foreign_links: BTreeMap<StationNumber, LinkId>,
+    telnet_calls: BTreeMap<LinkId, TelnetCall>,
+    telnet_links: BTreeMap<StationNumber, LinkId>,
     /// Telnet lines that have stopped within a character, and when to stop waiting for its rest.
-    partials: VecDeque<(Duration, LinkId)>,
+    split_characters: VecDeque<(Duration, LinkId)>,
     traced: BTreeSet<StationNumber>,
     events: VecDeque<Event>,
 }
@@ -58,7 +58,10 @@ impl Dataway {
         if distributor.has_work_for_dataway() || !self.events.is_empty() {
             Some(self.now)
         } else {
-            self.look_at.into_iter().chain(self.partials.front().map(|&(at, _)| at)).min()
+            self.next_check_at
+                .into_iter()
+                .chain(self.split_characters.front().map(|&(at, _)| at))
+                .min()
         }
     }
 
@@ -68,39 +71,45 @@ impl Dataway {
 
     pub fn advance(&mut self, now: Duration, distributor: &mut Distributor) {
         self.now = now;
-        while let Some((_, link)) = self.partials.pop_front_if(|(at, _)| *at <= now) {
-            if let Some(foreign) = self.foreigns.get_mut(&link) {
-                distributor.with_terminal(foreign.station, |terminal| {
-                    foreign.print_partial(now, terminal)
-                });
+        while let Some((_, link)) = self.split_characters.pop_front_if(|(at, _)| *at <= now) {
+            if let Some(call) = self.telnet_calls.get_mut(&link) {
+                distributor
+                    .with_terminal(call.station, |terminal| call.print_partial(now, terminal));
             }
         }
-        if self.look_at.take_if(|at| *at <= now).is_none() {
+        if self.next_check_at.take_if(|at| *at <= now).is_none() {
             return;
         }
         for id in self.links.keys().copied().collect::<Vec<_>>() {
-            match self.on_link(id, |link| link.look(now)) {
-                Some(Ok(overdue)) => overdue.into_iter().for_each(|it| self.give_up(id, it)),
+            match self.on_link(id, |link| link.check_health(now)) {
+                Some(Ok(overdue)) => {
+                    for address in overdue {
+                        self.give_up(id, address);
+                    }
+                }
                 Some(Err(why)) => self.close(id, why, distributor),
                 None => {}
             }
         }
-        self.look_at = (!self.links.is_empty()).then_some(now + TIME_BETWEEN_LOOKS);
+        self.next_check_at = (!self.links.is_empty()).then_some(now + TIME_BETWEEN_CHECKS);
     }
 
     /// The peer is alive, but slow at this address. Only what waits there fails.
     fn give_up(&mut self, id: LinkId, address: Address) {
         let Some(link) = self.links.get_mut(&id) else { return };
         let (token, reason) = match link.addresses.get(&address) {
-            Some(Use::Active(station)) => (
+            Some(Purpose::Active(station)) => (
                 self.actives.get_mut(station).and_then(Active::give_up_request),
                 CALLERS_DISC_IS_SLOW,
             ),
-            Some(&Use::Errand { token }) => {
+            Some(&Purpose::Errand { token }) => {
                 link.free(address);
                 (Some(token), "THE CENTRAL COMPUTER IS DOWN: IT IS TOO SLOW")
             }
-            _ => return drop(link.free(address)),
+            _ => {
+                link.free(address);
+                return;
+            }
         };
         self.events.extend(token.map(|token| Event::Reply { token, body: Err(reason.into()) }));
     }
@@ -124,18 +133,24 @@ impl Dataway {
     }
 
     fn await_at(&mut self, link: LinkId, address: Address) {
-        self.links.get_mut(&link).map(|link| link.awaited.insert(address, self.now));
+        if let Some(link) = self.links.get_mut(&link) {
+            link.awaited.insert(address, self.now);
+        }
     }
 
     fn add_link(&mut self, destination: Option<Destination>) -> LinkId {
         self.last_link += 1;
         self.links.insert(self.last_link, Link::new(destination, self.now));
-        self.look_at.get_or_insert(self.now + TIME_BETWEEN_LOOKS);
+        self.next_check_at.get_or_insert(self.now + TIME_BETWEEN_CHECKS);
         self.last_link
     }
 
     /// On the link to there, which is dialled if it is down.
-    fn allocate(&mut self, destination: Destination, purpose: Use) -> Option<(LinkId, Address)> {
+    fn allocate(
+        &mut self,
+        destination: Destination,
+        purpose: Purpose,
+    ) -> Option<(LinkId, Address)> {
         if !self.dialled.contains_key(&destination) {
             let link = self.add_link(Some(destination));
             self.dialled.insert(destination, link);
@@ -153,20 +168,27 @@ impl Dataway {
     /// Does all that a station's task now calls for.
     fn attend(&mut self, station: StationNumber, distributor: &mut Distributor) {
         while let Some(passive) = self.passives.get_mut(&station)
-            && let Some(outcome) =
+            && let Some(response) =
                 distributor.attend_terminal(station, |terminal| passive.step(terminal)).flatten()
         {
             let link = passive.link;
-            outcome.frames.into_iter().for_each(|frame| self.send(link, Some(station), frame));
+            for frame in response.frames {
+                self.send(link, Some(station), frame);
+            }
         }
-        if let Some((&link, foreign)) = self
-            .foreign_links
+        if let Some((&link, call)) = self
+            .telnet_links
             .get(&station)
-            .and_then(|link| Some((link, self.foreigns.get_mut(link)?)))
+            .and_then(|link| Some((link, self.telnet_calls.get_mut(link)?)))
         {
-            distributor.attend_terminal(station, |terminal| foreign.take_keys(terminal));
+            distributor.attend_terminal(station, |terminal| call.take_keys(terminal));
             self.events.push_back(Event::Changed(link));
         }
+        self.attend_active(station, distributor);
+    }
+
+    /// Gives keys to a station whose terminal is elsewhere, sends its paper, and ends its task.
+    fn attend_active(&mut self, station: StationNumber, distributor: &mut Distributor) {
         let Some(active) = self.actives.get_mut(&station) else { return };
         while distributor.attend_distant(station, |distant| active.give_key(distant)) == Some(true)
         {
@@ -181,7 +203,7 @@ impl Dataway {
                     .flatten(),
             );
         }
-        let line = active.line;
+        let route = active.route;
         let finished = distributor.is_closed_down(station)
             && active.has_sent_all(distributor.has_paper(station));
         if finished {
@@ -189,9 +211,13 @@ impl Dataway {
             self.actives.remove(&station);
             distributor.hang_up(station);
         }
-        if let Some((link, address)) = line {
-            frames.into_iter().for_each(|frame| self.send(link, Some(station), frame));
-            self.on_link(link, |link| finished.then(|| link.free(address)));
+        if let Some((link, address)) = route {
+            for frame in frames {
+                self.send(link, Some(station), frame);
+            }
+            if finished {
+                self.on_link(link, |link| link.free(address));
+            }
         }
         if finished && self.traced.remove(&station) {
             self.events.push_back(Event::Trace(station, None));
@@ -201,7 +227,9 @@ impl Dataway {
     /// Ends the link's own tasks, and frees all that they held.
     fn close(&mut self, id: LinkId, why: &str, distributor: &mut Distributor) {
         let Some(link) = self.links.remove(&id) else { return };
-        link.destination.map(|destination| self.dialled.remove(&destination));
+        if let Some(destination) = link.destination {
+            self.dialled.remove(&destination);
+        }
         let reason = match link.destination {
             Some(Destination::Digit(digit)) => {
                 format!("THE LINK TO COMPUTER {digit} IS DOWN: {why}")
@@ -214,22 +242,22 @@ impl Dataway {
         let failure = |token| Event::Reply { token, body: Err(reason.clone()) };
         for purpose in link.addresses.into_values() {
             match purpose {
-                Use::Passive(station) => {
+                Purpose::Passive(station) => {
                     self.passives.remove(&station);
                     end_task(station, Some(reason.clone()), distributor);
                 }
-                Use::Errand { token, .. } => self.events.push_back(failure(token)),
-                Use::Active(station) => {
+                Purpose::Errand { token, .. } => self.events.push_back(failure(token)),
+                Purpose::Active(station) => {
                     let active = self
                         .actives
                         .get_mut(&station)
                         .expect("an address and its task end together");
-                    active.line = None;
+                    active.route = None;
                     active.abort();
                     self.events.extend(active.request.take().map(failure));
                     distributor.cut_off(station);
                 }
-                Use::Draining { .. } | Use::Service => {}
+                Purpose::Draining { .. } | Purpose::Service => {}
             }
         }
     }

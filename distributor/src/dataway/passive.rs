@@ -1,8 +1,8 @@
-//! The passive role, of the report's section 3: a task elsewhere works one of our terminals.
+//! The passive role: a task elsewhere works one of our terminals (the report's section 3).
 
-use super::event::{Event, LinkId, Trouble};
+use super::event::{CloseReason, Event, LinkId};
 use super::frame::{
-    self, Address, CONTROL_BYTES, Frame, KeyReport, Kind, READ_BYTES, STATISTICS_BYTES,
+    self, Address, CONTROL_BYTES, Frame, FrameKind, KeyReport, READ_BYTES, STATISTICS_BYTES,
     WRITE_BYTES, attention, command, flag, status,
 };
 use crate::key::Key;
@@ -40,7 +40,7 @@ enum Read {
 
 /// Frames for the link, and events for the monitor.
 #[derive(Default)]
-pub struct Outcome {
+pub struct Response {
     pub frames: Vec<Frame>,
     pub event: Option<Event>,
 }
@@ -49,20 +49,18 @@ impl Passive {
     pub fn new(link: LinkId, address: Address, user: String) -> Self {
         let mut control = [0; CONTROL_BYTES];
         control[..2].copy_from_slice(&attention::KEY.to_be_bytes());
-        let (acknowledged, write_busy, write_missing, exception, serial, column) =
-            Default::default();
         Self {
             link,
             address,
             user,
-            acknowledged,
-            write_busy,
-            write_missing,
+            acknowledged: false,
+            write_busy: false,
+            write_missing: false,
             read: Read::None,
-            exception,
-            serial,
+            exception: false,
+            serial: 0,
             control,
-            column,
+            column: 0,
         }
     }
 
@@ -72,7 +70,7 @@ impl Passive {
         frame: &Frame,
         terminal: &mut RelayedTerminal,
         figures: [u32; 3],
-    ) -> Result<Outcome, Trouble> {
+    ) -> Result<Response, CloseReason> {
         use command::*;
         let most = match frame.code {
             WRITE | WRITE_LINE => WRITE_BYTES,
@@ -84,11 +82,13 @@ impl Passive {
         if frame.data.len() > most {
             return Err("IT SENT MORE DATA THAN THE COMMAND ALLOWS");
         }
-        let (mut outcome, mut answer) = (Outcome::default(), (status::DONE, Vec::new()));
+        let mut response = Response::default();
+        let mut flags = status::DONE;
+        let mut data = Vec::new();
         match frame.code {
             ACKNOWLEDGE => self.acknowledged = true,
-            WRITE | WRITE_LINE => answer.0 = self.write(frame, terminal),
-            READ | READ_SILENT | READ_SECRET => answer = self.read(frame.code, terminal),
+            WRITE | WRITE_LINE => flags = self.write(frame, terminal),
+            READ | READ_SILENT | READ_SECRET => (flags, data) = self.read(frame.code, terminal),
             CLEAR_LOOK_AHEAD => {
                 let offered = terminal.is_key_offered();
                 if frame.data.first().is_none_or(|&serial| offered && serial == self.serial) {
@@ -97,23 +97,23 @@ impl Passive {
                 self.note_turn(frame, terminal);
             }
             READ_LOOK_AHEAD => {
-                answer.1 = self
+                data = self
                     .report(terminal)
                     .map_or(vec![0; 4], |key| key.encode(terminal.number() as u16))
             }
             SET_CONTROL => self.control[..frame.data.len()].copy_from_slice(&frame.data),
-            READ_CONTROL => answer.1 = self.control.into(),
+            READ_CONTROL => data = self.control.into(),
             READ_STATISTICS => {
-                answer.1 = figures.map(u32::to_be_bytes).concat();
-                answer.1.resize(STATISTICS_BYTES, 0);
+                data = figures.map(u32::to_be_bytes).concat();
+                data.resize(STATISTICS_BYTES, 0);
             }
             BROADCAST => {
-                outcome.event = Some(Event::Broadcast(String::from_utf8_lossy(&frame.data).into()))
+                response.event = Some(Event::Broadcast(String::from_utf8_lossy(&frame.data).into()))
             }
             _ => return Err("IT SENT AN UNKNOWN COMMAND"),
         }
-        outcome.frames.push(Frame::new(Kind::Status, frame.code, self.address, answer.0, answer.1));
-        Ok(outcome)
+        response.frames.push(Frame::new(FrameKind::Status, frame.code, self.address, flags, data));
+        Ok(response)
     }
 
     fn note_turn(&self, frame: &Frame, terminal: &mut RelayedTerminal) {
@@ -123,7 +123,8 @@ impl Passive {
     fn write(&mut self, frame: &Frame, terminal: &mut RelayedTerminal) -> u8 {
         self.write_missing = true;
         if frame.flags & flag::CANCEL != 0 {
-            (self.write_busy, self.exception) = (false, false);
+            self.write_busy = false;
+            self.exception = false;
             terminal.cancel_output();
         } else if std::mem::take(&mut self.exception) {
             self.report(terminal);
@@ -166,7 +167,8 @@ impl Passive {
 
     fn read(&mut self, code: u8, terminal: &mut RelayedTerminal) -> (u8, Vec<u8>) {
         if self.read == Read::Ready {
-            (self.read, self.column) = (Read::None, 0);
+            self.read = Read::None;
+            self.column = 0;
             return match terminal.take_line_if(|_| true) {
                 Some(Line::Text { text, .. }) => (status::DONE, text.into()),
                 _ => (status::DONE | status::UNIT_EXCEPTION, Vec::new()),
@@ -184,7 +186,8 @@ impl Passive {
             command::READ_SILENT => Mode::Silent,
             _ => Mode::Secret,
         };
-        (self.read, self.exception) = (Read::Waiting(code), false);
+        self.read = Read::Waiting(code);
+        self.exception = false;
         terminal.start_read(mode);
     }
 
@@ -204,10 +207,11 @@ impl Passive {
     }
 
     /// Sends whatever has come due since the station last changed. It stops after one step.
-    pub fn step(&mut self, terminal: &mut RelayedTerminal) -> Option<Outcome> {
-        let (code, number, address) =
-            (frame::word(&self.control, 0), terminal.number() as u16, self.address);
-        let sending = |frame| Some(Outcome { frames: vec![frame], event: None });
+    pub fn step(&mut self, terminal: &mut RelayedTerminal) -> Option<Response> {
+        let code = frame::word(&self.control, 0);
+        let number = terminal.number() as u16;
+        let address = self.address;
+        let sending = |frame| Some(Response { frames: vec![frame], event: None });
         let attention =
             |report: KeyReport| sending(Frame::attention(address, code, &report.encode(number)));
         if !self.acknowledged || !terminal.has_task() {
@@ -225,7 +229,7 @@ impl Passive {
                     "ERROR: LINE TOO LONG"
                 });
                 self.start_read(command, terminal);
-                return Some(Outcome::default());
+                return Some(Response::default());
             }
             if terminal.finish_read() {
                 self.read = Read::Ready;
@@ -235,12 +239,12 @@ impl Passive {
         if let Some(key) = terminal.take_urgent_key() {
             self.exception |= code == 0 && key == Key::Interrupt && self.read == Read::None;
             let report = KeyReport { key, question: false, alone: false, urgent: true, serial: 0 };
-            return if code == 0 { Some(Outcome::default()) } else { attention(report) };
+            return if code == 0 { Some(Response::default()) } else { attention(report) };
         }
         let unoffered =
             !terminal.is_key_offered() && self.read == Read::None && terminal.has_keys();
         let question = terminal.has_lone_question();
-        // 3.4. A question mark does not wait for BUSY to clear, nor does any key under HOLD.
+        // A question mark does not wait for BUSY to clear (section 3.4), nor does a key under HOLD.
         self.exception |=
             unoffered && if question { code == 0 } else { self.write_busy && code != 0 };
         if unoffered && code != 0 && (question || terminal.is_held() || !self.exception) {

@@ -1,14 +1,16 @@
 //! What each frame does, by the use of its address.
 
 use super::active::Active;
-use super::event::{Asker, Event, LinkId, Trouble};
-use super::frame::{ATTENTION_BYTES, Address, Call, Frame, Kind, attention, command, flag, word};
-use super::link::Use;
+use super::event::{Asker, CloseReason, Event, LinkId};
+use super::frame::{
+    ATTENTION_BYTES, Address, Call, Frame, FrameKind, attention, command, flag, word,
+};
+use super::link::Purpose;
 use super::{Dataway, end_task};
 use crate::distributor::Distributor;
 use crate::identity::StationNumber;
 
-const OUT_OF_TURN: Trouble = "IT SENT A FRAME OUT OF TURN";
+const OUT_OF_TURN: CloseReason = "IT SENT A FRAME OUT OF TURN";
 
 impl Dataway {
     pub(super) fn take_frame(
@@ -16,36 +18,39 @@ impl Dataway {
         id: LinkId,
         frame: Frame,
         distributor: &mut Distributor,
-    ) -> Result<(), Trouble> {
+    ) -> Result<(), CloseReason> {
         let Some(link) = self.links.get_mut(&id) else { return Ok(()) };
-        let (purpose, we_dialled) =
-            (link.addresses.get(&frame.address).cloned(), link.destination.is_some());
+        let purpose = link.addresses.get(&frame.address).cloned();
+        let we_dialled = link.destination.is_some();
         if we_dialled {
             link.unacknowledged.remove(&frame.address);
         }
-        let station = if let Some(Use::Passive(station) | Use::Active(station)) = purpose {
+        let station = if let Some(Purpose::Passive(station) | Purpose::Active(station)) = purpose {
             Some(station)
         } else {
             None
         };
         self.trace(id, station, &frame, false);
         match (frame.kind, purpose) {
-            (Kind::File, Some(purpose)) => self.take_file(id, frame, purpose)?,
-            (Kind::Command, Some(purpose)) if we_dialled => {
+            (FrameKind::File, Some(purpose)) => self.take_file(id, frame, purpose)?,
+            (FrameKind::Command, Some(purpose)) if we_dialled => {
                 self.take_command(id, &frame, purpose, distributor)?
             }
-            (Kind::Command, purpose) if !we_dialled => {
+            (FrameKind::Command, purpose) if !we_dialled => {
                 self.take_attention(id, &frame, purpose, distributor)?
             }
-            (Kind::Status, Some(Use::Active(station))) => {
-                let answer = self.active(station).status(&frame)?;
-                answer.into_iter().for_each(|answer| self.send(id, Some(station), answer));
+            (FrameKind::Status, Some(Purpose::Active(station))) => {
+                if let Some(answer) = self.active(station).status(&frame)? {
+                    self.send(id, Some(station), answer);
+                }
             }
-            (Kind::Status, _) if we_dialled => return Err(OUT_OF_TURN),
+            (FrameKind::Status, _) if we_dialled => return Err(OUT_OF_TURN),
             // It crossed with the end of its task.
             _ => {}
         }
-        station.into_iter().for_each(|station| self.attend(station, distributor));
+        if let Some(station) = station {
+            self.attend(station, distributor);
+        }
         Ok(())
     }
 
@@ -53,11 +58,12 @@ impl Dataway {
         self.actives.get_mut(&station).expect("an address and its task end together")
     }
 
-    fn take_file(&mut self, id: LinkId, frame: Frame, purpose: Use) -> Result<(), Trouble> {
-        let (address, Some(link)) = (frame.address, self.links.get_mut(&id)) else { return Ok(()) };
+    fn take_file(&mut self, id: LinkId, frame: Frame, purpose: Purpose) -> Result<(), CloseReason> {
+        let address = frame.address;
+        let Some(link) = self.links.get_mut(&id) else { return Ok(()) };
         let Some(body) = link.collect(frame)? else { return Ok(()) };
         let user = match purpose {
-            Use::Active(station) => {
+            Purpose::Active(station) => {
                 link.awaited.remove(&address);
                 if std::mem::take(&mut self.active(station).answer_is_late) {
                     return Ok(());
@@ -66,14 +72,14 @@ impl Dataway {
                 self.events.push_back(Event::Reply { token, body: Ok(body) });
                 return Ok(());
             }
-            Use::Errand { token, .. } => {
+            Purpose::Errand { token, .. } => {
                 link.free(address);
                 self.events.push_back(Event::Reply { token, body: Ok(body) });
                 return Ok(());
             }
-            Use::Passive(station) => Some(self.passives[&station].user.clone()),
-            Use::Draining { user } => Some(user),
-            Use::Service => None,
+            Purpose::Passive(station) => Some(self.passives[&station].user.clone()),
+            Purpose::Draining { user } => Some(user),
+            Purpose::Service => None,
         };
         // One at a time for each address, which bounds what a peer can make the disc do.
         if !link.note_request(address, body.len()) {
@@ -88,16 +94,16 @@ impl Dataway {
         &mut self,
         id: LinkId,
         frame: &Frame,
-        purpose: Use,
+        purpose: Purpose,
         distributor: &mut Distributor,
-    ) -> Result<(), Trouble> {
+    ) -> Result<(), CloseReason> {
         match (purpose, frame.code) {
-            (Use::Errand { .. }, command::END_OF_TASK) => {
+            (Purpose::Errand { .. }, command::END_OF_TASK) => {
                 return Err("IT ENDED A TASK WITH NO ANSWER");
             }
             (purpose, command::END_OF_TASK) => {
                 self.on_link(id, |link| link.free(frame.address));
-                if let Use::Passive(station) = purpose {
+                if let Purpose::Passive(station) = purpose {
                     self.passives.remove(&station);
                     if frame.flags & flag::CUT_SHORT != 0 {
                         distributor.with_terminal(station, |terminal| terminal.drop_keys());
@@ -105,7 +111,7 @@ impl Dataway {
                     end_task(station, None, distributor);
                 }
             }
-            (Use::Passive(station), _) => {
+            (Purpose::Passive(station), _) => {
                 let figures = [
                     distributor.stations_in_use() as u32,
                     distributor.settings().stations,
@@ -113,11 +119,13 @@ impl Dataway {
                 ];
                 let passive =
                     self.passives.get_mut(&station).expect("an address and its task end together");
-                let outcome = distributor
+                let response = distributor
                     .attend_terminal(station, |terminal| passive.obey(frame, terminal, figures));
-                let outcome = outcome.transpose()?.unwrap_or_default();
-                outcome.frames.into_iter().for_each(|frame| self.send(id, Some(station), frame));
-                self.events.extend(outcome.event);
+                let response = response.transpose()?.unwrap_or_default();
+                for frame in response.frames {
+                    self.send(id, Some(station), frame);
+                }
+                self.events.extend(response.event);
             }
             _ => {}
         }
@@ -129,9 +137,9 @@ impl Dataway {
         &mut self,
         id: LinkId,
         frame: &Frame,
-        purpose: Option<Use>,
+        purpose: Option<Purpose>,
         distributor: &mut Distributor,
-    ) -> Result<(), Trouble> {
+    ) -> Result<(), CloseReason> {
         use attention::*;
         let code = match (frame.code, frame.data.len()) {
             (command::DEVICE_END, 0) => None,
@@ -151,11 +159,11 @@ impl Dataway {
             (Some(DOLLAR | SESSION_START | SESSION_END), Some(_)) => {
                 return Err("IT CALLED ON AN ADDRESS THAT IS IN USE");
             }
-            (None, Some(Use::Active(station))) => self.active(station).device_end(),
-            (Some(KEY), Some(Use::Active(station))) => {
+            (None, Some(Purpose::Active(station))) => self.active(station).device_end(),
+            (Some(KEY), Some(Purpose::Active(station))) => {
                 self.active(station).key(&frame.data[2..])?
             }
-            (Some(ABORT), Some(Use::Active(station))) => {
+            (Some(ABORT), Some(Purpose::Active(station))) => {
                 self.active(station).abort();
                 distributor.cut_off(station);
             }
@@ -173,18 +181,19 @@ impl Dataway {
         distributor: &mut Distributor,
     ) {
         self.send(id, None, Frame::command(command::ACKNOWLEDGE, address));
-        let purpose = match call.central {
-            true => Some(Use::Service),
-            false => distributor
+        let purpose = if call.central {
+            Some(Purpose::Service)
+        } else {
+            distributor
                 .connect_distant(call.teletype, call.columns.into(), call.echo)
-                .map(Use::Active),
+                .map(Purpose::Active)
         };
         let Some(purpose) = purpose else {
             self.send(
                 id,
                 None,
                 Frame::new(
-                    Kind::Command,
+                    FrameKind::Command,
                     command::WRITE_LINE,
                     address,
                     0,
@@ -194,10 +203,10 @@ impl Dataway {
             return self.send(
                 id,
                 None,
-                Frame::new(Kind::Command, command::END_OF_TASK, address, flag::CUT_SHORT, []),
+                Frame::new(FrameKind::Command, command::END_OF_TASK, address, flag::CUT_SHORT, []),
             );
         };
-        if let Use::Active(station) = purpose {
+        if let Purpose::Active(station) = purpose {
             self.actives.insert(station, Active::new((id, address), call.user));
         }
         self.on_link(id, |link| link.addresses.insert(address, purpose));

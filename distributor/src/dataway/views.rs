@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::Dataway;
 use super::event::{Destination, Event, LinkId};
 use super::frame::{Address, Frame, Traced};
-use super::link::Use;
+use super::link::Purpose;
 use crate::identity::StationNumber;
 
 #[derive(Debug, Serialize)]
@@ -30,16 +30,16 @@ pub struct AddressView {
 impl Dataway {
     pub fn set_traced(&mut self, station: StationNumber, traced: bool) {
         if traced {
-            self.traced.insert(station)
+            self.traced.insert(station);
         } else {
-            self.traced.remove(&station)
-        };
+            self.traced.remove(&station);
+        }
     }
 
     pub fn views(&self) -> Vec<LinkView> {
-        let address = |(&address, purpose): (&Address, &Use)| AddressView {
+        let address = |(&address, purpose): (&Address, &Purpose)| AddressView {
             address,
-            station: if let Use::Passive(station) | Use::Active(station) = *purpose {
+            station: if let Purpose::Passive(station) | Purpose::Active(station) = *purpose {
                 Some(station)
             } else {
                 None
@@ -60,15 +60,15 @@ impl Dataway {
                 addresses: link.addresses.iter().map(address).collect(),
             }
         });
-        let foreigns = self.foreigns.iter().map(|(&link, foreign)| LinkView {
+        let telnet_calls = self.telnet_calls.iter().map(|(&link, call)| LinkView {
             link,
             role: "telnet",
             dial: None,
-            peer: foreign.peer.clone(),
-            open: foreign.connected,
-            addresses: vec![AddressView { address: 0, station: Some(foreign.station) }],
+            peer: call.peer.clone(),
+            open: call.connected,
+            addresses: vec![AddressView { address: 0, station: Some(call.station) }],
         });
-        links.chain(foreigns).collect()
+        links.chain(telnet_calls).collect()
     }
 
     pub(super) fn trace(

@@ -79,7 +79,7 @@ impl Distributor {
         self.with(station, Station::enable);
     }
 
-    /// Ends the call: `OFF` follows, and the line finds itself [cut off](LineState::CutOff).
+    /// Ends the call: `OFF` follows, and the line finds itself [cut off](crate::LineState::CutOff).
     pub fn cut_off(&mut self, station: StationNumber) {
         self.with(station, |station, _| station.power_off());
     }

@@ -10,10 +10,10 @@ use crate::station::Station;
 impl Distributor {
     /// Attaches a line to the lowest free station, and turns its terminal on.
     pub fn connect(&mut self, kind: Kind) -> Option<StationNumber> {
-        self.seat(|number, scanner| Station::new(number, kind, scanner))
+        self.attach(|number, scanner| Station::new(number, kind, scanner))
     }
 
-    pub(super) fn seat(
+    pub(super) fn attach(
         &mut self,
         make: impl FnOnce(StationNumber, &Scanner) -> Station,
     ) -> Option<StationNumber> {

@@ -15,7 +15,7 @@ impl Distributor {
             return None;
         }
         let number =
-            self.seat(|number, scanner| Station::distant(number, teletype, columns, scanner))?;
+            self.attach(|number, scanner| Station::distant(number, teletype, columns, scanner))?;
         self.set_echo(number, echo);
         Some(number)
     }

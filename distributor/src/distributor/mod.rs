@@ -100,8 +100,8 @@ impl Distributor {
     ) -> Option<T> {
         let place = self.slots.get_mut((number as usize).wrapping_sub(1))?;
         let (slot, scanner) = (place.as_deref_mut()?, &mut self.scanner);
-        let outside = |station: &Station| (station.lamps(), station.line_state());
-        let before = outside(&slot.station);
+        let seen_by_line = |station: &Station| (station.lamps(), station.line_state());
+        let before = seen_by_line(&slot.station);
         let result = act(&mut slot.station, scanner);
         if !slot.stalled && !slot.station.scan(scanner) {
             slot.station.count_stall();
@@ -110,7 +110,7 @@ impl Distributor {
         }
         let station = &slot.station;
         let resumes = !slot.stalled && station.intake().may_resume(scanner.now);
-        let changed = station.has_paper() || resumes || outside(station) != before;
+        let changed = station.has_paper() || resumes || seen_by_line(station) != before;
         if changed && !std::mem::replace(&mut slot.changed, true) {
             self.changed.push_back(number);
         }

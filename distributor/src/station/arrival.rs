@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use super::Station;
-use crate::buffer::ECHO_LIMIT;
 use crate::editor::Source;
 use crate::intake::{Intake, Pace};
 use crate::key::Key;
+use crate::output_buffer::ECHO_LIMIT;
 use crate::scanner::Scanner;
 
 impl Station {

@@ -1,11 +1,11 @@
 //! One station's part in the monitor's calls.
 
 use super::Station;
-use crate::buffer::{Ink, Item};
+use crate::output_buffer::{Ink, Item};
 use crate::paper::Style;
 use crate::scanner::Scanner;
 use crate::turn::{Mode, Turn};
-use crate::wire::{Code, Down, Up};
+use crate::wire::{Code, FromConsole, ToConsole};
 
 impl Station {
     pub(super) fn is_live(&self) -> bool {
@@ -23,7 +23,7 @@ impl Station {
         } else if !self.discarding {
             self.buffer.push_line(text, style, Ink::Output);
         }
-        self.buffer.push(Item::Terminal);
+        self.buffer.push(Item::EndOfTransmission);
         self.lines_in_transit += 1;
     }
 
@@ -44,9 +44,9 @@ impl Station {
         }
         self.buffer.push_text(&turn.prompt, Ink::Prompt);
         match self.console {
-            Some(_) => self.send(Down::SwitchGreen.into(), scanner),
+            Some(_) => self.send(ToConsole::SwitchGreen.into(), scanner),
             None if matches!(turn.mode, Mode::Dormant) => {}
-            // .10
+            // A teletype has no lamp, so its bell announces the turn (.10).
             None => self.ring(),
         }
         self.editor.begin_turn(turn.prompt, turn.mode);
@@ -56,7 +56,7 @@ impl Station {
         if std::mem::take(&mut self.register.green) {
             self.editor.abandon_line();
             self.typing.feed(None);
-            self.order_now(Down::SwitchRed, scanner);
+            self.order_now(ToConsole::SwitchRed, scanner);
         }
     }
 
@@ -64,7 +64,7 @@ impl Station {
     pub fn beep(&mut self, scanner: &mut Scanner) {
         if self.is_live() {
             self.send(
-                if self.console.is_some() { Down::Beep.into() } else { Code::Text('\x07') },
+                if self.console.is_some() { ToConsole::Beep.into() } else { Code::Text('\x07') },
                 scanner,
             );
         }
@@ -74,8 +74,8 @@ impl Station {
     pub fn enable(&mut self, scanner: &mut Scanner) {
         if std::mem::take(&mut self.register.disabled) && std::mem::take(&mut self.register.on) {
             match self.console {
-                Some(_) => self.special_send(Down::TurnOn.into(), scanner),
-                None => self.wire.push_back(Up::On.into()),
+                Some(_) => self.special_send(ToConsole::TurnOn.into(), scanner),
+                None => self.wire.push_back(FromConsole::On.into()),
             }
         }
     }
@@ -83,16 +83,16 @@ impl Station {
     /// SHUT sends octal 271.
     pub fn shut(&mut self, scanner: &mut Scanner) {
         match self.console {
-            Some(_) => self.special_send(Down::TurnOff.into(), scanner),
-            None => self.wire.push_back(Up::Off.into()),
+            Some(_) => self.special_send(ToConsole::TurnOff.into(), scanner),
+            None => self.wire.push_back(FromConsole::Off.into()),
         }
     }
 
     /// C20 sends octal 370. The ON after it reaches a station that is still disabled.
     pub fn initialise(&mut self, scanner: &mut Scanner) {
         if self.powered {
-            self.order_now(Down::TurnOn, scanner);
-            self.wire.push_back(Up::On.into());
+            self.order_now(ToConsole::TurnOn, scanner);
+            self.wire.push_back(FromConsole::On.into());
         }
     }
 }

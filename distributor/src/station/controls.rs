@@ -1,8 +1,8 @@
 //! The keys that act at once: interrupt, HOLD and READY, and Ctrl-O.
 
 use super::Station;
-use crate::buffer::Ink;
-use crate::wire::{Code, Up};
+use crate::output_buffer::Ink;
+use crate::wire::{Code, FromConsole};
 
 impl Station {
     pub fn interrupt(&mut self, abort: bool) {
@@ -15,7 +15,7 @@ impl Station {
         self.faults.curing = true;
         match &mut self.console {
             Some(console) => console.interrupt(&mut self.wire),
-            None => self.wire.extend([Up::In, Up::Ready].map(Code::from)),
+            None => self.wire.extend([FromConsole::In, FromConsole::Ready].map(Code::from)),
         }
     }
 
@@ -33,7 +33,9 @@ impl Station {
     pub fn set_hold(&mut self, hold: bool) {
         match &mut self.console {
             Some(console) => console.set_hold(hold, &mut self.wire),
-            None => self.wire.push_back(if hold { Up::Hold } else { Up::Ready }.into()),
+            None => self
+                .wire
+                .push_back(if hold { FromConsole::Hold } else { FromConsole::Ready }.into()),
         }
     }
 

@@ -1,10 +1,10 @@
 //! A station whose terminal is on another host, and the limits that go with any link.
 
 use super::{PAPER_LIMIT, Station};
-use crate::buffer::Buffer;
 use crate::identity::{Kind, StationNumber};
 use crate::intake::Pace;
 use crate::key::Key;
+use crate::output_buffer::OutputBuffer;
 use crate::paper::{LineState, Paper};
 use crate::scanner::Scanner;
 use crate::settings::Settings;
@@ -34,7 +34,7 @@ impl Station {
         let mut station =
             Self::new(number, if teletype { Kind::Teletype } else { Kind::Console }, scanner);
         if !teletype {
-            station.buffer = Buffer::new(false, columns.max(NARROWEST_PAPER));
+            station.buffer = OutputBuffer::new(false, columns.max(NARROWEST_PAPER));
         }
         Self { kind: Kind::Dataway, ..station }
     }

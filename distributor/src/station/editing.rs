@@ -1,13 +1,13 @@
 //! Lends the editor what it needs for a key, and acts on what comes of it.
 
 use super::Station;
-use crate::buffer::Ink;
 use crate::editor::{Context, Edited, Editor, Refusal};
+use crate::output_buffer::Ink;
 use crate::paper::Style;
 use crate::scanner::Scanner;
 use crate::signal::Line;
 use crate::tables::Case;
-use crate::wire::{Down, Up};
+use crate::wire::{FromConsole, ToConsole};
 
 impl Station {
     #[inline]
@@ -54,12 +54,12 @@ impl Station {
         }
     }
 
-    pub(super) fn edit(&mut self, key: Up, scanner: &mut Scanner) {
+    pub(super) fn edit(&mut self, key: FromConsole, scanner: &mut Scanner) {
         let (editor, mut context) = self.editor(scanner);
         match editor.edit(key, &mut context) {
             Edited::Continued => {}
             // A return turns the console RED by itself, even when the turn is not over.
-            Edited::Ignored => self.order_now(Down::SwitchGreen, scanner),
+            Edited::Ignored => self.order_now(ToConsole::SwitchGreen, scanner),
             Edited::Entered(line) => {
                 self.counters.lines += 1;
                 self.counters.lines_too_long += u64::from(matches!(line, Line::TooLong));
@@ -75,7 +75,7 @@ impl Station {
         self.select_lower_case();
         // Only a return locks the keyboard by itself.
         let locked = self.console.as_ref().is_none_or(|console| !console.lamps.green);
-        self.order_now(if locked { Down::NoOperation } else { Down::SwitchRed }, scanner);
+        self.order_now(if locked { ToConsole::NoOperation } else { ToConsole::SwitchRed }, scanner);
         self.deliver_line(line, scanner);
     }
 

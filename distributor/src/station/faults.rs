@@ -3,7 +3,7 @@
 use super::Station;
 use crate::fault::Fault;
 use crate::scanner::Scanner;
-use crate::wire::Down;
+use crate::wire::ToConsole;
 
 /// The faults that are waiting to happen.
 #[derive(Default)]
@@ -42,8 +42,8 @@ impl Station {
 
     /// .05 for a key at a console that is GREEN against the register. The key itself is kept.
     pub(super) fn is_green_in_error(&mut self, scanner: &mut Scanner) -> bool {
-        let in_error =
-            !self.register.green && self.console.as_ref().is_some_and(|it| it.lamps.green);
+        let in_error = !self.register.green
+            && self.console.as_ref().is_some_and(|console| console.lamps.green);
         in_error && self.ask_status(scanner)
     }
 
@@ -58,7 +58,7 @@ impl Station {
         let asks = self.register.stack.is_none();
         if asks {
             self.faults.curing = true;
-            self.special_send(Down::NoOperation.into(), scanner);
+            self.special_send(ToConsole::NoOperation.into(), scanner);
         }
         asks
     }

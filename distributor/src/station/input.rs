@@ -1,14 +1,14 @@
-//! C25, the console input interrupt routine.
+//! Acts on each code that comes from a console: the input interrupt routine (C25).
 
 use super::Station;
-use crate::buffer::Ink;
 use crate::editor::Editor;
-use crate::input_buffer::BAD;
+use crate::input_buffer::BAD_CHARACTER;
+use crate::output_buffer::Ink;
 use crate::register::Register;
 use crate::scanner::Scanner;
 use crate::signal::{Request, Signal};
 use crate::tables::Case;
-use crate::wire::{Code, Down, Received, Status, Up};
+use crate::wire::{Code, FromConsole, Received, Status, ToConsole};
 
 impl Station {
     pub(super) fn input_interrupt(&mut self, code: Code, scanner: &mut Scanner) {
@@ -19,16 +19,17 @@ impl Station {
         if self.console.is_none() {
             return self.teletype_input(received, scanner);
         }
-        // .06
-        if !self.register.on && !matches!(received, Received::Signal(Up::On) | Received::Status(_))
+        // A station that is off hears only ON, and a status (.06).
+        if !self.register.on
+            && !matches!(received, Received::Signal(FromConsole::On) | Received::Status(_))
         {
             return;
         }
-        // .03
+        // The code is converted to its internal form (.03).
         match received {
-            Received::Text(character) => self.normal(character, character, scanner),
+            Received::Text(character) => self.ordinary_character(character, character, scanner),
             Received::Key(number) => match self.register.table.character(number) {
-                Some(character) => self.normal(character, character, scanner),
+                Some(character) => self.ordinary_character(character, character, scanner),
                 None => self.bad_character(None, scanner),
             },
             Received::BadParity(number) => self.bad_character(number, scanner),
@@ -40,40 +41,44 @@ impl Station {
 
     /// .90: only power is noted, for `ENB` to act on.
     fn while_disabled(&mut self, received: Received) {
-        if let Received::Signal(signal @ (Up::On | Up::Off)) = received {
-            (self.register.on, self.register.ready) = (signal == Up::On, signal == Up::On);
+        if let Received::Signal(signal @ (FromConsole::On | FromConsole::Off)) = received {
+            self.register.on = signal == FromConsole::On;
+            self.register.ready = self.register.on;
         }
     }
 
-    fn console_signal(&mut self, signal: Up, scanner: &mut Scanner) {
+    fn console_signal(&mut self, signal: FromConsole, scanner: &mut Scanner) {
         match signal {
-            Up::On => self.turned_on(scanner),
-            Up::Off => self.turned_off(scanner),
-            // .11 and .13; `start_output` then does .14 to .18.
-            Up::Hold | Up::Ready => self.register.ready = signal == Up::Ready,
-            Up::In => self.interrupted(scanner),
-            // .24
-            Up::InAndHold => {
+            FromConsole::On => self.turned_on(scanner),
+            FromConsole::Off => self.turned_off(scanner),
+            // The register notes HOLD or READY (.11, .13), and `start_output` resumes (.14 to .18).
+            FromConsole::Hold | FromConsole::Ready => {
+                self.register.ready = signal == FromConsole::Ready
+            }
+            FromConsole::In => self.interrupted(scanner),
+            // The interrupt came while the carriage was moving (.24).
+            FromConsole::InAndHold => {
                 self.register.ready = false;
                 self.interrupted(scanner);
             }
-            // .35 and .37
-            Up::Upshift => self.register.table = Case::Upper,
-            Up::Downshift => self.register.table = Case::Lower,
-            Up::Space => self.normal(' ', ' ', scanner),
-            Up::Tab => self.normal('\t', ' ', scanner),
-            // .67 ignores a return from a RED station, and .60 has nothing to erase there.
+            // A shift chooses the table for the keys that follow (.35, .37).
+            FromConsole::Upshift => self.register.table = Case::Upper,
+            FromConsole::Downshift => self.register.table = Case::Lower,
+            FromConsole::Space => self.ordinary_character(' ', ' ', scanner),
+            FromConsole::Tab => self.ordinary_character('\t', ' ', scanner),
+            // A RED station ignores a return (.67), and has nothing to erase (.60).
             _ if !self.register.green => {}
             _ => self.edit(signal, scanner),
         }
     }
 
     /// `echo` is what the typewriter printed, which differs if the wire spoiled it.
-    fn normal(&mut self, character: char, echo: char, scanner: &mut Scanner) {
-        match self.register.green {
-            true => self.type_character(character, echo, scanner),
-            // .05
-            false => self.send(Down::NoOperation.into(), scanner),
+    fn ordinary_character(&mut self, character: char, shown: char, scanner: &mut Scanner) {
+        if self.register.green {
+            self.type_character(character, shown, scanner);
+        } else {
+            // The console should have been locked, so its status is asked for (.05).
+            self.send(ToConsole::NoOperation.into(), scanner);
         }
     }
 
@@ -81,13 +86,13 @@ impl Station {
     fn bad_character(&mut self, key: Option<u8>, scanner: &mut Scanner) {
         self.counters.bad_characters += 1;
         let printed = key.and_then(|number| self.register.table.character(number));
-        self.normal(BAD, printed.unwrap_or('#'), scanner);
-        self.special_send(Down::NoOperation.into(), scanner);
+        self.ordinary_character(BAD_CHARACTER, printed.unwrap_or('#'), scanner);
+        self.special_send(ToConsole::NoOperation.into(), scanner);
     }
 
     /// .15, and IN1 for a teletype.
     pub(super) fn interrupted(&mut self, scanner: &mut Scanner) {
-        // The memo stops at .23, a status request. We also let the user give up a half-typed line.
+        // The user gives up any half-typed line. The memo only asks for the status here (.23).
         self.lock_keyboard(scanner);
         self.buffer.drop_characters(|ink| ink != Ink::Notice);
         self.discarding = false;
@@ -95,10 +100,10 @@ impl Station {
         self.cancel_distant_output();
         let request = self.typing.take_request();
         self.counters.interrupts += 1;
-        // .16
+        // The monitor hears only the first interrupt of a turn (.16), but every Ctrl-P.
         let repeated = std::mem::replace(&mut self.register.in_request, true);
         if self.console.is_some() {
-            self.send(Down::LightIn.into(), scanner);
+            self.send(ToConsole::LightIn.into(), scanner);
         }
         if !repeated || request == Request::Abort {
             self.interrupts_unheard += 1;
@@ -113,10 +118,11 @@ impl Station {
         }
         let register = &mut self.register;
         if !std::mem::replace(&mut register.on, true) {
-            (register.ready, register.green) = (false, false);
+            register.ready = false;
+            register.green = false;
             self.signal(Signal::On, scanner);
         }
-        self.special_send(Down::TurnOn.into(), scanner);
+        self.special_send(ToConsole::TurnOn.into(), scanner);
     }
 
     /// .22, and OFF1 for a teletype. Nothing of the session is left for the next to see.
@@ -141,20 +147,25 @@ impl Station {
         }
         // It is no error that a console is waiting to be turned on, or for a code in the stack.
         self.counters.status_errors += u64::from(on && self.register.stack.is_none());
-        match () {
-            // The memo tests this second, but a lost answer to .76 would then leave the station off.
-            () if status.on != on => self.turned_on(scanner),
-            // .76 and .77
-            () if status.green && !green => self.special_send(Down::SwitchRed.into(), scanner),
-            () if green && !status.green => self.send(Down::SwitchGreen.into(), scanner),
-            () if in_request => self.send(Down::LightIn.into(), scanner),
-            // .71A
-            () => self.send(Down::ClearIn.into(), scanner),
+        if status.on != on {
+            // Power comes first, or a lost answer to "switch to RED" would leave the station off.
+            // The memo tests it second (.71).
+            self.turned_on(scanner);
+        } else if status.green && !green {
+            // The keyboard is locked at once (.76), but unlocked only in its turn (.77).
+            self.special_send(ToConsole::SwitchRed.into(), scanner);
+        } else if green && !status.green {
+            self.send(ToConsole::SwitchGreen.into(), scanner);
+        } else if in_request {
+            self.send(ToConsole::LightIn.into(), scanner);
+        } else {
+            // The interrupt lamp is lit in error (.71A).
+            self.send(ToConsole::ClearIn.into(), scanner);
         }
     }
 
     /// A special send that a teletype, with no toggles, goes without.
-    pub(super) fn order_now(&mut self, order: Down, scanner: &mut Scanner) {
+    pub(super) fn order_now(&mut self, order: ToConsole, scanner: &mut Scanner) {
         if self.console.is_some() {
             self.special_send(order.into(), scanner);
         }

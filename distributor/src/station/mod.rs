@@ -15,19 +15,19 @@ mod typing;
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use crate::buffer::Buffer;
 use crate::console::{Console, Lamps, Wire};
 use crate::counters::Counters;
 use crate::editor::Editor;
 use crate::identity::{Kind, StationNumber};
 use crate::intake::Intake;
 use crate::look_ahead::LookAhead;
+use crate::output_buffer::OutputBuffer;
 use crate::paper::{LineState, Paper};
 use crate::register::Register;
 use crate::scanner::Scanner;
 use crate::signal::{Signal, SignalRecord, remember};
 use crate::snapshot::Snapshot;
-use crate::wire::Up;
+use crate::wire::FromConsole;
 use distant::Distant;
 pub use distant::DistantStation;
 use faults::Faults;
@@ -65,7 +65,7 @@ pub struct Station {
     /// Interrupts that the monitor has yet to take. Until it has, keys wait for the new prompt.
     interrupts_unheard: u32,
     editor: Editor,
-    buffer: Buffer,
+    buffer: OutputBuffer,
     /// Lines from `TL` that have not had their `TO`.
     lines_in_transit: u32,
     /// Ctrl-O.
@@ -89,7 +89,7 @@ impl Station {
             kind,
             register: Register::default(),
             console: (!teletype).then(Console::default),
-            wire: Wire::from([Up::On.into()]),
+            wire: Wire::from([FromConsole::On.into()]),
             powered: true,
             line_attached: true,
             echo: kind != Kind::Console,
@@ -104,7 +104,7 @@ impl Station {
             distant: Distant::default(),
             interrupts_unheard: 0,
             editor: Editor::default(),
-            buffer: Buffer::new(teletype, columns),
+            buffer: OutputBuffer::new(teletype, columns),
             lines_in_transit: 0,
             discarding: false,
             line_free_at: Duration::ZERO,
@@ -239,7 +239,7 @@ impl Station {
             if let Some(console) = &mut self.console {
                 *console = Console::default();
             }
-            self.wire.push_back(Up::Off.into());
+            self.wire.push_back(FromConsole::Off.into());
         }
     }
 

@@ -1,16 +1,16 @@
-//! C26, the output interrupt routine, and the two ways to send a code.
+//! Sends codes to a console: the output interrupt routine (C26), and the two ways to send.
 
 use std::time::Duration;
 
 use super::Station;
-use crate::buffer::{FEED, Ink, Item};
-use crate::console::Outcome;
+use crate::console::Reaction;
+use crate::output_buffer::{BARE_LINE_FEED, Ink, Item};
 use crate::paper::Paper;
 use crate::register::Register;
 use crate::scanner::Scanner;
 use crate::signal::Signal;
 use crate::tables::{Case, key_for};
-use crate::wire::{Code, Down, Sent};
+use crate::wire::{Code, Sent, ToConsole};
 
 /// A late timer is made up for, up to this much, so that pacing does not drift.
 const LATENESS_MADE_UP: Duration = Duration::from_millis(20);
@@ -41,8 +41,8 @@ impl Station {
             return false;
         }
         match (self.register.ready, self.register.stack, next) {
-            // .15: even in HOLD, a line that is all out is over.
-            (false, _, Some(Item::Terminal)) => self.transmission_over(scanner),
+            // Even in HOLD, a line that is all out is over (.15).
+            (false, _, Some(Item::EndOfTransmission)) => self.transmission_over(scanner),
             (false, ..) => return false,
             (true, Some(code), _) => {
                 self.register.stack = None;
@@ -54,10 +54,10 @@ impl Station {
                 self.special_send(code, scanner);
                 self.echoing = false;
             }
-            // .60: a line ends in lower case.
+            // A line ends in lower case (.60).
             _ if self.register.last_output == Case::Upper => {
                 self.register.last_output = Case::Lower;
-                self.special_send(Down::Downshift.into(), scanner);
+                self.special_send(ToConsole::Downshift.into(), scanner);
             }
             (.., Some(_)) => self.transmission_over(scanner),
             (.., None) => return false,
@@ -82,19 +82,20 @@ impl Station {
         if let Some((_, case)) = key
             && std::mem::replace(&mut self.register.last_output, case) != case
         {
-            return if case == Case::Upper { Down::Upshift } else { Down::Downshift }.into();
+            return if case == Case::Upper { ToConsole::Upshift } else { ToConsole::Downshift }
+                .into();
         }
-        // .51
+        // No shift is needed, so the character itself goes (.51).
         self.buffer.advance();
         let function = match (key, character) {
             (Some((number, _)), _) => return Code::key(number),
-            (_, ' ') => Down::Space,
-            (_, '\n') => Down::CarriageReturn,
-            (_, '\r') => Down::Return,
-            (_, '\t') => Down::Tab,
-            (_, '\x0c') => Down::Page,
-            (_, '\x08') => Down::Backspace,
-            (_, '\x07') => Down::Beep,
+            (_, ' ') => ToConsole::Space,
+            (_, '\n') => ToConsole::CarriageReturn,
+            (_, '\r') => ToConsole::Return,
+            (_, '\t') => ToConsole::Tab,
+            (_, '\x0c') => ToConsole::Page,
+            (_, '\x08') => ToConsole::Backspace,
+            (_, '\x07') => ToConsole::Beep,
             _ => return Code::Text(character),
         };
         self.register.ready &= !function.is_long_function();
@@ -104,17 +105,22 @@ impl Station {
     /// C25.80: sends now, or leaves the code in the one-character stack.
     /// A code already there keeps its place, unless the new one is the switch to GREEN.
     pub(super) fn send(&mut self, code: Code, scanner: &mut Scanner) {
-        let code =
-            self.register.stack.take().filter(|_| code != Down::SwitchGreen.into()).unwrap_or(code);
-        match self.register.ready && !self.register.awaiting_done {
-            true => self.special_send(code, scanner),
-            false => self.register.stack = Some(code),
+        let code = self
+            .register
+            .stack
+            .take()
+            .filter(|_| code != ToConsole::SwitchGreen.into())
+            .unwrap_or(code);
+        if self.register.ready && !self.register.awaiting_done {
+            self.special_send(code, scanner);
+        } else {
+            self.register.stack = Some(code);
         }
     }
 
     /// C29: sends whatever the state.
     pub(super) fn special_send(&mut self, code: Code, scanner: &mut Scanner) {
-        use Down::{ClearIn, LightIn, SwitchGreen, SwitchRed};
+        use ToConsole::{ClearIn, LightIn, SwitchGreen, SwitchRed};
         self.register.awaiting_done = true;
         let sets_toggle =
             matches!(code.sent(), Sent::Order(SwitchRed | SwitchGreen | LightIn | ClearIn));
@@ -123,16 +129,18 @@ impl Station {
         }
         let outcome = match (&mut self.console, code) {
             (Some(console), _) => console.receive(code, &mut self.wire),
-            (None, Code::Text(character)) => Outcome::Prints(character),
-            (None, Code::Frame(_)) => Outcome::Nothing,
+            (None, Code::Text(character)) => Reaction::Prints(character),
+            (None, Code::Frame(_)) => Reaction::Nothing,
         };
         match outcome {
-            Outcome::Nothing => {}
-            Outcome::Prints(character) => self.print(character, scanner),
+            Reaction::Nothing => {}
+            Reaction::Prints(character) => self.print(character, scanner),
             // Only RED/GREEN and IN-request are at risk, so the answer to "turn on" always comes.
-            Outcome::Reports if code != Down::TurnOn.into() && self.loses_code(scanner) => {}
-            Outcome::Reports => {
-                self.wire.extend(self.console.iter().map(|it| Code::status(it.status())))
+            Reaction::Reports if code != ToConsole::TurnOn.into() && self.loses_code(scanner) => {}
+            Reaction::Reports => {
+                if let Some(console) = &self.console {
+                    self.wire.push_back(Code::status(console.status()));
+                }
             }
         }
     }
@@ -142,7 +150,7 @@ impl Station {
         if character == '\n' {
             self.paper.push(ink('\r'));
         }
-        self.paper.push(ink(if character == FEED { '\n' } else { character }));
+        self.paper.push(ink(if character == BARE_LINE_FEED { '\n' } else { character }));
         self.counters.printed += 1;
         if let Some(baud) = scanner.settings.baud.filter(|_| self.kind.has_wire()) {
             let on_time = scanner.now <= self.line_free_at + LATENESS_MADE_UP;

@@ -6,9 +6,9 @@
 use std::collections::VecDeque;
 
 use super::Station;
-use crate::buffer::{FEED, Ink, Item, may_command};
 use crate::identity::{Kind, StationNumber};
 use crate::key::Key;
+use crate::output_buffer::{BARE_LINE_FEED, Ink, Item, may_command};
 use crate::raw_byte;
 use crate::scanner::Scanner;
 use crate::signal::{Line, Signal};
@@ -210,7 +210,7 @@ impl<'a> RelayedTerminal<'a> {
                 .buffer
                 .push_text(&piece[..piece.len() - control.map_or(0, char::len_utf8)], ink);
             match control {
-                Some('\n') => self.station.buffer.push(Item::Character(FEED, ink)),
+                Some('\n') => self.station.buffer.push(Item::Character(BARE_LINE_FEED, ink)),
                 Some(control @ ('\x07' | '\x08' | '\t' | '\x0c' | '\r')) => {
                     self.station.buffer.push(Item::Character(control, ink))
                 }
@@ -239,7 +239,7 @@ impl<'a> RelayedTerminal<'a> {
     fn print_raw(&mut self, bytes: &[u8], ink: Ink) {
         for &byte in bytes {
             let character = match byte {
-                b'\n' => FEED,
+                b'\n' => BARE_LINE_FEED,
                 0x80.. if self.station.console.is_none() => '?',
                 _ => raw_byte::to_character(byte),
             };

@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::Station;
-use crate::buffer::ECHO_LIMIT;
 use crate::editor::Source;
 use crate::key::Key;
+use crate::output_buffer::ECHO_LIMIT;
 use crate::scanner::Scanner;
 use crate::signal::{Request, Signal};
 use crate::wire::Code;
@@ -45,7 +45,7 @@ impl Typing {
     pub fn feed(&mut self, line: Option<String>) {
         let keys = |line: &String| {
             line.chars()
-                .filter(|it| *it == '\t' || !it.is_control())
+                .filter(|character| *character == '\t' || !character.is_control())
                 .map(Key::Character)
                 .chain([Key::Enter])
                 .collect()

@@ -10,7 +10,7 @@ use crate::raw_byte;
 use crate::tables::{stand_ins, width};
 
 /// Stands for a line feed with no return.
-pub const FEED: char = '\u{84}';
+pub const BARE_LINE_FEED: char = '\u{84}';
 /// Keys wait their turn while this much echo is waiting for the line.
 pub const ECHO_LIMIT: usize = 512;
 const TAB_STOP: usize = 8;
@@ -37,7 +37,7 @@ pub enum Item {
     /// The terminal has echoed an Enter by itself.
     Returned,
     /// The end of a line from `TL`.
-    Terminal,
+    EndOfTransmission,
 }
 
 /// Whether printing it could do more to a terminal than show a character.
@@ -46,14 +46,14 @@ pub fn may_command(character: char) -> bool {
     character.is_control() || reorders || raw_byte::from_character(character).is_some()
 }
 
-pub struct Buffer {
+pub struct OutputBuffer {
     items: VecDeque<Item>,
     teletype: bool,
     columns: usize,
     column: usize,
 }
 
-impl Buffer {
+impl OutputBuffer {
     pub fn new(teletype: bool, columns: usize) -> Self {
         Self { items: VecDeque::new(), teletype, columns, column: 0 }
     }
@@ -72,7 +72,9 @@ impl Buffer {
 
     /// For the distributor's own control characters.
     pub fn push_raw(&mut self, text: &str, ink: Ink) {
-        text.chars().for_each(|character| self.push(Item::Character(character, ink)));
+        for character in text.chars() {
+            self.push(Item::Character(character, ink));
+        }
     }
 
     /// For text from anywhere else. It can print, but never command the terminal.
@@ -89,7 +91,9 @@ impl Buffer {
             _ if may_command(character) => '?',
             _ => character,
         };
-        text.chars().for_each(|character| self.push(Item::Character(harmless(character), ink)));
+        for character in text.chars() {
+            self.push(Item::Character(harmless(character), ink));
+        }
     }
 
     pub fn push_line(&mut self, text: &str, style: Style, ink: Ink) {
@@ -127,9 +131,9 @@ impl Buffer {
         }
     }
 
-    /// Drops the characters for which `doomed` holds. Each `TL` still gets its `TO`.
-    pub fn drop_characters(&mut self, doomed: impl Fn(Ink) -> bool) {
-        self.items.retain(|item| !matches!(*item, Item::Character(_, ink) if doomed(ink)));
+    /// Drops the characters for which `is_dropped` holds. Each `TL` still gets its `TO`.
+    pub fn drop_characters(&mut self, is_dropped: impl Fn(Ink) -> bool) {
+        self.items.retain(|item| !matches!(*item, Item::Character(_, ink) if is_dropped(ink)));
     }
 
     pub fn clear(&mut self) {
@@ -140,7 +144,7 @@ impl Buffer {
         self.column = 0;
     }
 
-    /// What goes out next: a character or `Terminal`.
+    /// What goes out next: a character or `EndOfTransmission`.
     pub fn peek(&mut self) -> Option<Item> {
         loop {
             let Some(&item) = self.items.front() else {
@@ -176,15 +180,15 @@ impl Buffer {
         self.column + 2 > self.columns
             && folds
             && self.column > 0
-            && self.after(character) > self.columns.max(self.column)
+            && self.column_after(character) > self.columns.max(self.column)
     }
 
-    fn after(&self, character: char) -> usize {
+    fn column_after(&self, character: char) -> usize {
         match character {
             ' '..='~' => self.column + 1,
             '\n' | '\r' | '\x0c' => 0,
             '\x08' => self.column.saturating_sub(1),
-            '\0' | '\x07' | FEED => self.column,
+            '\0' | '\x07' | BARE_LINE_FEED => self.column,
             '\t' => (self.column + 1).next_multiple_of(TAB_STOP),
             _ => self.column + width(character),
         }
@@ -193,7 +197,7 @@ impl Buffer {
     /// Takes what `peek` showed.
     pub fn advance(&mut self) {
         if let Some(Item::Character(character, _)) = self.items.pop_front() {
-            self.column = self.after(character);
+            self.column = self.column_after(character);
         }
     }
 }

@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use super::event::{LinkId, Trouble};
-use super::foreign::Foreign;
+use super::event::{CloseReason, LinkId};
 use super::frame::{Frame, command};
-use super::link::Use;
+use super::link::Purpose;
+use super::telnet_call::TelnetCall;
 use super::{Dataway, end_task};
 use crate::distributor::Distributor;
 
@@ -23,9 +23,10 @@ impl Dataway {
         nonce: [u8; 32],
         distributor: &mut Distributor,
     ) {
-        if let Some(foreign) = self.foreigns.get_mut(&link) {
-            (foreign.peer, foreign.connected) = (peer, true);
-            let station = foreign.station;
+        if let Some(call) = self.telnet_calls.get_mut(&link) {
+            call.peer = peer;
+            call.connected = true;
+            let station = call.station;
             return self.attend(station, distributor);
         }
         let secret = self.secret.clone();
@@ -42,11 +43,11 @@ impl Dataway {
         trouble: Option<&str>,
         distributor: &mut Distributor,
     ) {
-        if let Some(mut foreign) = self.foreigns.remove(&link) {
-            let station = foreign.station;
+        if let Some(mut call) = self.telnet_calls.remove(&link) {
+            let station = call.station;
             distributor
-                .with_terminal(station, |terminal| foreign.print_partial(Duration::MAX, terminal));
-            self.foreign_links.remove(&station);
+                .with_terminal(station, |terminal| call.print_partial(Duration::MAX, terminal));
+            self.telnet_links.remove(&station);
             end_task(
                 station,
                 trouble.map(|why| format!("THE LINE TO THAT COMPUTER IS DOWN: {why}")),
@@ -66,15 +67,15 @@ impl Dataway {
 
     /// None if the link is closed, and its connection should be too.
     pub fn take_output(&mut self, id: LinkId, distributor: &mut Distributor) -> Option<Vec<u8>> {
-        if let Some(foreign) = self.foreigns.get_mut(&id) {
-            distributor.attend_terminal(foreign.station, |terminal| foreign.take_keys(terminal));
-            return Some(std::mem::take(&mut foreign.output));
+        if let Some(call) = self.telnet_calls.get_mut(&id) {
+            distributor.attend_terminal(call.station, |terminal| call.take_keys(terminal));
+            return Some(std::mem::take(&mut call.output));
         }
         let link = self.links.get_mut(&id)?;
         let mut output = link.take_output();
         // As the central computer, a task ends when the last of its answer has gone.
         for address in std::mem::take(&mut link.sent_whole) {
-            if link.addresses.get(&address) == Some(&Use::Service) {
+            if link.addresses.get(&address) == Some(&Purpose::Service) {
                 link.free(address);
                 Frame::command(command::END_OF_TASK, address).encode(&mut output);
             }
@@ -84,9 +85,9 @@ impl Dataway {
 
     /// None if the link is closed. A telnet host is not read while its terminal is behind.
     pub fn wants_input(&self, link: LinkId, distributor: &Distributor) -> Option<bool> {
-        match self.foreigns.get(&link) {
-            Some(foreign) => {
-                Some(distributor.waiting_output(foreign.station).is_some_and(Foreign::has_room))
+        match self.telnet_calls.get(&link) {
+            Some(call) => {
+                Some(distributor.waiting_output(call.station).is_some_and(TelnetCall::has_room))
             }
             None => self.links.get(&link).map(|_| true),
         }
@@ -94,16 +95,17 @@ impl Dataway {
 
     /// Says whether a telnet host has agreed to echo.
     pub fn set_echoes(&mut self, link: LinkId, echoes: bool) {
-        self.foreigns.get_mut(&link).into_iter().for_each(|foreign| foreign.echoes = echoes);
+        if let Some(call) = self.telnet_calls.get_mut(&link) {
+            call.echoes = echoes;
+        }
     }
 
     /// Anything wrong in the bytes closes this link, and no other.
     pub fn receive(&mut self, link: LinkId, bytes: &[u8], distributor: &mut Distributor) {
-        if let Some(foreign) = self.foreigns.get_mut(&link) {
-            let due = distributor.with_terminal(foreign.station, |terminal| {
-                foreign.receive(bytes, self.now, terminal)
-            });
-            self.partials.extend(due.flatten().map(|at| (at, link)));
+        if let Some(call) = self.telnet_calls.get_mut(&link) {
+            let due = distributor
+                .with_terminal(call.station, |terminal| call.receive(bytes, self.now, terminal));
+            self.split_characters.extend(due.flatten().map(|at| (at, link)));
         } else if let Err(why) = self.receive_frames(link, bytes, distributor) {
             self.close(link, why, distributor);
         }
@@ -114,10 +116,12 @@ impl Dataway {
         id: LinkId,
         bytes: &[u8],
         distributor: &mut Distributor,
-    ) -> Result<(), Trouble> {
+    ) -> Result<(), CloseReason> {
         let Some(link) = self.links.get_mut(&id) else { return Ok(()) };
         let input = [&std::mem::take(&mut link.input), bytes].concat();
-        let (mut rest, secret, now) = (&input[..], self.secret.clone(), self.now);
+        let mut rest = &input[..];
+        let secret = self.secret.clone();
+        let now = self.now;
         while let Some(frame) = Frame::decode(&mut rest)? {
             let taken = self.on_link(id, |link| {
                 link.heard_at = now;

@@ -17,7 +17,7 @@ const LONGEST_LINE: usize = 1024;
 /// After this long, what looked like the start of a UTF-8 character was a character of its own.
 const TIME_TO_FINISH_CHARACTER: Duration = Duration::from_millis(100);
 
-pub struct Foreign {
+pub struct TelnetCall {
     pub station: StationNumber,
     pub peer: String,
     pub output: Vec<u8>,
@@ -33,7 +33,7 @@ pub struct Foreign {
     echoed: usize,
 }
 
-impl Foreign {
+impl TelnetCall {
     pub fn new(station: StationNumber) -> Self {
         Self {
             station,
@@ -140,8 +140,8 @@ impl Foreign {
         }
     }
 
-    fn erase_while(&mut self, terminal: &mut RelayedTerminal, is_doomed: impl Fn(u8) -> bool) {
-        while self.line.last().is_some_and(|&byte| is_doomed(byte)) {
+    fn erase_while(&mut self, terminal: &mut RelayedTerminal, is_erased: impl Fn(u8) -> bool) {
+        while self.line.last().is_some_and(|&byte| is_erased(byte)) {
             self.erase(terminal);
         }
     }
