@@ -11,17 +11,22 @@ use crate::wire::{Code, FromConsole, Sent, Status, ToConsole};
 /// The console's own four toggles.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 pub struct Lamps {
+    /// The host has turned the console on.
     pub on: bool,
+    /// The keyboard is unlocked.
     pub green: bool,
-    /// The user's HOLD, and not the carriage's.
+    /// The user has stopped output. The carriage's own HOLD does not show here.
     pub hold: bool,
+    /// The lamp that acknowledges an interrupt is lit.
     pub in_request: bool,
 }
 
+/// Turns keys into codes, and obeys the codes that it is sent.
 #[derive(Default)]
 pub struct Console {
     pub lamps: Lamps,
-    /// In a return, tab or page. It is kept apart from the user's HOLD, so neither lifts the other.
+    /// A return, tab or page is under way. This is kept apart from the user's HOLD, so that neither
+    /// lifts the other.
     carriage_moving: bool,
     keyboard_case: Case,
     printing_case: Case,
@@ -148,10 +153,12 @@ impl Console {
     }
 }
 
+/// What a console does with a code.
 pub enum Reaction {
     Nothing,
-    /// `\n` is a return and a feed.
+    /// It prints this character, where `\n` is a return and a feed.
     Prints(char),
+    /// It answers with its status.
     Reports,
 }
 

@@ -1,5 +1,6 @@
 //! The faults that the operator can put on a wire.
 
+/// One thing to go wrong at a console, to show how the distributor recovers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Fault {

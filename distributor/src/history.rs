@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 const LINES_RECALLED: usize = 20;
 
+/// The last few lines, and the user's place among them.
 #[derive(Default)]
 pub struct History {
     /// The newest is first.

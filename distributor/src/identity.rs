@@ -2,18 +2,21 @@
 
 use serde::Serialize;
 
-/// From 1.
+/// Names a station. The first is 1, and a number is used again once its call has ended.
 pub type StationNumber = u32;
 
+/// What is at the far end of a station's line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Kind {
+    /// A JOSS console, which has both cases and keeps toggles of its own.
     Console,
+    /// A printer of capitals only, 72 columns wide, that cannot erase.
     Teletype,
     /// A full station with no line. The monitor takes its paper.
     Pseudo,
-    /// Its terminal is on another host.
+    /// A station whose terminal is on another host.
     Dataway,
 }
 

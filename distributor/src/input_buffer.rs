@@ -5,6 +5,7 @@ use crate::signal::Line;
 /// Stands in the buffer for a character that arrived spoiled. No key types it.
 pub const BAD_CHARACTER: char = '\0';
 
+/// The input half of the memo's station buffer.
 #[derive(Default)]
 pub struct InputBuffer {
     text: String,
@@ -28,7 +29,7 @@ impl InputBuffer {
         self.excess
     }
 
-    /// C25.63.
+    /// Adds a character, or only counts it if the line is full (C25.63).
     pub fn push(&mut self, character: char, limit: usize) {
         if self.length < limit {
             self.text.push(character);
@@ -38,7 +39,7 @@ impl InputBuffer {
         }
     }
 
-    /// C25.55.
+    /// Takes off the last character (C25.55). One past the limit comes back as `#`.
     pub fn pop(&mut self) -> Option<char> {
         if self.excess > 0 {
             self.excess -= 1;
@@ -66,7 +67,8 @@ impl InputBuffer {
         self.refused = None;
     }
 
-    /// As it should be seen: `#` for a bad character, and `*` for each other if it is secret.
+    /// The line as it should be seen: `#` for a bad character, and `*` for each other if it is
+    /// secret.
     pub fn shown(&self, secret: bool) -> String {
         let show = |character| match character {
             BAD_CHARACTER => '#',

@@ -1,29 +1,45 @@
 //! The keys, and the control characters that stand for them.
 
+/// One press of a key, whatever bytes the terminal sent for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Key {
+    /// Text to be typed, which may be a space or a tab.
     Character(char),
     /// Bytes that are not UTF-8. They spoil the line, as bad parity does.
     Garbled,
+    /// Ends the line.
     Enter,
+    /// Ends the line and starts a new page (Ctrl-L).
     Page,
+    /// Takes back one character (Backspace or Delete).
     Erase,
+    /// Takes back the last word (Ctrl-W).
     EraseWord,
+    /// Takes back the whole line (Ctrl-U).
     EraseLine,
+    /// Prints the prompt and the line again (Ctrl-R).
     Retype,
+    /// Recalls the line before (the up arrow).
     Earlier,
+    /// Recalls the line after (the down arrow).
     Later,
-    /// Ctrl-G.
+    /// Gives up the line, and asks the monitor for a fresh start (Ctrl-G).
     Restart,
-    /// Ctrl-D.
+    /// Says that there is no more input, if the line is empty (Ctrl-D).
     End,
-    // These act at once.
+    // This key and the next five act at once, and do not wait in the look-ahead.
+    /// Stops the user's work, and drops waiting keys and output (Ctrl-C).
     Interrupt,
+    /// Stops output (Ctrl-S).
     Hold,
+    /// Lets output go on (Ctrl-Q).
     Ready,
+    /// Starts or stops throwing output away (Ctrl-O).
     Discard,
+    /// Asks how the work is going, without stopping it (Ctrl-T).
     Status,
+    /// Interrupts, and leaves whatever is running for the top command level (Ctrl-P).
     Abort,
     /// A control character that means nothing here, on its way to a telnet host.
     Control(u8),

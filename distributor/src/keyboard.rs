@@ -13,24 +13,21 @@ const ESCAPE_PATIENCE: Duration = Duration::from_millis(100);
 const CURSOR_KEY_PATIENCE: Duration = Duration::from_millis(600);
 const LONGEST_SEQUENCE: u16 = 256;
 
+/// What the bytes so far have begun.
 #[derive(Clone, Copy, Debug)]
 enum State {
+    /// Nothing has been begun.
     Ground,
     /// A line feed now belongs to the Enter just taken.
     Returned,
-    Utf8 {
-        bytes: [u8; 4],
-        length: u8,
-    },
+    /// A character of several bytes is partly in.
+    Utf8 { bytes: [u8; 4], length: u8 },
+    /// ESC has come, and nothing after it.
     Escape,
-    /// After `ESC [`, `ESC O` or an intermediate byte, until a final byte.
-    Sequence {
-        length: u16,
-    },
-    /// After `ESC ]` and its like, until BEL or `ESC \`.
-    String {
-        length: u16,
-    },
+    /// A sequence runs from `ESC [`, `ESC O` or an intermediate byte to a final byte.
+    Sequence { length: u16 },
+    /// A string runs from `ESC ]` or its like to BEL or `ESC \`.
+    String { length: u16 },
 }
 
 /// One line's decoder.
@@ -45,6 +42,8 @@ pub struct Keyboard {
 }
 
 impl Keyboard {
+    /// Makes a decoder for this kind of terminal. A teletype's drops parity, and takes ESC as an
+    /// interrupt.
     pub fn new(kind: Kind) -> Self {
         Self {
             teletype: kind == Kind::Teletype,
@@ -61,6 +60,8 @@ impl Keyboard {
         Self { keeps_bad_bytes: true, ..self }
     }
 
+    /// Adds to `keys` those that `bytes` complete. The time tells a stray ESC from the start of a
+    /// sequence.
     pub fn decode(&mut self, bytes: &[u8], now: Duration, keys: &mut impl Extend<Key>) {
         if bytes.is_empty() {
             return;

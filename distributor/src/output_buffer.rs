@@ -17,26 +17,31 @@ const TAB_STOP: usize = 8;
 /// An emptied buffer keeps no more room than this, so an idle station stays small.
 const ROOM_KEPT: usize = 32;
 
+/// Whose text a character is, which decides whether it is folded and what may discard it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Ink {
+    /// What the monitor has transmitted.
     Output,
+    /// Output that a console does not fold.
     Listing,
     /// The distributor's own words, which Ctrl-O does not discard.
     Prompt,
-    /// Nor does an interrupt discard these.
+    /// Words that neither Ctrl-O nor an interrupt discards.
     Notice,
+    /// The user's own typing.
     Echo,
 }
 
+/// One thing that waits to go out.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Item {
-    /// `\n` is a return and a feed.
+    /// A character to print, where `\n` is a return and a feed.
     Character(char, Ink),
     /// A new line, unless the carriage is at the margin.
     Margin,
     /// The terminal has echoed an Enter by itself.
     Returned,
-    /// The end of a line from `TL`.
+    /// The end of a line from the monitor, which is owed a `TO` when it is reached.
     EndOfTransmission,
 }
 
@@ -46,6 +51,7 @@ pub fn may_command(character: char) -> bool {
     character.is_control() || reorders || raw_byte::from_character(character).is_some()
 }
 
+/// What waits to be printed, and the column that the carriage has reached.
 pub struct OutputBuffer {
     items: VecDeque<Item>,
     teletype: bool,
@@ -70,14 +76,14 @@ impl OutputBuffer {
         self.items.push_back(item);
     }
 
-    /// For the distributor's own control characters.
+    /// Adds the distributor's own control characters, unfiltered.
     pub fn push_raw(&mut self, text: &str, ink: Ink) {
         for character in text.chars() {
             self.push(Item::Character(character, ink));
         }
     }
 
-    /// For text from anywhere else. It can print, but never command the terminal.
+    /// Adds text from anywhere else. It can print, but never command the terminal.
     pub fn push_text(&mut self, text: &str, ink: Ink) {
         let plain;
         let text = if self.teletype {

@@ -6,23 +6,24 @@ use crate::raw_byte;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Style {
-    /// From wherever the carriage is, leaving it after the text.
+    /// It starts wherever the carriage is, and leaves the carriage after the text.
     Open,
-    /// From wherever the carriage is, then a new line.
+    /// It starts wherever the carriage is, and ends with a new line.
     Line,
-    /// From wherever the carriage is, then two returns and no feed.
+    /// It starts wherever the carriage is, and ends with two returns and no feed.
     Overprint,
-    /// On a line of its own, folded between words.
+    /// It has a line of its own, and is folded between words.
     Message,
-    /// As a message, but neither Ctrl-O nor an interrupt discards it.
+    /// It is like a message, but neither Ctrl-O nor an interrupt discards it.
     Notice,
-    /// On a line of its own, which a console does not fold.
+    /// It has a line of its own, which a console does not fold.
     Listing,
 }
 
 /// What goes down a line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Paper {
+    /// A character of the host's own output.
     Printed(char),
     /// The echo of the user's typing.
     Typed(char),
@@ -55,8 +56,9 @@ impl Paper {
 /// What a line needs to know of its station.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LineState {
+    /// The host is working or printing, or has a line in hand.
     Busy,
-    /// GREEN, with all output sent and no whole line typed ahead.
+    /// The station is GREEN, with all output sent and no whole line typed ahead.
     Waiting,
     /// The host has ended the call. Send the last paper, and hang up.
     CutOff,

@@ -14,23 +14,29 @@ use crate::identity::StationNumber;
 use crate::tables::Case;
 use crate::wire::Code;
 
+/// The distributor's view of one station.
 #[derive(Default)]
 pub struct Register {
-    /// From `OFF` until `ENB`.
+    /// The monitor is cleaning up, from `OFF` until `ENB`.
     pub disabled: bool,
-    /// Disabled by the operator, which `ENB` does not undo.
+    /// The operator has disabled the station, which `ENB` does not undo.
     pub barred: bool,
     pub on: bool,
     pub green: bool,
     pub ready: bool,
     pub in_request: bool,
+    /// The case in which the console's keys are read.
     pub table: Case,
+    /// The case in which the console is printing.
     pub last_output: Case,
     pub transmitting: bool,
+    /// A code has been sent, and the console has not finished with it.
     pub awaiting_done: bool,
+    /// A code that waits to go ahead of the output buffer.
     pub stack: Option<Code>,
 }
 
+/// How a view shows a toggle's value.
 enum Wording {
     Flag,
     Inverse,

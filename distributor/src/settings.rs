@@ -1,20 +1,28 @@
 //! The choices that hold for every station.
 
+/// What every station of a distributor is like. Start from the default, and change fields.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Settings {
+    /// The most stations that may be in use at once.
     pub stations: u32,
     /// The width of a console's paper. A teletype's is 72.
     pub columns: usize,
+    /// The most characters in a typed line. A longer line is refused whole.
     pub line_limit: usize,
+    /// How many keys may wait at a station. With 0, keys at a RED station are lost.
     pub look_ahead: usize,
+    /// Whether a key that cannot lead to a good line is refused as it is typed.
     pub key_check: bool,
     /// A line with a refused key is questioned at Enter, unless the user has erased since.
     pub question_refusals: bool,
+    /// The speed of consoles and teletypes, in bits a second. With none, output is not paced.
     pub baud: Option<u32>,
     /// The chance, from 0 to 1, that a typed character is spoiled or a control code lost.
     pub noise: f64,
+    /// Fixes which codes the noise hits.
     pub seed: u64,
+    /// How many signals may wait for the monitor before stations must stop.
     pub signal_list: usize,
 }
 

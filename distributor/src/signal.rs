@@ -7,47 +7,56 @@ use crate::identity::StationNumber;
 
 const SIGNALS_REMEMBERED: usize = 256;
 
+/// News of one station, for the monitor.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Signal {
     /// An input line is complete, and the station is RED.
     Cr(Line),
     /// Transmission over: the last line given to `TL` is out.
     To,
+    /// A terminal has come on, and its station is RED.
     On,
-    /// The station stays disabled until `ENB`.
+    /// The terminal has gone off. The station stays disabled until the monitor enables it (`ENB`).
     Off,
+    /// The user has pressed a key that asks for attention.
     In(Request),
 }
 
+/// How a user's turn ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Line {
-    /// `refused` is the first key that the checker turned away, and the byte where it came.
+    /// A good line was entered.
     Text {
+        /// What was typed, as edited, with no line end.
         text: String,
+        /// The first key that the checker turned away, and the byte at which it came.
         refused: Option<(usize, char)>,
     },
+    /// The line ran past the limit, and none of it is kept.
     TooLong,
     /// It had bad characters, shown here as `#`.
     Spoiled(String),
-    /// Ctrl-G.
+    /// The user gave up the line with Ctrl-G.
     Restart,
-    /// Ctrl-D on an empty line.
+    /// The user pressed Ctrl-D on an empty line.
     End,
     /// A task on another computer has given the terminal back, with the reason if it failed.
     TaskEnded(Option<String>),
 }
 
+/// Which key caused an `IN`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Request {
-    /// The station is RED, and its waiting output and look-ahead are gone.
+    /// The user interrupted. The station is RED, and its waiting output and look-ahead are gone.
     Interrupt,
-    /// Ctrl-P; the station is as for an interrupt.
+    /// The user pressed Ctrl-P, which leaves the station as an interrupt does.
     Abort,
-    /// Ctrl-T; the station is as it was.
+    /// The user pressed Ctrl-T, which leaves the station as it was.
     Status,
 }
 
 impl Signal {
+    /// What the memo calls the signals, in the order of the variants.
     pub const NAMES: [&str; 5] = ["CR", "TO", "ON", "OFF", "IN"];
 
     fn index(&self) -> usize {
@@ -61,20 +70,25 @@ impl Signal {
     }
 }
 
+/// A signal as the operator sees it afterwards, with nothing that the user typed.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct SignalRecord {
+    /// When it was placed on the list.
     pub time: Duration,
+    /// Where it came from.
     pub station: StationNumber,
     kind: u8,
 }
 
 impl SignalRecord {
+    /// Which of [`Signal::NAMES`] it was.
     pub fn name(&self) -> &'static str {
         Signal::NAMES[usize::from(self.kind)]
     }
 }
 
+/// The signals that the monitor has yet to take, and a record of those before.
 pub struct SignalList {
     waiting: VecDeque<(StationNumber, Signal)>,
     limit: usize,
@@ -100,7 +114,8 @@ impl SignalList {
         self.waiting.is_empty()
     }
 
-    /// C25.50. The memo halts on a full list; here a station takes no step without room.
+    /// Puts a signal on the list (C25.50). The memo halts on a full list; here a station takes no
+    /// step without room.
     pub fn place(
         &mut self,
         station: StationNumber,
@@ -120,6 +135,7 @@ impl SignalList {
     }
 }
 
+/// Adds a record, and forgets the oldest if there are `most` already.
 pub fn remember(records: &mut VecDeque<SignalRecord>, record: SignalRecord, most: usize) {
     if records.len() == most {
         records.pop_front();

@@ -4,24 +4,29 @@
 pub trait Checker: Sync {
     /// Whether more typing could make `prefix` a good line.
     fn accepts(&self, prefix: &str) -> bool;
-    /// What may come next.
+    /// Says in words what may come after `prefix`.
     fn hint(&self, prefix: &str) -> String;
 }
 
 /// The user's turn at the keyboard.
 #[derive(Clone, Default)]
 pub struct Turn {
+    /// What is printed first, and again whenever the line is retyped.
     pub prompt: String,
+    /// How the keys are echoed and checked.
     pub mode: Mode,
     /// A line to be typed for the user, ahead of their own keys.
     pub feed: Option<String>,
 }
 
+/// How the keys of one turn are echoed and checked.
 #[derive(Clone, Copy, Default)]
 #[non_exhaustive]
 pub enum Mode {
+    /// Every key is taken and echoed.
     #[default]
     Plain,
+    /// A key typed by itself is refused if the checker will not have it.
     Checked(&'static dyn Checker),
     /// As `Checked`, with a [`Checker`]'s two methods as plain functions.
     CheckedBy {
@@ -30,9 +35,9 @@ pub enum Mode {
         /// What may come after this prefix.
         hint: fn(&str) -> String,
     },
-    /// Echoed as `*`, and never recalled.
+    /// Each key is echoed as `*`, and the line is never recalled.
     Secret,
-    /// Not echoed, and never recalled.
+    /// No key is echoed, and the line is never recalled.
     Silent,
     /// Nothing prints. A space or `$` ends the turn with an empty line, and Ctrl-G as usual.
     Dormant,

@@ -15,6 +15,7 @@ const PARITY: u8 = 0o100;
 const DATA: u8 = 0o77;
 const STATUS: u8 = 0o40;
 
+/// What crosses the wire, in either direction.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Code {
     Frame(u8),
@@ -22,7 +23,7 @@ pub enum Code {
     Text(char),
 }
 
-/// From the console.
+/// A control code that a console sends.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum FromConsole {
     On,
@@ -48,7 +49,8 @@ pub enum FromConsole {
     End,
 }
 
-/// To the console. Each from `TurnOn` on, but for `TurnOff`, also asks for its status.
+/// A control code that a console obeys. Each from `TurnOn` on, but for `TurnOff`, also asks for its
+/// status.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ToConsole {
     Upshift,
@@ -80,17 +82,19 @@ pub struct Status {
     pub in_request: bool,
 }
 
+/// What a code means to the distributor.
 #[derive(Debug, PartialEq)]
 pub enum Received {
     Key(u8),
     Text(char),
     Signal(FromConsole),
     Status(Status),
-    /// The data bits, if it was a key.
+    /// The frame was spoiled. If it was a key, these are its data bits.
     BadParity(Option<u8>),
     Illegal,
 }
 
+/// What a code means to a console.
 pub enum Sent {
     Key(u8),
     Text(char),
@@ -121,7 +125,7 @@ impl Code {
         }
     }
 
-    /// As the distributor reads it.
+    /// Reads the code as the distributor does.
     pub fn received(self) -> Received {
         use FromConsole::*;
         const SIGNALS: [FromConsole; 20] = [
@@ -167,7 +171,7 @@ impl Code {
         }
     }
 
-    /// As the console reads it.
+    /// Reads the code as the console does.
     pub fn sent(self) -> Sent {
         use ToConsole::*;
         const FUNCTIONS: [ToConsole; 9] =

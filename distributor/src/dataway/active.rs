@@ -10,8 +10,9 @@ use crate::station::DistantStation;
 
 const MOST_KEYS: usize = 64;
 
+/// The task that runs for one caller.
 pub struct Active {
-    /// None once the link has gone.
+    /// The link and address that reach the terminal, until the link has gone.
     pub route: Option<(LinkId, Address)>,
     pub user: String,
     /// The file request that is out. In the report's second stall, this shared one status word with
@@ -29,7 +30,7 @@ pub struct Active {
     last_serial: Option<u8>,
     /// A key has been used, and its clear is still to send.
     clear_due: Option<u8>,
-    /// The next echo is the first for a key, which 4.2 sends as a single character.
+    /// The next echo is the first for a key, and goes as a single character (section 4.2).
     first_echo: bool,
     started: bool,
     cancel_due: bool,
@@ -40,11 +41,13 @@ pub struct Active {
 /// A write is kept until it has been taken, since it may have to be given again.
 enum Write {
     None,
+    /// It waits for its status.
     Sent(Frame),
-    /// Until device end.
+    /// It was answered BUSY, and waits for device end.
     Busy(Frame),
-    /// After a unit exception, until the look-ahead has been read.
+    /// It met a unit exception, and waits until the look-ahead has been read.
     Fetching(Frame),
+    /// It is ready to be given again.
     Again(Frame),
 }
 

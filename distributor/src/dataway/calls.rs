@@ -49,7 +49,7 @@ impl Dataway {
         );
     }
 
-    /// 3.5: takes the terminal back at once, and leaves the task to end by itself.
+    /// Takes the terminal back at once, and leaves the task to end by itself (section 3.5).
     pub fn abort(&mut self, station: StationNumber, distributor: &mut Distributor) {
         distributor.with_terminal(station, |terminal| terminal.end_task(None));
         if let Some(link) = self.telnet_links.remove(&station) {
@@ -116,6 +116,7 @@ impl Dataway {
         }
     }
 
+    /// Sends a request to the central computer. An [`Event::Reply`] with this `token` follows.
     pub fn ask_central(&mut self, errand: Errand, token: u64, body: Vec<u8>) {
         let purpose = Purpose::Errand { token };
         let Some((link, address)) = (body.len() <= LONGEST_MESSAGE)
@@ -141,7 +142,8 @@ impl Dataway {
         self.await_at(link, address);
     }
 
-    /// Returns false, having sent nothing, if the answer is too long.
+    /// Answers an [`Event::Request`]. Returns false, having sent nothing, if the answer is too
+    /// long.
     pub fn answer(&mut self, Asker(link, address): Asker, body: Vec<u8>) -> bool {
         self.on_link(link, |link| link.answer(address, body)).unwrap_or(true)
     }

@@ -77,9 +77,9 @@ pub mod flag {
     pub const GREEN: u8 = 0x08;
     /// On an end of task: the user did not ask for it, so what was typed ahead is dropped.
     pub const CUT_SHORT: u8 = 0x01;
-    /// On a file frame.
+    /// On a file frame: the message goes on in another.
     pub const MORE: u8 = 0x01;
-    /// On a hello.
+    /// On a hello: the sender has a secret.
     pub const SECRET: u8 = 0x01;
 }
 
@@ -142,7 +142,7 @@ impl Frame {
     }
 }
 
-/// Zero, where `bytes` is too short.
+/// Reads the big-endian word at `at`, or zero where `bytes` is too short.
 pub fn word(bytes: &[u8], at: usize) -> u16 {
     bytes.get(at..).and_then(<[u8]>::first_chunk).map_or(0, |&word| u16::from_be_bytes(word))
 }
@@ -242,7 +242,7 @@ impl Call {
     }
 }
 
-/// For a trace. It never shows text or keys, which may be passwords.
+/// A frame as a trace shows it. It never shows text or keys, which may be passwords.
 pub struct Traced<'a> {
     pub frame: &'a Frame,
     pub from_passive: bool,

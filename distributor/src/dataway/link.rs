@@ -17,9 +17,9 @@ pub const PATIENCE: Duration = Duration::from_secs(7);
 /// Files go a little at a time, so that keys and echoes are not kept waiting behind them.
 const FILE_BYTES_AT_ONCE: usize = 16 << 10;
 pub const LONGEST_MESSAGE: usize = 32 << 20;
-/// Of messages that are coming in, being answered and going out.
+/// The most bytes, in all, of messages that are coming in, being answered and going out.
 const MOST_HELD: usize = 128 << 20;
-/// However busy the link is with other files.
+/// No answer is awaited for longer, however busy the link is with other files.
 const LONGEST_WAIT: Duration = Duration::from_secs(60);
 const MOST_UNSENT: usize = 32 << 20;
 
@@ -49,11 +49,11 @@ enum Phase {
 }
 
 pub struct Link {
-    /// None if they called us.
+    /// Whom we dialled, or `None` if they called us.
     pub destination: Option<Destination>,
     pub peer: String,
     pub addresses: BTreeMap<Address, Purpose>,
-    /// Calls that have had no `07` yet, and since when.
+    /// The calls that have not been acknowledged yet, and since when.
     pub unacknowledged: BTreeMap<Address, Duration>,
     /// Where we wait for an answer or for the end of a task, and since when.
     pub awaited: BTreeMap<Address, Duration>,
@@ -71,7 +71,7 @@ pub struct Link {
     last_address: Address,
     incoming: BTreeMap<Address, Vec<u8>>,
     bytes_held: usize,
-    /// Each with how much of it has gone.
+    /// The messages being sent, each with how much of it has gone.
     outgoing: VecDeque<(Address, Vec<u8>, usize)>,
 }
 

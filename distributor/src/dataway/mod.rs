@@ -31,6 +31,10 @@ pub use views::{AddressView, LinkView};
 const TIME_BETWEEN_CHECKS: Duration = Duration::from_secs(1);
 const CALLERS_DISC_IS_SLOW: &str = "THE DISC OF YOUR OWN HOST DOES NOT ANSWER";
 
+/// Every link of one host, and the tasks on them.
+///
+/// Call [`advance`](Self::advance) with the time,
+/// then [`step`](Self::step) and [`next_event`](Self::next_event) until neither has more to give.
 #[derive(Default)]
 pub struct Dataway {
     secret: Option<String>,
@@ -39,7 +43,9 @@ pub struct Dataway {
     last_link: LinkId,
     links: BTreeMap<LinkId, Link>,
     dialled: BTreeMap<Destination, LinkId>,
+    /// Our terminals that tasks elsewhere are working.
     passives: BTreeMap<StationNumber, Passive>,
+    /// Our stations whose terminals are elsewhere.
     actives: BTreeMap<StationNumber, Active>,
     telnet_calls: BTreeMap<LinkId, TelnetCall>,
     telnet_links: BTreeMap<StationNumber, LinkId>,
@@ -50,10 +56,12 @@ pub struct Dataway {
 }
 
 impl Dataway {
+    /// Starts with no links. With a `secret`, both ends of every link must prove it.
     pub fn new(secret: Option<String>) -> Self {
         Self { secret, ..Self::default() }
     }
 
+    /// When there will next be something to do, which may be now.
     pub fn deadline(&self, distributor: &Distributor) -> Option<Duration> {
         if distributor.has_work_for_dataway() || !self.events.is_empty() {
             Some(self.now)
@@ -65,10 +73,12 @@ impl Dataway {
         }
     }
 
+    /// Takes the oldest thing that the owner has yet to be told.
     pub fn next_event(&mut self) -> Option<Event> {
         self.events.pop_front()
     }
 
+    /// Moves the time on, pings quiet links, and gives up on whatever has taken too long.
     pub fn advance(&mut self, now: Duration, distributor: &mut Distributor) {
         self.now = now;
         while let Some((_, link)) = self.split_characters.pop_front_if(|(at, _)| *at <= now) {
@@ -145,7 +155,7 @@ impl Dataway {
         self.last_link
     }
 
-    /// On the link to there, which is dialled if it is down.
+    /// Finds a free address on the link to `destination`, which is dialled if it is down.
     fn allocate(
         &mut self,
         destination: Destination,

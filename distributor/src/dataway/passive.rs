@@ -10,6 +10,7 @@ use crate::signal::Line;
 use crate::station::RelayedTerminal;
 use crate::turn::Mode;
 
+/// What this end remembers of the task that has one terminal.
 pub struct Passive {
     pub link: LinkId,
     pub address: Address,
@@ -29,6 +30,7 @@ pub struct Passive {
     column: u16,
 }
 
+/// How far the task's read of a whole line has got.
 #[derive(Clone, Copy, PartialEq)]
 enum Read {
     None,

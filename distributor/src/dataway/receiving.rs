@@ -89,7 +89,7 @@ impl Dataway {
         Ok(())
     }
 
-    /// At the end that dialled.
+    /// Obeys a command, at the end that dialled.
     fn take_command(
         &mut self,
         id: LinkId,
@@ -132,7 +132,7 @@ impl Dataway {
         Ok(())
     }
 
-    /// At the end that answered.
+    /// Acts on an attention or a device end, at the end that answered.
     fn take_attention(
         &mut self,
         id: LinkId,

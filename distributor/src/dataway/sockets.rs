@@ -15,7 +15,7 @@ impl Dataway {
         self.add_link(None)
     }
 
-    /// `nonce` must be unguessable, and new each time.
+    /// A link's connection has been made. `nonce` must be unguessable, and new each time.
     pub fn connected(
         &mut self,
         link: LinkId,
@@ -65,7 +65,8 @@ impl Dataway {
         );
     }
 
-    /// None if the link is closed, and its connection should be too.
+    /// Takes the bytes to send. Returns `None` if the link is closed, and its connection should be
+    /// too.
     pub fn take_output(&mut self, id: LinkId, distributor: &mut Distributor) -> Option<Vec<u8>> {
         if let Some(call) = self.telnet_calls.get_mut(&id) {
             distributor.attend_terminal(call.station, |terminal| call.take_keys(terminal));
@@ -83,7 +84,8 @@ impl Dataway {
         Some(output)
     }
 
-    /// None if the link is closed. A telnet host is not read while its terminal is behind.
+    /// Whether to read the connection, or `None` if the link is closed. A telnet host is not read
+    /// while its terminal is behind.
     pub fn wants_input(&self, link: LinkId, distributor: &Distributor) -> Option<bool> {
         match self.telnet_calls.get(&link) {
             Some(call) => {
@@ -100,7 +102,7 @@ impl Dataway {
         }
     }
 
-    /// Anything wrong in the bytes closes this link, and no other.
+    /// Takes bytes from a connection. Anything wrong in them closes this link, and no other.
     pub fn receive(&mut self, link: LinkId, bytes: &[u8], distributor: &mut Distributor) {
         if let Some(call) = self.telnet_calls.get_mut(&link) {
             let due = distributor

@@ -17,6 +17,7 @@ const LONGEST_LINE: usize = 1024;
 /// After this long, what looked like the start of a UTF-8 character was a character of its own.
 const TIME_TO_FINISH_CHARACTER: Duration = Duration::from_millis(100);
 
+/// One terminal's call to a telnet host.
 pub struct TelnetCall {
     pub station: StationNumber,
     pub peer: String,

@@ -8,26 +8,36 @@ use super::frame::{Address, Frame, Traced};
 use super::link::Purpose;
 use crate::identity::StationNumber;
 
+/// One link at one moment.
 #[derive(Debug, Serialize)]
 #[non_exhaustive]
 pub struct LinkView {
+    /// The number by which events name it.
     pub link: LinkId,
-    /// This end's.
+    /// What this end is: `passive`, `active`, `to central` or `telnet`.
     pub role: &'static str,
+    /// The digit that was dialled, at the passive end.
     pub dial: Option<u8>,
+    /// Who is at the other end, once it has connected.
     pub peer: String,
+    /// Whether the greeting is over, so that tasks can use it.
     pub open: bool,
+    /// The conversations that it is carrying.
     pub addresses: Vec<AddressView>,
 }
 
+/// One conversation on a link.
 #[derive(Debug, Serialize)]
 #[non_exhaustive]
 pub struct AddressView {
+    /// The number that its frames carry.
     pub address: u16,
+    /// Our station in it, if it has one.
     pub station: Option<StationNumber>,
 }
 
 impl Dataway {
+    /// Starts or stops an [`Event::Trace`] for each of a station's frames.
     pub fn set_traced(&mut self, station: StationNumber, traced: bool) {
         if traced {
             self.traced.insert(station);
@@ -36,6 +46,7 @@ impl Dataway {
         }
     }
 
+    /// Shows every link, and then every call to a telnet host.
     pub fn views(&self) -> Vec<LinkView> {
         let address = |(&address, purpose): (&Address, &Purpose)| AddressView {
             address,

@@ -10,10 +10,12 @@ use crate::station::Station;
 use crate::turn::Turn;
 
 impl Distributor {
+    /// Whether anything on the signal list waits for the monitor.
     pub fn has_signals(&self) -> bool {
         !self.scanner.signals.is_empty()
     }
 
+    /// Takes the oldest signal, and lets stations that were waiting for room go on.
     pub fn next_signal(&mut self) -> Option<(StationNumber, Signal)> {
         let (number, signal) = self.scanner.signals.take()?;
         if let Signal::In(Request::Interrupt | Request::Abort) = signal
@@ -33,29 +35,30 @@ impl Distributor {
         Some((number, signal))
     }
 
-    /// `SHUT`: turns off all consoles. Their lines stay, and wait with new callers for `INIT`.
+    /// Turns off all consoles (`SHUT`). Their lines stay, and wait with new callers for `INIT`.
     pub fn shut(&mut self) {
         self.scanner.shut = true;
         self.with_each(Station::shut);
     }
 
-    /// `INIT`: turns all consoles off, and then on afresh.
+    /// Turns all consoles off, and then on afresh (`INIT`).
     pub fn initialise(&mut self) {
         self.shut();
         self.scanner.shut = false;
         self.with_each(Station::initialise);
     }
 
-    /// `TL`. `TO` follows when the line is out; wait for that before the next.
+    /// Prints a line (`TL`). `TO` follows when it is out; wait for that before the next.
     pub fn transmit_line(&mut self, station: StationNumber, text: &str, style: Style) {
         self.with(station, |station, scanner| station.transmit_line(text, style, scanner));
     }
 
+    /// Whether a line that was transmitted has yet to have its `TO`.
     pub fn is_transmitting(&self, station: StationNumber) -> bool {
         self.slot(station).is_some_and(|slot| slot.station.is_transmitting())
     }
 
-    /// `SU`.
+    /// Prompts, and gives the user the keyboard (`SU`). `CR` follows when a line is entered.
     pub fn switch_to_user(&mut self, station: StationNumber, turn: Turn) {
         self.with(station, |station, scanner| station.switch_to_user(turn, scanner));
     }
@@ -65,16 +68,17 @@ impl Distributor {
         self.with(station, Station::lock_keyboard);
     }
 
+    /// When the station last had a key, if it has had any.
     pub fn last_key(&self, station: StationNumber) -> Option<Duration> {
         self.slot(station)?.station.intake().last_key_at()
     }
 
-    /// `BEEP`.
+    /// Rings the bell of every station that is on (`BEEP`).
     pub fn beep(&mut self) {
         self.with_each(Station::beep);
     }
 
-    /// `ENB`.
+    /// Frees a station that has gone off, once the monitor has cleaned up after it (`ENB`).
     pub fn enable(&mut self, station: StationNumber) {
         self.with(station, Station::enable);
     }

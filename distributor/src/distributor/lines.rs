@@ -71,6 +71,7 @@ impl Distributor {
         }
     }
 
+    /// Says whether the host is to echo, from now on. [`Key::Echo`] does so in turn with the keys.
     pub fn set_echo(&mut self, station: StationNumber, echo: bool) {
         self.with(station, |station, _| station.set_echo(echo));
     }
@@ -108,6 +109,7 @@ impl Distributor {
         self.slot(station).is_some_and(|slot| slot.station.is_raw())
     }
 
+    /// What the line should do next. A station that is not in use is cut off.
     pub fn line_state(&self, station: StationNumber) -> LineState {
         self.slot(station).map_or(LineState::CutOff, |slot| slot.station.line_state())
     }

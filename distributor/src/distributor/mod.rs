@@ -23,7 +23,12 @@ struct Slot {
     for_dataway: bool,
 }
 
-/// A call that names a station not in use does nothing.
+/// All the stations of one host. A call that names a station not in use does nothing.
+///
+/// Lines call
+/// [`connect`](Self::connect), [`key`](Self::key) and [`take_paper`](Self::take_paper). The monitor
+/// takes each [`next_signal`](Self::next_signal), and answers with calls. The owner calls
+/// [`advance`](Self::advance) before any of these, and at each [`deadline`](Self::deadline).
 pub struct Distributor {
     scanner: Scanner,
     /// Station 1 is first. It grows to the most ever in use.
@@ -31,15 +36,18 @@ pub struct Distributor {
     free: BTreeSet<StationNumber>,
     barred: BTreeSet<StationNumber>,
     deadlines: BTreeSet<(Duration, StationNumber)>,
-    /// Waiting for room in the signal list.
+    /// The stations that wait for room in the signal list.
     stalled: VecDeque<StationNumber>,
+    /// The stations that their lines should look at.
     changed: VecDeque<StationNumber>,
+    /// The stations that the Dataway should attend to.
     for_dataway: VecDeque<StationNumber>,
-    /// Of calls that have ended.
+    /// The totals of the calls that have ended.
     past_counters: Counters,
 }
 
 impl Distributor {
+    /// Starts at time zero, with no station in use.
     pub fn new(settings: Settings) -> Self {
         Self {
             scanner: Scanner::new(settings),
@@ -62,6 +70,7 @@ impl Distributor {
         }
     }
 
+    /// When [`advance`](Self::advance) will next have something to do.
     pub fn deadline(&self) -> Option<Duration> {
         self.deadlines.first().map(|&(at, _)| at)
     }
@@ -92,7 +101,7 @@ impl Distributor {
         Some(result)
     }
 
-    /// The same, but the Dataway, which is the caller, is not told.
+    /// Does as [`with`](Self::with) does, but leaves the station off the Dataway's list.
     fn with_quietly<T>(
         &mut self,
         number: StationNumber,

@@ -10,14 +10,17 @@ use crate::signal::SignalRecord;
 use crate::snapshot::Snapshot;
 
 impl Distributor {
+    /// The settings now in force, with any change to the noise.
     pub fn settings(&self) -> &Settings {
         &self.scanner.settings
     }
 
+    /// Changes [`Settings::noise`] for every station.
     pub fn set_noise(&mut self, rate: f64) {
         self.scanner.settings.noise = rate;
     }
 
+    /// Whether consoles are being kept off, from `SHUT` until `INIT`.
     pub fn is_shut(&self) -> bool {
         self.scanner.shut
     }
@@ -30,6 +33,7 @@ impl Distributor {
         });
     }
 
+    /// Stops or resumes a station's output, as its user's Ctrl-S and Ctrl-Q do.
     pub fn set_hold(&mut self, station: StationNumber, hold: bool) {
         self.with(station, |station, _| station.set_hold(hold));
     }
@@ -44,11 +48,12 @@ impl Distributor {
         self.with(station, |station, scanner| station.set_barred(barred, scanner));
     }
 
-    /// Returns false if the station has no console to go wrong.
+    /// Makes something go wrong at a station. Returns false if it has no console to go wrong.
     pub fn inject(&mut self, station: StationNumber, fault: Fault) -> bool {
         self.with(station, |station, _| station.inject(fault)).unwrap_or(false)
     }
 
+    /// How many stations have a line, or are still being cleaned up.
     pub fn stations_in_use(&self) -> usize {
         self.slots.len() - self.free.len()
     }
@@ -58,7 +63,7 @@ impl Distributor {
         self.slots.len() as StationNumber
     }
 
-    /// None if there is no such station.
+    /// Shows a station, in use or not. Returns `None` if there is no such station.
     pub fn snapshot(&self, station: StationNumber) -> Option<Snapshot> {
         let unused = || Snapshot {
             station,
@@ -88,7 +93,7 @@ impl Distributor {
         self.scanner.signals.counts
     }
 
-    /// Summed over every call there has been.
+    /// The totals of every call that there has been.
     pub fn counters(&self) -> Counters {
         let mut sum = self.past_counters;
         for slot in self.slots.iter().flatten() {

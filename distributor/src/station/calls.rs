@@ -12,7 +12,8 @@ impl Station {
         self.register.on && !self.register.disabled
     }
 
-    /// C27. At a GREEN station the line breaks into the typing, which is then retyped.
+    /// Queues a line of output (C27). At a GREEN station it breaks into the typing, which is then
+    /// retyped.
     pub fn transmit_line(&mut self, text: &str, style: Style, scanner: &Scanner) {
         if !self.is_live() {
             return;
@@ -27,7 +28,8 @@ impl Station {
         self.lines_in_transit += 1;
     }
 
-    /// C28. The prompt comes with the turn, so that it can be retyped.
+    /// Prompts, and turns the station GREEN (C28). The prompt comes with the turn, so that it can
+    /// be retyped.
     pub fn switch_to_user(&mut self, turn: Turn, scanner: &mut Scanner) {
         if !self.is_live() {
             return;
@@ -60,7 +62,7 @@ impl Station {
         }
     }
 
-    /// C30.
+    /// Rings the bell, ahead of any waiting output (C30).
     pub fn beep(&mut self, scanner: &mut Scanner) {
         if self.is_live() {
             self.send(
@@ -70,7 +72,8 @@ impl Station {
         }
     }
 
-    /// C31. A console that came on meanwhile is asked for its status, and so is found to be on.
+    /// Lets the station be used again (C31). A console that came on meanwhile is asked for its
+    /// status, and so is found to be on.
     pub fn enable(&mut self, scanner: &mut Scanner) {
         if std::mem::take(&mut self.register.disabled) && std::mem::take(&mut self.register.on) {
             match self.console {
@@ -80,7 +83,7 @@ impl Station {
         }
     }
 
-    /// SHUT sends octal 271.
+    /// Turns the terminal off, which for a console is octal 271 (SHUT).
     pub fn shut(&mut self, scanner: &mut Scanner) {
         match self.console {
             Some(_) => self.special_send(ToConsole::TurnOff.into(), scanner),
@@ -88,7 +91,8 @@ impl Station {
         }
     }
 
-    /// C20 sends octal 370. The ON after it reaches a station that is still disabled.
+    /// Turns the terminal on, which for a console is octal 370 (C20). The ON after it reaches a
+    /// station that is still disabled.
     pub fn initialise(&mut self, scanner: &mut Scanner) {
         if self.powered {
             self.order_now(ToConsole::TurnOn, scanner);

@@ -5,6 +5,7 @@ use crate::output_buffer::Ink;
 use crate::wire::{Code, FromConsole};
 
 impl Station {
+    /// Presses the interrupt key, or Ctrl-P if `abort`.
     pub fn interrupt(&mut self, abort: bool) {
         self.forget_keys();
         self.typing.count_key();

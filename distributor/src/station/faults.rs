@@ -40,7 +40,8 @@ impl Station {
         lost
     }
 
-    /// .05 for a key at a console that is GREEN against the register. The key itself is kept.
+    /// Asks for the status of a console that is GREEN against the register (.05), and returns
+    /// whether it did. The waiting key is kept.
     pub(super) fn is_green_in_error(&mut self, scanner: &mut Scanner) -> bool {
         let in_error = !self.register.green
             && self.console.as_ref().is_some_and(|console| console.lamps.green);

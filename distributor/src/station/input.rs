@@ -39,7 +39,7 @@ impl Station {
         }
     }
 
-    /// .90: only power is noted, for `ENB` to act on.
+    /// A disabled station notes only its power, for `ENB` to act on (.90).
     fn while_disabled(&mut self, received: Received) {
         if let Received::Signal(signal @ (FromConsole::On | FromConsole::Off)) = received {
             self.register.on = signal == FromConsole::On;
@@ -72,7 +72,8 @@ impl Station {
         }
     }
 
-    /// `echo` is what the typewriter printed, which differs if the wire spoiled it.
+    /// Takes a character of text (the memo's "normal"). `shown` is what the typewriter printed,
+    /// which differs if the wire spoiled it.
     fn ordinary_character(&mut self, character: char, shown: char, scanner: &mut Scanner) {
         if self.register.green {
             self.type_character(character, shown, scanner);
@@ -82,7 +83,8 @@ impl Station {
         }
     }
 
-    /// .78 and .79.
+    /// Marks the line as spoiled by bad parity (.78) or an illegal code (.79), and asks for the
+    /// status.
     fn bad_character(&mut self, key: Option<u8>, scanner: &mut Scanner) {
         self.counters.bad_characters += 1;
         let printed = key.and_then(|number| self.register.table.character(number));
@@ -90,7 +92,7 @@ impl Station {
         self.special_send(ToConsole::NoOperation.into(), scanner);
     }
 
-    /// .15, and IN1 for a teletype.
+    /// Locks the keyboard, drops waiting output, and tells the monitor (.15; IN1 for a teletype).
     pub(super) fn interrupted(&mut self, scanner: &mut Scanner) {
         // The user gives up any half-typed line. The memo only asks for the status here (.23).
         self.lock_keyboard(scanner);
@@ -111,7 +113,7 @@ impl Station {
         }
     }
 
-    /// .19 and .20.
+    /// Tells the monitor of a new console, and lights its lamp (.19, .20).
     fn turned_on(&mut self, scanner: &mut Scanner) {
         if scanner.shut || !self.powered {
             return;
@@ -125,7 +127,8 @@ impl Station {
         self.special_send(ToConsole::TurnOn.into(), scanner);
     }
 
-    /// .22, and OFF1 for a teletype. Nothing of the session is left for the next to see.
+    /// Disables the station, and leaves nothing for the next user to see (.22; OFF1 for a
+    /// teletype).
     pub(super) fn turned_off(&mut self, scanner: &mut Scanner) {
         self.register =
             Register { disabled: true, barred: self.register.barred, ..Register::default() };
@@ -138,7 +141,7 @@ impl Station {
         self.signal(Signal::Off, scanner);
     }
 
-    /// .70: puts the console right, wherever it differs from the register.
+    /// Puts the console right, wherever it differs from the register (.70).
     fn check_status(&mut self, status: Status, scanner: &mut Scanner) {
         let Register { on, green, in_request, .. } = self.register;
         if (status.on, status.green, status.in_request) == (on, green, in_request) {

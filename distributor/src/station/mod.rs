@@ -42,18 +42,22 @@ const PAPER_LIMIT: usize = 2048;
 const PAPER_ROOM_KEPT: usize = 32;
 const SIGNALS_REMEMBERED: usize = 8;
 
+/// Everything that belongs to one terminal. Whoever acts on it must then let it
+/// [`scan`](Self::scan).
 pub struct Station {
     number: StationNumber,
     kind: Kind,
     register: Register,
-    /// None at a teletype.
+    /// The model of the far end. A teletype has none.
     console: Option<Console>,
     wire: Wire,
     /// The terminal is switched on, and the host has not ended the call.
     powered: bool,
     line_attached: bool,
+    /// The host echoes. If not, the terminal does so itself.
     echo: bool,
     faults: Faults,
+    /// What has been printed, and not yet taken by the line.
     paper: Vec<Paper>,
     counters: Counters,
     recent: VecDeque<SignalRecord>,
@@ -68,11 +72,13 @@ pub struct Station {
     buffer: OutputBuffer,
     /// Lines from `TL` that have not had their `TO`.
     lines_in_transit: u32,
-    /// Ctrl-O.
+    /// Ctrl-O is in force, so output is thrown away.
     discarding: bool,
     /// When the last character and its long function will be over.
     line_free_at: Duration,
+    /// The character being sent is an echo.
     echoing: bool,
+    /// A turn mark is to follow, once the station is waiting for the user.
     mark_owed: bool,
 }
 

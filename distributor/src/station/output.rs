@@ -16,7 +16,7 @@ use crate::wire::{Code, Sent, ToConsole};
 const LATENESS_MADE_UP: Duration = Duration::from_millis(20);
 
 impl Station {
-    /// C26: the last code is done.
+    /// The console has finished with the last code, so the next may go (C26).
     pub(super) fn output_interrupt(&mut self, scanner: &mut Scanner) {
         self.register.awaiting_done = false;
         if let Some(console) = &mut self.console {
@@ -65,14 +65,15 @@ impl Station {
         true
     }
 
-    /// C26.25.
+    /// Tells the monitor that its line is all out (C26.25).
     fn transmission_over(&mut self, scanner: &mut Scanner) {
         self.buffer.advance();
         self.lines_in_transit -= 1;
         self.signal(Signal::To, scanner);
     }
 
-    /// C26.50, and TC26 for a teletype. If a shift must go first, the character stays in the buffer.
+    /// Finds the code for a character (C26.50; TC26 for a teletype). If a shift must go first, the
+    /// character stays in the buffer.
     fn set_up_character(&mut self, character: char) -> Code {
         if self.console.is_none() {
             self.buffer.advance();
@@ -102,8 +103,8 @@ impl Station {
         function.into()
     }
 
-    /// C25.80: sends now, or leaves the code in the one-character stack.
-    /// A code already there keeps its place, unless the new one is the switch to GREEN.
+    /// Sends now, or leaves the code in the one-character stack (C25.80). A code already there
+    /// keeps its place, unless the new one is the switch to GREEN.
     pub(super) fn send(&mut self, code: Code, scanner: &mut Scanner) {
         let code = self
             .register
@@ -118,7 +119,7 @@ impl Station {
         }
     }
 
-    /// C29: sends whatever the state.
+    /// Sends at once, whatever the state (C29).
     pub(super) fn special_send(&mut self, code: Code, scanner: &mut Scanner) {
         use ToConsole::{ClearIn, LightIn, SwitchGreen, SwitchRed};
         self.register.awaiting_done = true;

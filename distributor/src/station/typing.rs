@@ -42,6 +42,7 @@ impl Typing {
         if std::mem::take(&mut self.aborting) { Request::Abort } else { Request::Interrupt }
     }
 
+    /// Sets the line that is to be typed for the user, in place of any other.
     pub fn feed(&mut self, line: Option<String>) {
         let keys = |line: &String| {
             line.chars()
@@ -80,6 +81,7 @@ impl Station {
             && self.buffer.len() < ECHO_LIMIT
     }
 
+    /// Puts a key's codes on the wire.
     pub(super) fn strike(&mut self, key: Key, source: Source, scanner: &mut Scanner) {
         self.typing.source = source;
         self.mark_owed = false;
