@@ -8,8 +8,8 @@ use std::time::Duration;
 use crate::clock::Clock;
 use crate::line::{Line, Received, Sent, Target};
 use crate::printable::printable;
-use crate::run::Shared;
 use crate::secrets::{LONGEST_SECRET, asks_for_password};
+use crate::shared::Shared;
 use crate::transcript::Transcript;
 
 const TIME_TO_CONNECT: Duration = Duration::from_secs(30);

@@ -4,8 +4,8 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use crate::results::Direction;
-use crate::run::Shared;
 use crate::secrets::{Masker, Secrets};
+use crate::shared::Shared;
 
 const LONGEST_LINE: usize = 1 << 16;
 /// A line that stops for this long is written in two entries, so that each has its own time.

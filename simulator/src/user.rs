@@ -8,9 +8,9 @@ use rand_chacha::ChaCha8Rng;
 use crate::inbox::Inbox;
 use crate::line::{Line, Sent, Target};
 use crate::printable::printable;
-use crate::run::Shared;
 use crate::script::{Act, Check, PASSWORD, Script, Step, USER};
 use crate::session::{HIDDEN_LINE, Heard, MOST_KEPT_BYTES, Session, Trouble};
+use crate::shared::Shared;
 
 struct User<'a, L> {
     number: u32,
@@ -137,7 +137,7 @@ impl<L: Line> User<'_, L> {
                     if self.script.expands { text.replace(name, value) } else { text.into() }
                 };
                 let mut shown = expand(written, USER, &self.name);
-                let text = expand(&shown, PASSWORD, &self.session.shared.password);
+                let text = expand(&shown, PASSWORD, self.session.shared.password());
                 if self.session.is_asked_for_password() && shown != PASSWORD {
                     self.session.shared.secrets.borrow_mut().add_guess(text.as_bytes());
                     shown = HIDDEN_LINE.into();

@@ -7,23 +7,33 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use mlua::{FromLuaMulti, IntoLuaMulti, Lua, Table, Value};
+use rand::Rng;
 use tokio::sync::{MappedMutexGuard, Mutex, MutexGuard};
 
+use super::console::Console;
 use super::conversation::Conversation;
 use super::fate::{End, Fate, OVER};
 use super::interpreter::Interpreter;
 use super::printer::Printer;
-use super::{Console, Ending, Program, prompt_pattern};
+use super::program::{Program, prompt_pattern};
 use crate::line::Target;
 use crate::printable::{printable, spelled_out};
-use crate::run::Shared;
 use crate::session::Trouble;
+use crate::shared::Shared;
 
 /// A shorter wait than this does not let the clock move.
 const LEAST_WAIT: Duration = Duration::from_micros(10);
 
 /// A Lua string, which need not be UTF-8.
 type Bytes = mlua::BString;
+
+#[derive(Debug, PartialEq)]
+pub enum Ending {
+    /// With the status that it gave `os.exit`, or 0.
+    Finished(u8),
+    /// With the file, the line and the last text received.
+    Failed(String),
+}
 
 pub enum Setting {
     Control { console: Rc<dyn Console>, arguments: Vec<String> },
@@ -76,6 +86,33 @@ pub async fn run<T: Target>(
         conversation.log_off().await;
     }
     ending
+}
+
+/// Each pass starts the program afresh.
+pub(crate) async fn repeat(
+    program: &Rc<Program>,
+    target: &Rc<impl Target>,
+    shared: &Rc<Shared>,
+    user: u32,
+) -> Result<(), Trouble> {
+    let mut random = shared.random_stream(user);
+    for pass in 1.. {
+        let started = shared.clock.now();
+        match run(program, target, shared, user, Setting::Load { seed: random.next_u64() as i64 })
+            .await
+        {
+            Ending::Finished(0) if shared.is_over(pass) => break,
+            // One that never waits must still let the clock move.
+            Ending::Finished(0) => {
+                shared.clock.sleep_until(started + Duration::from_millis(1)).await
+            }
+            Ending::Finished(status) => {
+                return Err(format!("{}: it exited with status {status}", program.file));
+            }
+            Ending::Failed(trouble) => return Err(trouble),
+        }
+    }
+    Ok(())
 }
 
 /// Returns the program's error, if it had one.

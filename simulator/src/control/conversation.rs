@@ -6,12 +6,13 @@ use std::time::Duration;
 use regex::Regex;
 
 use super::answer::Answer;
-use super::{Console, Program};
+use super::console::Console;
+use super::program::Program;
 use crate::line::{Line, Sent, Target};
 use crate::printable::spelled_out;
-use crate::run::Shared;
 use crate::secrets::Masker;
 use crate::session::{HIDDEN_LINE, Heard, MOST_KEPT_BYTES, Session, Trouble};
+use crate::shared::Shared;
 
 /// With no timing marks to go by, an escape has been answered when the target is quiet this long.
 const QUIET: Duration = Duration::from_millis(250);

@@ -8,8 +8,8 @@ use std::rc::Rc;
 
 use mlua::{HookTriggers, Lua, Value, VmState};
 
-use crate::run::Shared;
 use crate::session::Trouble;
+use crate::shared::Shared;
 
 /// It is small because each coroutine counts for itself, and is charged one look as it is made.
 const INSTRUCTIONS_BETWEEN_LOOKS: u32 = 1000;

@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use mlua::{Function, Lua, Table, Value, Variadic};
 
-use super::Program;
 use super::fate::Fate;
 use super::printer::Printer;
+use super::program::Program;
 use crate::printable::spelled_out;
 
 /// Dropping it runs the program's last finalizers, while the hook can still stop them.

@@ -6,8 +6,8 @@ use std::rc::Rc;
 use mlua::{BString, Lua};
 
 use super::fate::{End, Fate, OVER};
-use crate::run::Shared;
 use crate::secrets::Masker;
+use crate::shared::Shared;
 use crate::stream::Stream;
 
 pub struct Printer {

@@ -3,8 +3,9 @@
 use std::io::{self, Write};
 use std::path::Path;
 
+use super::cells::{in_units, label};
 use super::folder::read_summary;
-use super::summary::{RunSummary, Times, in_units, label};
+use super::summary::{RunSummary, Times};
 
 const STANDARD_ERRORS: f64 = 3.0;
 /// Runs on a real machine differ by this much with no cause, however long they are.

@@ -1,5 +1,6 @@
 //! What a run comes to: the summary, the folder that keeps it, and ways to read them.
 
+mod cells;
 mod charts;
 mod comparison;
 mod folder;

@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::summary::{RunSummary, in_units};
+use super::cells::in_units;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Model {
@@ -21,19 +21,20 @@ impl Model {
         Self { service_ms, think_ms, knee_users: 1.0 + think_ms / service_ms }
     }
 
-    /// From the lightest run of a sweep. Even that has some queueing, which is taken out.
-    pub fn fit(runs: &[RunSummary]) -> Option<Self> {
-        let lightest =
-            runs.iter().filter(|run| run.response_ms.mean > 0.0).min_by_key(|run| run.users)?;
-        runs.iter().find(|run| run.users != lightest.users)?;
-        let (mut least, mut most) = (0.0, lightest.response_ms.mean);
+    /// Finds the service time at which so many users would see `response_ms`. Even a light run has
+    /// some queueing, which is thus taken out.
+    pub fn fit(users: u32, response_ms: f64, think_ms: f64) -> Self {
+        let (mut least, mut most) = (0.0, response_ms);
         for _ in 0..50 {
             let middle = (least + most) / 2.0;
-            let too_slow = Self::new(middle, lightest.think_ms).predict(lightest.users).0
-                > lightest.response_ms.mean;
-            *(if too_slow { &mut most } else { &mut least }) = middle;
+            let (predicted, _) = Self::new(middle, think_ms).predict(users);
+            if predicted > response_ms {
+                most = middle;
+            } else {
+                least = middle;
+            }
         }
-        Some(Self::new(most, lightest.think_ms))
+        Self::new(most, think_ms)
     }
 
     /// For 1, 2, 3... users: mean response in milliseconds, and interactions a second.

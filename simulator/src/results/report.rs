@@ -4,8 +4,9 @@ use std::io;
 
 use askama::Template;
 
+use super::cells::in_units;
 use super::charts;
-use super::summary::{RunSummary, Summary, Times, in_units};
+use super::summary::{RunSummary, Summary, Times};
 use crate::printable::printable;
 
 #[derive(Template)]

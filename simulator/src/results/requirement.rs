@@ -2,7 +2,8 @@
 
 use std::str::FromStr;
 
-use super::summary::{Summary, Times, in_units};
+use super::cells::in_units;
+use super::summary::{Summary, Times};
 use crate::time::parse_time;
 
 #[derive(Clone, Debug)]

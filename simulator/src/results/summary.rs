@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::cells::{in_units, label};
 use super::model::Model;
 use crate::printable::printable;
 
@@ -101,25 +102,6 @@ pub(crate) struct Moment {
     pub p90: f64,
 }
 
-/// To about three figures, in a unit that suits.
-pub fn in_units(milliseconds: f64) -> String {
-    let (value, unit) =
-        if milliseconds.abs() >= 999.5 { (milliseconds / 1e3, "s") } else { (milliseconds, "ms") };
-    let places = [99.95, 9.995, 0.9995].iter().filter(|&&bound| value.abs() < bound).count();
-    format!("{value:.places$} {unit}")
-}
-
-/// A step's name, cut to fit a column.
-pub fn label(name: &str) -> String {
-    const WIDTH: usize = 22;
-    let name = printable(name);
-    if name.chars().count() <= WIDTH {
-        format!("{name:<WIDTH$}")
-    } else {
-        format!("{:.19}...", name)
-    }
-}
-
 impl Times {
     pub const NAMES: [&str; 5] = ["mean", "p50", "p90", "p99", "max"];
 
@@ -128,9 +110,17 @@ impl Times {
     }
 }
 
+/// Fits the model to the lightest run, if the runs make a sweep.
+fn fit_model(runs: &[RunSummary]) -> Option<Model> {
+    let lightest =
+        runs.iter().filter(|run| run.response_ms.mean > 0.0).min_by_key(|run| run.users)?;
+    let is_sweep = runs.iter().any(|run| run.users != lightest.users);
+    is_sweep.then(|| Model::fit(lightest.users, lightest.response_ms.mean, lightest.think_ms))
+}
+
 impl Summary {
     pub fn new(seed: u64, runs: Vec<RunSummary>, interrupted: bool) -> Self {
-        Self { format: FORMAT, seed, model: Model::fit(&runs), runs, interrupted }
+        Self { format: FORMAT, seed, model: fit_model(&runs), runs, interrupted }
     }
 
     pub fn any_failed(&self) -> bool {

@@ -1,38 +1,16 @@
 //! The script loader. It finds every mistake in one pass, of the kinds in the thesis's appendix G.
 
-use std::fmt;
 use std::iter::Peekable;
 use std::time::Duration;
 
+use super::mistake::Mistake;
+use super::steps::{Act, Check, Script, Step};
 use super::time::{MINUTES, Think, time};
-use super::{Act, Check, Script, Step, Verifier};
-use crate::printable::printable;
+use super::verifier::Verifier;
 
 const LONGEST_VERIFIER: usize = 31;
 const LONGEST_TEXT: usize = 120;
 const MOST_DIGITS: usize = 3;
-
-/// It displays as `file:line: reason`, and then the line itself.
-#[derive(Debug)]
-pub struct Mistake {
-    file: String,
-    line: usize,
-    text: String,
-    reason: String,
-}
-
-impl fmt::Display for Mistake {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        write!(
-            formatter,
-            "{}:{}: {}\n    {}",
-            self.file,
-            self.line,
-            self.reason,
-            printable(&self.text)
-        )
-    }
-}
 
 /// A line's number and text.
 type Line<'a> = (usize, &'a str);
@@ -68,31 +46,34 @@ struct Loader<'a, Lines: Iterator> {
     name: Option<(Line<'a>, &'a str)>,
 }
 
-pub fn load(file: &str, text: &str, strict: bool) -> Result<Script, Vec<Mistake>> {
-    let (opening, repeated, closing, warnings) = Default::default();
-    let mut loader = Loader {
-        lines: (1..).zip(text.lines()).peekable(),
-        strict,
-        script: Script {
-            file: file.into(),
-            expands: !strict,
-            opening,
-            repeated,
-            closing,
-            warnings,
-        },
-        mistakes: Vec::new(),
-        mode: Mode::None,
-        last_section: Mode::Text,
-        empty_section: None,
-        part: Part::Opening,
-        name: None,
-    };
-    let last_with_text = text.trim_end().lines().count();
-    while let Some(line) = loader.lines.next_if(|&(number, _)| number <= last_with_text) {
-        loader.take(line);
+impl Script {
+    /// Reads a script, or finds all its mistakes. `file` is for messages, and `strict` allows only
+    /// the thesis's own format.
+    pub fn load(file: &str, text: &str, strict: bool) -> Result<Self, Vec<Mistake>> {
+        let mut loader = Loader {
+            lines: (1..).zip(text.lines()).peekable(),
+            strict,
+            script: Script {
+                file: file.into(),
+                expands: !strict,
+                opening: Vec::new(),
+                repeated: Vec::new(),
+                closing: Vec::new(),
+                warnings: Vec::new(),
+            },
+            mistakes: Vec::new(),
+            mode: Mode::None,
+            last_section: Mode::Text,
+            empty_section: None,
+            part: Part::Opening,
+            name: None,
+        };
+        let last_with_text = text.trim_end().lines().count();
+        while let Some(line) = loader.lines.next_if(|&(number, _)| number <= last_with_text) {
+            loader.take(line);
+        }
+        loader.finish()
     }
-    loader.finish()
 }
 
 /// A marker's letter in upper case, and what follows it.

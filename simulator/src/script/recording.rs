@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::PASSWORD;
+use super::placeholders::PASSWORD;
 use super::verifier::LITERALS;
 use crate::secrets::{self, Secrets};
 

@@ -1,6 +1,6 @@
 //! Verifier lines, and how they match.
 
-use super::USER;
+use super::placeholders::USER;
 
 /// How to write the characters that would otherwise mean something.
 pub const LITERALS: [(&str, char); 4] =

@@ -1,0 +1,17 @@
+//! The terminal of whoever starts a control program.
+
+use std::pin::Pin;
+
+/// The terminal of whoever started the program.
+pub trait Console {
+    fn set_echo(&self, echo: bool);
+
+    /// While it is raw, every key comes through at once.
+    fn set_raw(&self, raw: bool);
+
+    /// The next keys, with CR LF for Enter. None when the user gives the keyboard back.
+    /// It must lose nothing if it is cancelled.
+    fn keys(&self) -> Pin<Box<dyn Future<Output = Option<String>> + '_>>;
+
+    fn show(&self, text: &str);
+}

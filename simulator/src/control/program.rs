@@ -1,0 +1,46 @@
+//! A Lua program that has been read, and whose syntax is good.
+
+use std::time::Duration;
+
+use mlua::Lua;
+use regex::Regex;
+
+pub struct Program {
+    pub(super) file: String,
+    source: String,
+    /// What waiting looks like, on a host that sends no turn marks.
+    pub(super) prompt: Option<Regex>,
+    pub(super) timeout: Duration,
+}
+
+/// It must be at the end of the text, though spaces may follow it.
+pub(super) fn prompt_pattern(pattern: &str) -> Result<Regex, String> {
+    Regex::new(pattern)
+        .and_then(|_| Regex::new(&format!("(?:{pattern}) *$")))
+        .map_err(|error| format!("bad prompt: {error}"))
+}
+
+impl Program {
+    /// `file` is for messages. The error is a mistake in the Lua's syntax, or in the pattern.
+    pub fn load(
+        file: &str,
+        source: &str,
+        prompt: Option<&str>,
+        timeout: Duration,
+    ) -> Result<Self, String> {
+        // As in Lua itself, a first line such as `#!/usr/bin/env ...` is passed over.
+        let source = if source.starts_with('#') { format!("--{source}") } else { source.into() };
+        let program = Self {
+            file: file.into(),
+            source,
+            prompt: prompt.map(prompt_pattern).transpose()?,
+            timeout,
+        };
+        program.compile(&Lua::new()).map_err(|error| error.to_string())?;
+        Ok(program)
+    }
+
+    pub(super) fn compile(&self, lua: &Lua) -> mlua::Result<mlua::Function> {
+        lua.load(&self.source).set_name(format!("@{}", self.file)).into_function()
+    }
+}

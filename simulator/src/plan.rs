@@ -1,0 +1,87 @@
+//! What a run is to do.
+
+use std::io;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use crate::control::Program;
+use crate::script::Script;
+use crate::shared::{Conditions, Length};
+use crate::stream::Stream;
+
+/// What a simulated user does.
+#[derive(Clone)]
+#[non_exhaustive]
+pub enum Behaviour {
+    Script(Rc<Script>),
+    Program(Rc<Program>),
+}
+
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Plan {
+    /// Each with its weight.
+    pub behaviours: Vec<(Behaviour, u32)>,
+    pub seed: u64,
+    pub length: Length,
+    /// Users start evenly over this time.
+    pub ramp: Duration,
+    pub warm_up: Duration,
+    pub think_scale: f64,
+    /// Characters a second, to send key by key.
+    pub typing: Option<f64>,
+    /// For `{password}`. It is masked in everything that is written.
+    pub password: String,
+    /// To cut a run short, set this from any thread and then drop [`drive`](crate::Run::drive). It gets the
+    /// run's thread back from Lua users that are busy.
+    pub stop: Arc<AtomicBool>,
+    /// Writes what Lua programs print.
+    pub write: fn(Stream, &[u8]) -> io::Result<()>,
+}
+
+impl Plan {
+    pub fn new(behaviours: Vec<(Behaviour, u32)>, seed: u64) -> Self {
+        Self {
+            behaviours,
+            seed,
+            length: Length::Repeat(1),
+            ramp: Duration::ZERO,
+            warm_up: Duration::ZERO,
+            think_scale: 1.0,
+            typing: None,
+            password: String::new(),
+            stop: Arc::default(),
+            write: Stream::write,
+        }
+    }
+
+    /// The part of the plan that every user works under.
+    pub(crate) fn conditions(&self) -> Conditions {
+        Conditions {
+            seed: self.seed,
+            length: self.length,
+            warm_up: self.warm_up,
+            think_scale: self.think_scale,
+            typing: self.typing,
+            password: self.password.clone(),
+            stop: self.stop.clone(),
+            write: self.write,
+        }
+    }
+
+    /// Deals the behaviours out by weight, as evenly as can be at every count of users.
+    pub(crate) fn deal(&self) -> impl Iterator<Item = Behaviour> {
+        let total: i64 = self.behaviours.iter().map(|&(_, weight)| i64::from(weight)).sum();
+        let mut credits = vec![0; self.behaviours.len()];
+        std::iter::from_fn(move || {
+            for (credit, &(_, weight)) in credits.iter_mut().zip(&self.behaviours) {
+                *credit += i64::from(weight);
+            }
+            let chosen = (0..credits.len()).rev().max_by_key(|&index| credits[index])?;
+            credits[chosen] -= total;
+            Some(self.behaviours[chosen].0.clone())
+        })
+    }
+}

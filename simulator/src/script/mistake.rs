@@ -1,0 +1,27 @@
+//! What is wrong with one line of a script.
+
+use std::fmt;
+
+use crate::printable::printable;
+
+/// It displays as `file:line: reason`, and then the line itself.
+#[derive(Debug)]
+pub struct Mistake {
+    pub(super) file: String,
+    pub(super) line: usize,
+    pub(super) text: String,
+    pub(super) reason: String,
+}
+
+impl fmt::Display for Mistake {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(
+            formatter,
+            "{}:{}: {}\n    {}",
+            self.file,
+            self.line,
+            self.reason,
+            printable(&self.text)
+        )
+    }
+}

@@ -1,0 +1,90 @@
+//! A script that has been loaded: its steps, and the checks after each.
+
+use std::time::Duration;
+
+use super::mistake::Mistake;
+use super::placeholders::PASSWORD;
+use super::time::Think;
+use super::verifier::Verifier;
+
+#[derive(Debug)]
+pub struct Script {
+    pub(crate) file: String,
+    /// Under `--strict`, braces are only braces.
+    pub(crate) expands: bool,
+    pub(crate) opening: Vec<Step>,
+    /// Between `:L` and `:E`.
+    pub(crate) repeated: Vec<Step>,
+    pub(crate) closing: Vec<Step>,
+    pub(super) warnings: Vec<Mistake>,
+}
+
+/// Something typed, and the verifiers after it.
+#[derive(Debug)]
+pub(crate) struct Step {
+    pub name: String,
+    pub line: usize,
+    pub think: Think,
+    pub act: Act,
+    pub checks: Vec<Check>,
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) enum Act {
+    /// For verifiers that follow no typing, as the greeting's do.
+    Nothing,
+    Type(String),
+    /// A line that is just `{control-g}` or its like: that key, and no Enter.
+    Press(char),
+    Interrupt,
+}
+
+#[derive(Debug)]
+pub(crate) struct Check {
+    pub line: usize,
+    pub limit: Duration,
+    pub verifier: Verifier,
+}
+
+impl Check {
+    /// What is allowed here, but is more often a slip that keeps it from matching.
+    pub fn doubts(&self) -> impl Iterator<Item = &'static str> {
+        let text = &self.verifier.text;
+        let space = if !text.ends_with(char::is_whitespace) {
+            None
+        } else if text.trim_end().ends_with('\\') {
+            Some(
+                "there is a space after the verifier's \\, so it waits for a whole line with both in it",
+            )
+        } else {
+            Some(
+                "the verifier ends in a space, so it waits for a whole line that does too (end it with \\ for a prompt)",
+            )
+        };
+        let limit = "the time limit is 0, so only what has already come can match";
+        space.into_iter().chain(self.limit.is_zero().then_some(limit))
+    }
+}
+
+impl Script {
+    /// The lines that are allowed, but are probably not what was meant.
+    pub fn warnings(&self) -> &[Mistake] {
+        &self.warnings
+    }
+
+    pub fn steps(&self) -> usize {
+        self.all().filter(|step| step.act != Act::Nothing).count()
+    }
+
+    /// Whether it has a `{password}` to be filled in.
+    pub fn needs_password(&self) -> bool {
+        self.expands
+            && self
+                .all()
+                .any(|step| matches!(&step.act, Act::Type(text) if text.contains(PASSWORD)))
+    }
+
+    pub(crate) fn all(&self) -> impl Iterator<Item = &Step> {
+        self.opening.iter().chain(&self.repeated).chain(&self.closing)
+    }
+}

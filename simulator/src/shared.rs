@@ -1,0 +1,274 @@
+//! What the users of one run share: its clock, its conditions, its secrets and its figures.
+
+use std::borrow::Cow;
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::io;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+use tokio::sync::Semaphore;
+
+use crate::awaited::Awaited;
+use crate::clock::Clock;
+use crate::results::{Direction, Failure, Folder, RunSummary, StepSummary};
+use crate::secrets::Secrets;
+use crate::statistics::{Sample, Timeline, milliseconds};
+use crate::stream::Stream;
+
+const MOST_FAILURES_KEPT: usize = 100;
+/// Steps of further names count in the whole, but get no row of their own.
+const MOST_STEP_NAMES: usize = 1000;
+/// More calls at once than this could overrun the target's backlog, and cost a second each.
+const CALLS_AT_ONCE: usize = 128;
+const LONGEST_THINK: Duration = Duration::from_secs(366 * 24 * 3600);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Length {
+    Repeat(u64),
+    /// From the start of the run, with the ramp and the warm-up inside it.
+    Until(Duration),
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Progress {
+    pub elapsed: Duration,
+    pub interactions: u64,
+    pub completed: u32,
+    pub failed: u32,
+}
+
+/// The fields of a [`Plan`](crate::Plan) that hold for every user, whatever it does.
+pub(crate) struct Conditions {
+    pub seed: u64,
+    pub length: Length,
+    pub warm_up: Duration,
+    pub think_scale: f64,
+    pub typing: Option<f64>,
+    pub password: String,
+    pub stop: Arc<AtomicBool>,
+    pub write: fn(Stream, &[u8]) -> io::Result<()>,
+}
+
+/// What the users of one run share.
+pub(crate) struct Shared {
+    pub clock: Clock,
+    length: Length,
+    pub key_gap: Option<Duration>,
+    pub secrets: RefCell<Secrets>,
+    pub dialling: Semaphore,
+    conditions: Conditions,
+    users: u32,
+    start: Duration,
+    folder: Option<Rc<Folder>>,
+    tally: RefCell<Tally>,
+    awaited: RefCell<Awaited>,
+}
+
+#[derive(Default)]
+struct Tally {
+    whole: Sample,
+    /// In the order that they were first seen.
+    steps: Vec<(String, Sample)>,
+    step_numbers: BTreeMap<String, usize>,
+    timeline: Timeline,
+    thought: Duration,
+    echo: Sample,
+    lateness: Sample,
+    completed: u32,
+    failed: u32,
+    failures: Vec<Failure>,
+}
+
+impl Shared {
+    /// The run starts now.
+    pub fn new(
+        conditions: Conditions,
+        users: u32,
+        clock: Clock,
+        folder: Option<Rc<Folder>>,
+    ) -> Rc<Self> {
+        let start = clock.now();
+        let mut secrets = Secrets::default();
+        secrets.add(conditions.password.as_bytes());
+        Rc::new(Self {
+            clock,
+            length: match conditions.length {
+                Length::Until(length) => Length::Until(start + length),
+                repeat => repeat,
+            },
+            key_gap: conditions.typing.map(|rate| Duration::from_secs_f64(rate.recip())),
+            secrets: secrets.into(),
+            dialling: Semaphore::new(CALLS_AT_ONCE),
+            conditions,
+            users,
+            start,
+            folder,
+            tally: RefCell::default(),
+            awaited: Awaited::new(users).into(),
+        })
+    }
+
+    pub fn password(&self) -> &str {
+        &self.conditions.password
+    }
+
+    /// When a user is to start, if they all start evenly over `ramp`.
+    pub fn start_of(&self, user: u32, ramp: Duration) -> Duration {
+        self.start + ramp.mul_f64(f64::from(user - 1) / f64::from(self.users))
+    }
+
+    pub fn random_stream(&self, user: u32) -> ChaCha8Rng {
+        let mut random = ChaCha8Rng::seed_from_u64(self.conditions.seed);
+        random.set_stream(user.into());
+        random
+    }
+
+    pub fn scale_think_time(&self, time: Duration) -> Duration {
+        Duration::try_from_secs_f64(time.as_secs_f64() * self.conditions.think_scale)
+            .map_or(LONGEST_THINK, |it| it.min(LONGEST_THINK))
+    }
+
+    /// When the run ends, if it is to last a set time.
+    pub fn end(&self) -> Duration {
+        if let Length::Until(end) = self.length { end } else { Duration::MAX }
+    }
+
+    pub fn is_over(&self, passes: u64) -> bool {
+        match self.length {
+            Length::Repeat(times) => passes >= times,
+            Length::Until(end) => self.clock.now() >= end,
+        }
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.conditions.stop.load(Ordering::Relaxed)
+    }
+
+    pub fn mask<'a>(&self, text: &'a str) -> Cow<'a, str> {
+        self.secrets.borrow().mask(text)
+    }
+
+    pub fn write(&self, stream: Stream, bytes: &[u8]) -> io::Result<()> {
+        (self.conditions.write)(stream, bytes)
+    }
+
+    pub fn keeps_transcript(&self) -> bool {
+        self.folder.is_some()
+    }
+
+    pub fn log(&self, user: u32, time: Duration, direction: Direction, text: &str) {
+        if let Some(folder) = &self.folder {
+            folder.log(self.users, user, time - self.start, direction, &self.mask(text));
+        }
+    }
+
+    fn is_warm(&self, time: Duration) -> bool {
+        time >= self.start + self.conditions.warm_up
+    }
+
+    /// The step counts as unanswered until it is recorded or given up.
+    pub fn await_step(&self, user: u32, name: &str, sent_at: Duration) {
+        self.awaited.borrow_mut().begin(user, name, sent_at);
+    }
+
+    pub fn give_up_step(&self, user: u32) {
+        self.awaited.borrow_mut().end(user);
+    }
+
+    /// The step's last verifier has just matched.
+    pub fn record_step(&self, user: u32, name: &str, sent_at: Duration, thought: Duration) {
+        self.awaited.borrow_mut().end(user);
+        let (tally, response) = (&mut *self.tally.borrow_mut(), self.clock.now() - sent_at);
+        tally.timeline.record(sent_at - self.start, response);
+        if !self.is_warm(sent_at) {
+            return;
+        }
+        let name = &*self.mask(name);
+        self.folder
+            .iter()
+            .for_each(|folder| folder.step(self.users, user, name, sent_at - self.start, response));
+        tally.whole.record(response);
+        tally.thought += thought;
+        if !tally.step_numbers.contains_key(name) && tally.steps.len() < MOST_STEP_NAMES {
+            tally.step_numbers.insert(name.into(), tally.steps.len());
+            tally.steps.push((name.into(), Sample::default()));
+        }
+        tally.step_numbers.get(name).inspect(|&&number| tally.steps[number].1.record(response));
+    }
+
+    pub fn record_echo(&self, sent_at: Duration) {
+        if self.is_warm(sent_at) {
+            self.tally.borrow_mut().echo.record(self.clock.now() - sent_at);
+        }
+    }
+
+    /// A user that meant to act at `due` is acting now.
+    pub fn record_lateness(&self, due: Duration) {
+        self.tally.borrow_mut().lateness.record(self.clock.now().saturating_sub(due));
+    }
+
+    pub fn finish_user(&self, user: u32, outcome: Result<(), String>) {
+        self.give_up_step(user);
+        let tally = &mut *self.tally.borrow_mut();
+        let Err(message) = outcome else { return tally.completed += 1 };
+        tally.failed += 1;
+        if tally.failures.len() < MOST_FAILURES_KEPT {
+            let seconds = (self.clock.now() - self.start).as_micros() as f64 / 1e6;
+            tally.failures.push(Failure { user, seconds, message });
+        }
+    }
+
+    pub fn progress(&self) -> Progress {
+        let (tally, elapsed) = (self.tally.borrow(), self.clock.now() - self.start);
+        Progress {
+            elapsed,
+            interactions: tally.whole.count(),
+            completed: tally.completed,
+            failed: tally.failed,
+        }
+    }
+
+    /// Of the run so far.
+    pub fn summary(&self) -> RunSummary {
+        let (tally, progress) = (self.tally.borrow(), self.progress());
+        let seconds = progress.elapsed.saturating_sub(self.conditions.warm_up).as_secs_f64();
+        let step = |(name, sample): &(String, Sample)| StepSummary {
+            name: name.clone(),
+            count: sample.count(),
+            response_ms: sample.times(),
+        };
+        let mut unanswered = self.awaited.borrow().unanswered(self.clock.now());
+        unanswered.truncate(MOST_STEP_NAMES);
+        for step in &mut unanswered {
+            step.name = self.mask(&step.name).into();
+        }
+        RunSummary {
+            users: self.users,
+            completed: tally.completed,
+            failed: tally.failed,
+            interactions: progress.interactions,
+            seconds: (seconds * 1e6).round() / 1e6,
+            per_second: if seconds > 0.0 {
+                (progress.interactions as f64 / seconds * 1e4).round() / 1e4
+            } else {
+                0.0
+            },
+            response_ms: tally.whole.times(),
+            steps: tally.steps.iter().filter(|(_, sample)| sample.count() > 0).map(step).collect(),
+            think_ms: milliseconds(
+                tally.thought.as_secs_f64() / progress.interactions.max(1) as f64,
+            ),
+            echo_ms: (tally.echo.count() > 0).then(|| tally.echo.times()),
+            lateness_ms: tally.lateness.times(),
+            failures: tally.failures.clone(),
+            unanswered,
+            timeline: tally.timeline.moments(),
+        }
+    }
+}
