@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use crate::echo::{Echoing, find_echo, may_begin_echo};
 use crate::script::Verifier;
 
 const MOST_ECHOES_AWAITED: usize = 4096;
@@ -52,29 +53,14 @@ impl Inbox {
 
     fn end_line(&mut self) {
         let mut line = std::mem::take(&mut self.unfinished);
-        let (before_typing, at_prompt) =
-            (std::mem::take(&mut self.before_typing), std::mem::take(&mut self.typed_at_prompt));
-        let since = &line[before_typing..];
-        // A password comes back as stars, or as nothing but the end of its prompt's line.
-        let echo = self.echoes.front().and_then(|typed| {
-            let stars = "*".repeat(typed.chars().count());
-            let ends_with = |text: &str| {
-                since
-                    .len()
-                    .checked_sub(text.len())
-                    .and_then(|at| since.get(at..))
-                    .is_some_and(|end| end.eq_ignore_ascii_case(text))
-            };
-            [typed, &stars]
-                .into_iter()
-                .find(|text| ends_with(text))
-                .map(String::len)
-                .or((at_prompt && since.is_empty()).then_some(0))
-        });
-        if let Some(length) = echo {
+        let before_typing = std::mem::take(&mut self.before_typing);
+        let echoing = Echoing::Agreed { at_prompt: std::mem::take(&mut self.typed_at_prompt) };
+        if let Some(typed) = self.echoes.front()
+            && let Some(start) = find_echo(typed, &line[before_typing..], echoing)
+        {
             self.echoes.pop_front();
             // A prompt that no verifier has used is still there for one to use.
-            line.truncate(line.len() - length);
+            line.truncate(before_typing + start);
             if line.is_empty() {
                 return;
             }
@@ -86,13 +72,7 @@ impl Inbox {
     /// The unfinished line, without what may be the start of an echo.
     fn visible(&self) -> &str {
         let (before, since) = self.unfinished.split_at(self.before_typing);
-        let begins = |typed: &String| {
-            typed.get(..since.len()).is_some_and(|start| start.eq_ignore_ascii_case(since))
-        };
-        let is_echo = self
-            .echoes
-            .front()
-            .is_some_and(|typed| begins(typed) || since.bytes().all(|byte| byte == b'*'));
+        let is_echo = self.echoes.front().is_some_and(|typed| may_begin_echo(typed, since));
         if is_echo { before } else { &self.unfinished }
     }
 

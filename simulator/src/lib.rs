@@ -5,6 +5,7 @@
 mod awaited;
 mod clock;
 mod control;
+mod echo;
 mod inbox;
 mod line;
 mod plan;

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use regex::Regex;
 
+use crate::echo::{Echoing, find_echo};
 use crate::session::MOST_KEPT_BYTES;
 
 #[derive(Default)]
@@ -13,12 +14,13 @@ pub struct Answer {
     pub unfinished: String,
     /// The length of the last whole line, if it is still unread.
     last_line: usize,
-    echo: Option<Echo>,
+    echo: Option<AwaitedEcho>,
     /// What the target last waited with.
     pub prompt: String,
 }
 
-struct Echo {
+/// A line that has been typed, and whose echo has not come.
+struct AwaitedEcho {
     text: String,
     /// The target is known to echo, so all before the echo is left over from something else.
     certain: bool,
@@ -26,7 +28,7 @@ struct Echo {
 
 impl Answer {
     pub fn expect_echo(&mut self, text: &str, certain: bool) {
-        self.echo = Some(Echo { text: text.into(), certain });
+        self.echo = Some(AwaitedEcho { text: text.into(), certain });
     }
 
     pub fn awaits_echo(&self) -> bool {
@@ -42,16 +44,24 @@ impl Answer {
             self.unfinished += piece;
             if piece.ends_with('\n') || self.unfinished.len() > MOST_KEPT_BYTES {
                 let line = std::mem::take(&mut self.unfinished);
-                match self.echo.take_if(|echo| !echo.certain || echo.is(&line)) {
-                    Some(echo) if echo.is(&line) => {}
-                    _ if self.echo.is_some() => {}
-                    _ => {
-                        self.last_line = line.len();
-                        self.unread.extend(line.as_bytes());
-                    }
+                if !self.filter_out(line.trim_end_matches('\n')) {
+                    self.last_line = line.len();
+                    self.unread.extend(line.as_bytes());
                 }
             }
         }
+    }
+
+    /// Returns whether `line` is the echo, or is left over from before it.
+    fn filter_out(&mut self, line: &str) -> bool {
+        let Some(echo) = &self.echo else { return false };
+        let certain = echo.certain;
+        let echoing = if certain { Echoing::OurHost } else { Echoing::Unknown };
+        let is_echo = find_echo(&echo.text, line, echoing).is_some();
+        if is_echo || !certain {
+            self.echo = None;
+        }
+        is_echo || certain
     }
 
     /// Drops what is unread. A whole line that may yet prove to be a prompt is kept.
@@ -112,23 +122,5 @@ impl Answer {
 
     fn take(&mut self, bytes: usize) -> String {
         String::from_utf8_lossy(&self.unread.drain(..bytes).collect::<Vec<_>>()).into()
-    }
-}
-
-impl Echo {
-    fn is(&self, line: &str) -> bool {
-        let line = line.trim_end_matches('\n');
-        if !self.certain {
-            return line == self.text;
-        }
-        // Our host shows a tab as a space, a password as stars, and a control key or a byte
-        // that is not UTF-8 not at all.
-        let shown: String =
-            self.text.replace('\t', " ").chars().filter(|it| !it.is_control()).collect();
-        let hidden = "*".repeat(shown.chars().count());
-        line.to_ascii_uppercase().ends_with(&shown.to_ascii_uppercase())
-            || line.ends_with(&hidden)
-            || self.text.contains(|it: char| it.is_control() && it != '\t')
-            || self.text.contains(char::REPLACEMENT_CHARACTER)
     }
 }

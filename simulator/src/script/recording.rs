@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::placeholders::PASSWORD;
 use super::verifier::LITERALS;
+use crate::echo::{Echoing, find_echo, is_hidden};
 use crate::secrets::{self, Secrets};
 
 const LONGEST_LINE_KEPT: usize = 4096;
@@ -112,16 +113,13 @@ impl Recording {
 
     fn match_echo(&mut self, line: &str) {
         let Some(typed) = self.awaiting_echo.front() else { return };
-        let stars = "*".repeat(typed.keys.chars().count());
-        let (prompt, text) = match typed.prompt.as_deref().filter(|prompt| !prompt.is_empty()) {
-            Some(prompt) if line.starts_with(prompt) => line.split_at(prompt.len()),
-            _ => match line.strip_suffix(&typed.keys).or(line.strip_suffix(&stars)) {
-                Some(prompt) => line.split_at(prompt.len()),
-                None if asks_for_password(line) => (line, ""),
-                None => return,
-            },
+        let echoing = Echoing::Edited { prompt: typed.prompt.as_deref().unwrap_or_default() };
+        let (prompt, text) = match find_echo(&typed.keys, line, echoing) {
+            Some(start) => line.split_at(start),
+            None if asks_for_password(line) => (line, ""),
+            None => return,
         };
-        let hidden = text != typed.keys && text.chars().all(|character| character == '*');
+        let hidden = is_hidden(&typed.keys, text);
         let typed = self.awaiting_echo.pop_front().unwrap_or_default();
         self.write(
             typed,
