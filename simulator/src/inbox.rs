@@ -6,7 +6,7 @@ use crate::echo::{Echoing, find_echo, may_begin_echo};
 use crate::script::Verifier;
 
 const MOST_ECHOES_AWAITED: usize = 4096;
-const BYTES_FOR_A_LINE: usize = 32;
+const OVERHEAD_OF_A_LINE: usize = 32;
 
 #[derive(Default)]
 pub struct Inbox {
@@ -46,7 +46,8 @@ impl Inbox {
             self.echoes.clear();
         }
         if self.echoes.is_empty() {
-            (self.before_typing, self.typed_at_prompt) = (self.unfinished.len(), self.mid_line);
+            self.before_typing = self.unfinished.len();
+            self.typed_at_prompt = self.mid_line;
         }
         self.echoes.push_back(text.into());
     }
@@ -65,7 +66,7 @@ impl Inbox {
                 return;
             }
         }
-        self.bytes += line.len() + BYTES_FOR_A_LINE;
+        self.bytes += line.len() + OVERHEAD_OF_A_LINE;
         self.lines.push_back(line);
     }
 
@@ -84,11 +85,11 @@ impl Inbox {
     /// Tries each line in turn, and drops those that do not match. Returns whether one did.
     pub fn verify(&mut self, verifier: &Verifier, user: &str) -> bool {
         while let Some(mut line) = self.lines.pop_front() {
-            self.bytes -= line.len() + BYTES_FOR_A_LINE;
+            self.bytes -= line.len() + OVERHEAD_OF_A_LINE;
             let Some(used) = verifier.matches(&line, user) else { continue };
             if verifier.open {
                 line.drain(..used);
-                self.bytes += line.len() + BYTES_FOR_A_LINE;
+                self.bytes += line.len() + OVERHEAD_OF_A_LINE;
                 self.lines.push_front(line);
             }
             self.verified = true;
@@ -116,10 +117,11 @@ mod tests {
             for event in events {
                 let (kind, text) = event.split_at(1);
                 match kind {
-                    "<" => text
-                        .as_bytes()
-                        .chunks(piece_size)
-                        .for_each(|it| inbox.add(str::from_utf8(it).unwrap())),
+                    "<" => {
+                        for piece in text.as_bytes().chunks(piece_size) {
+                            inbox.add(str::from_utf8(piece).unwrap());
+                        }
+                    }
                     ">" => inbox.expect_echo(text),
                     _ => assert_eq!(
                         inbox.verify(&Verifier::new(text, true), "1"),

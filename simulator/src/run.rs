@@ -5,7 +5,7 @@ use std::rc::Rc;
 use tokio::task::JoinSet;
 
 use crate::clock::Clock;
-use crate::control::{self, Console, Ending, Program, Setting};
+use crate::control::{self, Console, Ending, Program, Role};
 use crate::line::Target;
 use crate::plan::{Behaviour, Plan};
 use crate::results::{Folder, RunSummary};
@@ -90,7 +90,7 @@ impl Program {
             &Rc::new(target),
             &shared,
             1,
-            Setting::Control { console, arguments },
+            Role::Control { console, arguments },
         )
         .await
     }

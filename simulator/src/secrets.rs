@@ -107,7 +107,9 @@ impl Secrets {
         if self.ends.is_empty() {
             return text[part].into();
         }
-        let (mut shown, mut hidden_until, mut was_hidden) = (Vec::new(), 0, false);
+        let mut shown = Vec::new();
+        let mut hidden_until = 0;
+        let mut was_hidden = false;
         let mut refusal_ends = 0;
         for at in 0..part.end {
             if text[at..].starts_with(REFUSAL) {

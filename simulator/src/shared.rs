@@ -131,7 +131,7 @@ impl Shared {
 
     pub fn scale_think_time(&self, time: Duration) -> Duration {
         Duration::try_from_secs_f64(time.as_secs_f64() * self.conditions.think_scale)
-            .map_or(LONGEST_THINK, |it| it.min(LONGEST_THINK))
+            .map_or(LONGEST_THINK, |time| time.min(LONGEST_THINK))
     }
 
     /// When the run ends, if it is to last a set time.
@@ -184,22 +184,25 @@ impl Shared {
     /// The step's last verifier has just matched.
     pub fn record_step(&self, user: u32, name: &str, sent_at: Duration, thought: Duration) {
         self.awaited.borrow_mut().end(user);
-        let (tally, response) = (&mut *self.tally.borrow_mut(), self.clock.now() - sent_at);
+        let tally = &mut *self.tally.borrow_mut();
+        let response = self.clock.now() - sent_at;
         tally.timeline.record(sent_at - self.start, response);
         if !self.is_warm(sent_at) {
             return;
         }
         let name = &*self.mask(name);
-        self.folder
-            .iter()
-            .for_each(|folder| folder.step(self.users, user, name, sent_at - self.start, response));
+        if let Some(folder) = &self.folder {
+            folder.step(self.users, user, name, sent_at - self.start, response);
+        }
         tally.whole.record(response);
         tally.thought += thought;
         if !tally.step_numbers.contains_key(name) && tally.steps.len() < MOST_STEP_NAMES {
             tally.step_numbers.insert(name.into(), tally.steps.len());
             tally.steps.push((name.into(), Sample::default()));
         }
-        tally.step_numbers.get(name).inspect(|&&number| tally.steps[number].1.record(response));
+        if let Some(&number) = tally.step_numbers.get(name) {
+            tally.steps[number].1.record(response);
+        }
     }
 
     pub fn record_echo(&self, sent_at: Duration) {
@@ -216,7 +219,10 @@ impl Shared {
     pub fn finish_user(&self, user: u32, outcome: Result<(), String>) {
         self.give_up_step(user);
         let tally = &mut *self.tally.borrow_mut();
-        let Err(message) = outcome else { return tally.completed += 1 };
+        let Err(message) = outcome else {
+            tally.completed += 1;
+            return;
+        };
         tally.failed += 1;
         if tally.failures.len() < MOST_FAILURES_KEPT {
             let seconds = (self.clock.now() - self.start).as_micros() as f64 / 1e6;
@@ -225,7 +231,8 @@ impl Shared {
     }
 
     pub fn progress(&self) -> Progress {
-        let (tally, elapsed) = (self.tally.borrow(), self.clock.now() - self.start);
+        let tally = self.tally.borrow();
+        let elapsed = self.clock.now() - self.start;
         Progress {
             elapsed,
             interactions: tally.whole.count(),
@@ -236,7 +243,8 @@ impl Shared {
 
     /// Of the run so far.
     pub fn summary(&self) -> RunSummary {
-        let (tally, progress) = (self.tally.borrow(), self.progress());
+        let tally = self.tally.borrow();
+        let progress = self.progress();
         let seconds = progress.elapsed.saturating_sub(self.conditions.warm_up).as_secs_f64();
         let step = |(name, sample): &(String, Sample)| StepSummary {
             name: name.clone(),

@@ -55,7 +55,8 @@ impl Sample {
         self.batches.resize(batch + 1, 0.0);
         self.batches[batch] += time.as_secs_f64();
         self.histogram.record(time.as_micros() as u64).expect("the histogram grows to fit");
-        (self.sum, self.greatest) = (self.sum + time, self.greatest.max(time));
+        self.sum += time;
+        self.greatest = self.greatest.max(time);
     }
 
     /// From the means of batches, since one slow answer in a queue makes the next slow too.

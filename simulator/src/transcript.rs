@@ -25,8 +25,14 @@ pub struct Transcript {
 
 impl Transcript {
     pub fn new(shared: Rc<Shared>, user: u32) -> Self {
-        let (unfinished, came_at, typing, typed) = Default::default();
-        Self { shared, user, unfinished, came_at, typing, typed }
+        Self {
+            shared,
+            user,
+            unfinished: Masker::default(),
+            came_at: Duration::ZERO,
+            typing: false,
+            typed: None,
+        }
     }
 
     pub fn received(&mut self, text: &str) {

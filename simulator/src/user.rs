@@ -38,10 +38,17 @@ pub async fn follow(
         }
         let session = Session::dial(target, shared.clone(), number).await;
         let session = session.map_err(|trouble| format!("{}: {trouble}", script.file))?;
-        let (name, inbox, thought) = (number.to_string(), Inbox::default(), Duration::ZERO);
-        User { number, name, script, session, inbox, random: &mut random, thought }
-            .converse()
-            .await?;
+
+        let mut user = User {
+            number,
+            name: number.to_string(),
+            script,
+            session,
+            inbox: Inbox::default(),
+            random: &mut random,
+            thought: Duration::ZERO,
+        };
+        user.converse().await?;
     }
     Ok(())
 }
@@ -57,7 +64,8 @@ fn keep(inbox: &mut Inbox) -> impl FnMut(Heard) -> bool {
 
 impl<L: Line> User<'_, L> {
     async fn converse(&mut self) -> Result<(), Trouble> {
-        let (script, shared) = (self.script, self.session.shared.clone());
+        let script = self.script;
+        let shared = self.session.shared.clone();
         for step in &script.opening {
             self.step(step, Duration::MAX).await?;
         }

@@ -73,7 +73,8 @@ impl Answer {
 
     /// The target waits, and so the unfinished line is its prompt.
     pub fn take_prompt(&mut self) {
-        (self.prompt, self.echo) = (std::mem::take(&mut self.unfinished), None);
+        self.prompt = std::mem::take(&mut self.unfinished);
+        self.echo = None;
     }
 
     /// If the output ends in a prompt, takes that off and returns true. It may be a line like `READY`.
@@ -89,7 +90,8 @@ impl Answer {
         };
         self.unread.truncate(self.unread.len() - last_line.len());
         self.unread.extend(&tail.as_bytes()[..found.start()]);
-        (self.unfinished, self.last_line) = (found.as_str().into(), 0);
+        self.unfinished = found.as_str().into();
+        self.last_line = 0;
         self.take_prompt();
         true
     }

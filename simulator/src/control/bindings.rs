@@ -12,10 +12,10 @@ use tokio::sync::{MappedMutexGuard, Mutex, MutexGuard};
 
 use super::console::Console;
 use super::conversation::Conversation;
-use super::fate::{End, Fate, OVER};
 use super::interpreter::Interpreter;
 use super::printer::Printer;
 use super::program::{Program, prompt_pattern};
+use super::watchdog::{PROGRAM_IS_OVER, Verdict, Watchdog};
 use crate::line::Target;
 use crate::printable::{printable, spelled_out};
 use crate::session::Trouble;
@@ -35,7 +35,7 @@ pub enum Ending {
     Failed(String),
 }
 
-pub enum Setting {
+pub enum Role {
     Control { console: Rc<dyn Console>, arguments: Vec<String> },
     Load { seed: i64 },
 }
@@ -48,7 +48,7 @@ struct State<T: Target> {
     console: Option<Rc<dyn Console>>,
     conversation: Mutex<Option<Conversation<T::Line>>>,
     step: RefCell<Option<String>>,
-    fate: Rc<Fate>,
+    watchdog: Rc<Watchdog>,
 }
 
 pub async fn run<T: Target>(
@@ -56,15 +56,21 @@ pub async fn run<T: Target>(
     target: &Rc<T>,
     shared: &Rc<Shared>,
     user: u32,
-    setting: Setting,
+    role: Role,
 ) -> Ending {
     let console =
-        if let Setting::Control { console, .. } = &setting { Some(console.clone()) } else { None };
-    let (program, target, shared) = (program.clone(), target.clone(), shared.clone());
-    let fate = Fate::new(shared.clone(), program.file.clone());
-    let (conversation, step) = Default::default();
-    let state = Rc::new(State { program, target, shared, user, console, conversation, step, fate });
-    let trouble = execute(&state, setting)
+        if let Role::Control { console, .. } = &role { Some(console.clone()) } else { None };
+    let state = Rc::new(State {
+        program: program.clone(),
+        target: target.clone(),
+        shared: shared.clone(),
+        user,
+        console,
+        conversation: Mutex::default(),
+        step: RefCell::default(),
+        watchdog: Watchdog::new(shared.clone(), program.file.clone()),
+    });
+    let trouble = execute(&state, role)
         .await
         .unwrap_or_else(|error| Some(format!("{}: {error}", state.program.file)));
     let conversation = state.conversation.lock().await.take();
@@ -75,11 +81,11 @@ pub async fn run<T: Target>(
             None => trouble,
         })
     };
-    let ending = match (state.fate.end(), &trouble) {
+    let ending = match (state.watchdog.verdict(), &trouble) {
         // The user neither completed nor failed, and is about to be dropped with the rest.
-        (Some(End::Stopped), _) => pending().await,
-        (Some(End::Exit(status)), _) => Ending::Finished(*status),
-        (Some(End::Failure(trouble)), _) | (None, Some(trouble)) => failed(trouble),
+        (Some(Verdict::Stopped), _) => pending().await,
+        (Some(Verdict::Exit(status)), _) => Ending::Finished(*status),
+        (Some(Verdict::Failure(trouble)), _) | (None, Some(trouble)) => failed(trouble),
         (None, None) => Ending::Finished(0),
     };
     if let Some(conversation) = conversation {
@@ -98,7 +104,7 @@ pub(crate) async fn repeat(
     let mut random = shared.random_stream(user);
     for pass in 1.. {
         let started = shared.clock.now();
-        match run(program, target, shared, user, Setting::Load { seed: random.next_u64() as i64 })
+        match run(program, target, shared, user, Role::Load { seed: random.next_u64() as i64 })
             .await
         {
             Ending::Finished(0) if shared.is_over(pass) => break,
@@ -116,20 +122,18 @@ pub(crate) async fn repeat(
 }
 
 /// Returns the program's error, if it had one.
-async fn execute<T: Target>(
-    state: &Rc<State<T>>,
-    setting: Setting,
-) -> mlua::Result<Option<String>> {
-    let printer = Printer::new(state.shared.clone(), state.fate.clone(), state.console.is_some());
-    let interpreter = Interpreter::new(&state.fate, printer)?;
+async fn execute<T: Target>(state: &Rc<State<T>>, role: Role) -> mlua::Result<Option<String>> {
+    let printer =
+        Printer::new(state.shared.clone(), state.watchdog.clone(), state.console.is_some());
+    let interpreter = Interpreter::new(&state.watchdog, printer)?;
     let lua = &interpreter.lua;
     let functions = lua.create_table()?;
-    define_grants(lua, &functions, state)?;
-    define_ours(lua, &functions, state)?;
+    define_grants_functions(lua, &functions, state)?;
+    define_our_functions(lua, &functions, state)?;
     lua.globals().set("user", state.user)?;
-    let (seed, arguments) = match setting {
-        Setting::Control { arguments, .. } => (None, arguments),
-        Setting::Load { seed } => (Some(seed), Vec::new()),
+    let (seed, arguments) = match role {
+        Role::Control { arguments, .. } => (None, arguments),
+        Role::Load { seed } => (Some(seed), Vec::new()),
     };
     interpreter.run(&state.program, functions, arguments, seed).await
 }
@@ -147,7 +151,7 @@ fn define<T: Target, A: FromLuaMulti + 'static, R: IntoLuaMulti + 'static>(
         let (state, label) = (state.clone(), label.clone());
         async move {
             let outcome = match A::from_lua_multi(arguments, &lua) {
-                _ if state.fate.is_over() => Err(OVER.into()),
+                _ if state.watchdog.is_over() => Err(PROGRAM_IS_OVER.into()),
                 Ok(arguments) => state.noting_waits(work(&state, arguments)).await,
                 Err(mlua::Error::FromLuaConversionError { from, to, .. }) => {
                     let wanted = if to.ends_with("String") { "text" } else { "a number" };
@@ -167,7 +171,7 @@ fn define<T: Target, A: FromLuaMulti + 'static, R: IntoLuaMulti + 'static>(
 /// A value, or Lua's way to fail: nil and a reason.
 type Fallible<T> = (Option<T>, Option<String>);
 
-fn define_grants<T: Target>(
+fn define_grants_functions<T: Target>(
     lua: &Lua,
     functions: &Table,
     state: &Rc<State<T>>,
@@ -187,10 +191,14 @@ fn define_grants<T: Target>(
         Ok(())
     })?;
     define(lua, functions, state, "wait", async |state, pattern: Option<String>| {
-        state.line().await?.wait(pattern.as_deref().map(prompt_pattern).transpose()?.as_ref()).await
+        state
+            .current_conversation()
+            .await?
+            .wait(pattern.as_deref().map(prompt_pattern).transpose()?.as_ref())
+            .await
     })?;
     define(lua, functions, state, "send", async |state, text: Bytes| {
-        state.line().await?.send(&text, state.step.take()).await
+        state.current_conversation().await?.send(&text, state.step.take()).await
     })?;
     define(
         lua,
@@ -198,9 +206,9 @@ fn define_grants<T: Target>(
         state,
         "forced_send",
         async |state, (text, escape): (Bytes, Option<Bytes>)| {
-            let mut line = state.line().await?;
-            line.break_out(escape.as_deref().map(Vec::as_slice)).await?;
-            line.send(&text, state.step.take()).await
+            let mut conversation = state.current_conversation().await?;
+            conversation.break_out(escape.as_deref().map(Vec::as_slice)).await?;
+            conversation.send(&text, state.step.take()).await
         },
     )?;
     define(lua, functions, state, "recvline", async |state, ()| state.receive(None).await)?;
@@ -213,17 +221,23 @@ fn define_grants<T: Target>(
             .as_f64()
             .or(number.as_i64().map(|whole| whole as f64))
             .is_some_and(|number| number < 0.0);
-        state.console.iter().for_each(|console| console.set_echo(!negative));
+        if let Some(console) = &state.console {
+            console.set_echo(!negative);
+        }
         Ok(())
     })
 }
 
-fn define_ours<T: Target>(lua: &Lua, functions: &Table, state: &Rc<State<T>>) -> mlua::Result<()> {
+fn define_our_functions<T: Target>(
+    lua: &Lua,
+    functions: &Table,
+    state: &Rc<State<T>>,
+) -> mlua::Result<()> {
     define(lua, functions, state, "interact", async |state, ()| {
-        let (console, mut line) =
-            (state.console.as_deref().ok_or("a load run has no keyboard")?, state.line().await?);
+        let console = state.console.as_deref().ok_or("a load run has no keyboard")?;
+        let mut conversation = state.current_conversation().await?;
         console.set_raw(true);
-        let outcome = line.interact(console).await;
+        let outcome = conversation.interact(console).await;
         console.set_raw(false);
         outcome
     })?;
@@ -232,19 +246,19 @@ fn define_ours<T: Target>(lua: &Lua, functions: &Table, state: &Rc<State<T>>) ->
             Duration::try_from_secs_f64(seconds).map_err(|_| "the time must be 0 or more")?;
         let until =
             state.shared.end().min(state.shared.clock.now() + state.shared.scale_think_time(time));
-        match state.line().await {
-            Ok(mut line) => line.think(until).await,
+        match state.current_conversation().await {
+            Ok(mut conversation) => conversation.think(until).await,
             Err(_) => state.shared.clock.sleep_until(until).await,
         }
-        if state.fate.is_over() { Err(OVER.into()) } else { Ok(()) }
+        if state.watchdog.is_over() { Err(PROGRAM_IS_OVER.into()) } else { Ok(()) }
     })?;
     define(lua, functions, state, "step", async |state, name: Bytes| {
         state.step.replace(Some(spelled_out(&name)));
         Ok(())
     })?;
     define(lua, functions, state, "exit", async |state, status: u8| {
-        state.fate.decide(End::Exit(status));
-        Err::<(), _>(OVER.into())
+        state.watchdog.decide(Verdict::Exit(status));
+        Err::<(), _>(PROGRAM_IS_OVER.into())
     })?;
     let clock = state.shared.clock;
     functions.set("clock", lua.create_function(move |_, ()| Ok(clock.now().as_secs_f64()))?)
@@ -253,19 +267,23 @@ fn define_ours<T: Target>(lua: &Lua, functions: &Table, state: &Rc<State<T>>) ->
 impl<T: Target> State<T> {
     /// Time that passes counts as a wait only if the other users could run meanwhile.
     async fn noting_waits<R>(&self, work: impl Future<Output = R>) -> R {
-        let (before, mut work, mut polls) = (self.shared.clock.now(), pin!(work), 0_u64);
+        let before = self.shared.clock.now();
+        let mut work = pin!(work);
+        let mut polls = 0_u64;
         let result = poll_fn(|context| {
             polls += 1;
             work.as_mut().poll(context)
         })
         .await;
         if polls > 1 && self.shared.clock.now() > before + LEAST_WAIT {
-            self.fate.has_waited();
+            self.watchdog.has_waited();
         }
         result
     }
 
-    async fn line(&self) -> Result<MappedMutexGuard<'_, Conversation<T::Line>>, Trouble> {
+    async fn current_conversation(
+        &self,
+    ) -> Result<MappedMutexGuard<'_, Conversation<T::Line>>, Trouble> {
         MutexGuard::try_map(self.conversation.lock().await, Option::as_mut)
             .map_err(|_| "no line is open; call login first".into())
     }
@@ -295,7 +313,7 @@ impl<T: Target> State<T> {
     }
 
     async fn receive(&self, count: Option<usize>) -> Result<Fallible<String>, Trouble> {
-        let piece = self.line().await?.receive(count).await?;
+        let piece = self.current_conversation().await?.receive(count).await?;
         let reason = piece.is_none().then(|| "the answer is used up".into());
         Ok((piece, reason))
     }

@@ -47,18 +47,16 @@ impl<L: Line> Conversation<L> {
         if program.prompt.is_none() {
             session.put(Sent::AskForTurnMarks).await?;
         }
-        let (prompt, timeout, (answer, step, thought)) =
-            (program.prompt.clone(), program.timeout, Default::default());
         Ok(Self {
             session,
-            prompt,
-            timeout,
+            prompt: program.prompt.clone(),
+            timeout: program.timeout,
             user,
-            answer,
+            answer: Answer::default(),
             waiting: false,
             closed: false,
-            step,
-            thought,
+            step: None,
+            thought: Duration::ZERO,
             screen: Masker::default(),
         })
     }
@@ -105,7 +103,7 @@ impl<L: Line> Conversation<L> {
         self.waiting && self.answer.prompt.trim_end_matches([' ', '\x07']) == prompt
     }
 
-    fn take(&mut self, heard: Heard, pattern: Option<&Regex>) {
+    fn note_heard(&mut self, heard: Heard, pattern: Option<&Regex>) {
         let now_waiting = match heard {
             Heard::Text(text) => {
                 self.answer.add(&text);
@@ -154,15 +152,16 @@ impl<L: Line> Conversation<L> {
                 return Err("the answer ran past 16 MiB before the next line could be sent".into());
             }
             let heard = self.hear(deadline).await?;
-            self.take(heard, pattern);
+            self.note_heard(heard, pattern);
         }
         Ok(())
     }
 
     /// `pattern` stands in for the usual prompt, this once.
     pub async fn wait(&mut self, pattern: Option<&Regex>) -> Result<(), Trouble> {
-        let is_awaited =
-            |prompt: &str| pattern.is_none_or(|it| it.is_match(prompt.trim_end_matches('\x07')));
+        let is_awaited = |prompt: &str| {
+            pattern.is_none_or(|pattern| pattern.is_match(prompt.trim_end_matches('\x07')))
+        };
         if self.prompt.is_some() {
             self.waiting &= is_awaited(&self.answer.prompt);
             self.await_turn(pattern, false).await?;
@@ -226,7 +225,8 @@ impl<L: Line> Conversation<L> {
             let deadline = self.session.now() + self.timeout;
             self.session.send(Sent::Abort, "(abort)").await?;
             while !matches!(self.hear(deadline).await?, Heard::TimingMark) {}
-            (self.answer, self.waiting) = (Answer::default(), false);
+            self.answer = Answer::default();
+            self.waiting = false;
             self.wait(None).await?;
             if !self.prompt_is(">") {
                 break;
@@ -249,7 +249,7 @@ impl<L: Line> Conversation<L> {
                 Some(_) if self.session.now() > deadline => {
                     return Err("the target would not keep quiet after the escape".into());
                 }
-                Some(heard) => self.take(heard, None),
+                Some(heard) => self.note_heard(heard, None),
             }
         }
     }
@@ -267,7 +267,7 @@ impl<L: Line> Conversation<L> {
                 return Ok(piece);
             }
             match self.hear(deadline).await {
-                Ok(heard) => self.take(heard, None),
+                Ok(heard) => self.note_heard(heard, None),
                 Err(_) if self.closed => self.answer.finish(),
                 Err(trouble) => return Err(trouble),
             }
@@ -280,7 +280,7 @@ impl<L: Line> Conversation<L> {
         while self.answer.bytes() < MOST_KEPT_BYTES
             && let Ok(Some(heard)) = self.session.hear(until).await
         {
-            self.take(heard, None);
+            self.note_heard(heard, None);
         }
         self.session.shared.clock.sleep_until(until).await;
         self.session.shared.record_lateness(until);
@@ -337,7 +337,7 @@ impl<L: Line> Conversation<L> {
         if let Heard::Text(text) = &heard {
             self.show_text(text, console);
         }
-        self.take(heard, None);
+        self.note_heard(heard, None);
         self.answer.discard(true);
     }
 }

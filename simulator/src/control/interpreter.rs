@@ -4,15 +4,15 @@ use std::rc::Rc;
 
 use mlua::{Function, Lua, Table, Value, Variadic};
 
-use super::fate::Fate;
 use super::printer::Printer;
 use super::program::Program;
+use super::watchdog::Watchdog;
 use crate::printable::spelled_out;
 
 /// Dropping it runs the program's last finalizers, while the hook can still stop them.
 pub struct Interpreter {
     pub lua: Lua,
-    fate: Rc<Fate>,
+    watchdog: Rc<Watchdog>,
     printer: Rc<Printer>,
     /// The `Host` of `guards.lua`.
     host: Table,
@@ -22,13 +22,21 @@ pub struct Interpreter {
 }
 
 impl Interpreter {
-    pub fn new(fate: &Rc<Fate>, printer: Rc<Printer>) -> mlua::Result<Self> {
+    pub fn new(watchdog: &Rc<Watchdog>, printer: Rc<Printer>) -> mlua::Result<Self> {
         let lua = Lua::new();
-        let host = host_table(&lua, fate)?;
+        let host = host_table(&lua, watchdog)?;
         let (can_wait, plain_xpcall, finalize_all) =
             lua.load(include_str!("guards.lua")).set_name("=prelude").call(&host)?;
         printer.install(&lua)?;
-        Ok(Self { lua, fate: fate.clone(), printer, host, finalize_all, can_wait, plain_xpcall })
+        Ok(Self {
+            lua,
+            watchdog: watchdog.clone(),
+            printer,
+            host,
+            finalize_all,
+            can_wait,
+            plain_xpcall,
+        })
     }
 
     /// Returns the program's error, if it had one. With a `seed`, it runs as a simulated user.
@@ -46,13 +54,13 @@ impl Interpreter {
         let launch: Function =
             prelude.call((&self.host, functions, &self.can_wait, &self.plain_xpcall, seed))?;
         if seed.is_some() {
-            self.fate.limit(&self.lua)?;
+            self.watchdog.limit(&self.lua)?;
         }
         let main = program.compile(&self.lua)?;
         let outcome =
             launch.call_async::<Option<mlua::BString>>((main, Variadic::from(arguments))).await;
         if let Err(error) = &outcome {
-            self.fate.examine(&Value::Error(error.clone().into()));
+            self.watchdog.examine(&Value::Error(error.clone().into()));
         }
         Ok(outcome?.map(|trouble| spelled_out(&trouble)))
     }
@@ -61,16 +69,16 @@ impl Interpreter {
 impl Drop for Interpreter {
     fn drop(&mut self) {
         // The program is over in any case, and whatever ended it has been noted.
-        drop(self.fate.enforce(&self.lua));
+        drop(self.watchdog.enforce(&self.lua));
         drop(self.finalize_all.call::<()>(()));
         drop(self.host.raw_set("closed", true));
         self.printer.release();
     }
 }
 
-fn host_table(lua: &Lua, fate: &Rc<Fate>) -> mlua::Result<Table> {
+fn host_table(lua: &Lua, watchdog: &Rc<Watchdog>) -> mlua::Result<Table> {
     let host = lua.create_table()?;
-    let [judge, halter, looker, placer] = std::array::from_fn(|_| fate.clone());
+    let [judge, halter, looker, placer] = std::array::from_fn(|_| watchdog.clone());
     let is_over = lua.create_function(move |lua, trouble: Value| {
         judge.examine(&trouble);
         judge.enforce(lua)

@@ -5,12 +5,12 @@ mod answer;
 mod bindings;
 mod console;
 mod conversation;
-mod fate;
 mod interpreter;
 mod printer;
 mod program;
+mod watchdog;
 
 pub use bindings::Ending;
-pub(crate) use bindings::{Setting, repeat, run};
+pub(crate) use bindings::{Role, repeat, run};
 pub use console::Console;
 pub use program::Program;

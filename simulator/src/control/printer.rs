@@ -5,14 +5,14 @@ use std::rc::Rc;
 
 use mlua::{BString, Lua};
 
-use super::fate::{End, Fate, OVER};
+use super::watchdog::{PROGRAM_IS_OVER, Verdict, Watchdog};
 use crate::secrets::Masker;
 use crate::shared::Shared;
 use crate::stream::Stream;
 
 pub struct Printer {
     shared: Rc<Shared>,
-    fate: Rc<Fate>,
+    watchdog: Rc<Watchdog>,
     /// A control program ends when its output cannot be written, as any program in a pipeline does.
     /// A simulated user goes on, since the run has results to write.
     is_control: bool,
@@ -20,9 +20,9 @@ pub struct Printer {
 }
 
 impl Printer {
-    pub fn new(shared: Rc<Shared>, fate: Rc<Fate>, is_control: bool) -> Rc<Self> {
+    pub fn new(shared: Rc<Shared>, watchdog: Rc<Watchdog>, is_control: bool) -> Rc<Self> {
         let outputs = [Stream::Output, Stream::Error].map(|stream| (stream, RefCell::default()));
-        Rc::new(Self { shared, fate, is_control, outputs })
+        Rc::new(Self { shared, watchdog, is_control, outputs })
     }
 
     /// Takes over `print`, and all writing to the two standard files.
@@ -33,9 +33,9 @@ impl Printer {
             masker.borrow_mut().push(&text);
             let settled = masker.borrow_mut().take_settled(&writer.shared.secrets.borrow());
             if writer.shared.write(*stream, &settled).is_err() && writer.is_control {
-                writer.fate.decide(End::Exit(0));
-                writer.fate.enforce(lua)?;
-                return Err(mlua::Error::runtime(OVER));
+                writer.watchdog.decide(Verdict::Exit(0));
+                writer.watchdog.enforce(lua)?;
+                return Err(mlua::Error::runtime(PROGRAM_IS_OVER));
             }
             Ok(())
         })?;

@@ -10,7 +10,7 @@ use super::model::Model;
 use super::summary::RunSummary;
 
 const MEASURED: RGBColor = RGBColor(0, 92, 171);
-const SECOND: RGBColor = RGBColor(204, 85, 0);
+const CONTRAST: RGBColor = RGBColor(204, 85, 0);
 const INK: RGBColor = RGBColor(40, 40, 40);
 const GRID: RGBColor = RGBColor(228, 228, 228);
 const FONT: &str = "sans-serif";
@@ -72,10 +72,11 @@ fn axes<'a, 'b>(
 
 /// The second of two lines is dashed, so that colour is not all that tells them apart.
 fn line<'a, 'b: 'a>(chart: &mut Chart<'a, 'b>, name: &str, points: Points, dashed: bool) -> Drawn {
-    let style = if dashed { SECOND } else { MEASURED }.stroke_width(3);
-    let series = match dashed {
-        true => chart.draw_series(DashedLineSeries::new(points, 9, 6, style))?,
-        false => chart.draw_series(LineSeries::new(points, style))?,
+    let style = if dashed { CONTRAST } else { MEASURED }.stroke_width(3);
+    let series = if dashed {
+        chart.draw_series(DashedLineSeries::new(points, 9, 6, style))?
+    } else {
+        chart.draw_series(LineSeries::new(points, style))?
     };
     series.label(name).legend(move |(x, y)| {
         let gap = if dashed { 3 } else { 0 };
@@ -154,9 +155,9 @@ pub fn timeline(run: &RunSummary) -> io::Result<String> {
         _ => (3600.0, "hours into the run"),
     };
     let medians: Points =
-        run.timeline.iter().map(|it| (it.seconds / period, it.p50 / divisor)).collect();
+        run.timeline.iter().map(|moment| (moment.seconds / period, moment.p50 / divisor)).collect();
     let tails: Points =
-        run.timeline.iter().map(|it| (it.seconds / period, it.p90 / divisor)).collect();
+        run.timeline.iter().map(|moment| (moment.seconds / period, moment.p90 / divisor)).collect();
     svg((1200, 380), |area| {
         let (right, top) = greatest(&tails);
         let mut chart =

@@ -27,14 +27,17 @@ pub fn compare(first: &Path, second: &Path, out: &mut impl Write) -> io::Result<
         return Err(io::Error::other("the two sweeps have no number of users in common"));
     }
     writeln!(out, "A is {}, and B is {}.", first.display(), second.display())?;
-    pairs.into_iter().try_for_each(|(a, b)| compare_runs(a, b, out))
+    for (a, b) in pairs {
+        compare_runs(a, b, out)?;
+    }
+    Ok(())
 }
 
 fn compare_runs(a: &RunSummary, b: &RunSummary, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "\nUsers: {} and {}. Failed: {} and {}.", a.users, b.users, a.failed, b.failed)?;
     writeln!(out, "{}{:>10}{:>10}{:>9}  verdict", label("mean response"), "A", "B", "change")?;
     let find = |run: &RunSummary, name: &str| {
-        run.steps.iter().find(|it| it.name == name).map(|it| (it.count, it.response_ms))
+        run.steps.iter().find(|step| step.name == name).map(|step| (step.count, step.response_ms))
     };
     for step in a.steps.iter().chain(b.steps.iter().filter(|step| find(a, &step.name).is_none())) {
         writeln!(out, "{}{}", label(&step.name), row(find(a, &step.name), find(b, &step.name)))?;

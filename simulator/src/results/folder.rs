@@ -58,9 +58,9 @@ impl Folder {
     /// An earlier run's files are replaced.
     pub fn create(path: &Path) -> io::Result<Self> {
         fs::create_dir_all(path)?;
-        [SUMMARY, REPORT, SWEEP]
-            .into_iter()
-            .for_each(|name| drop(fs::remove_file(path.join(name))));
+        for name in [SUMMARY, REPORT, SWEEP] {
+            drop(fs::remove_file(path.join(name)));
+        }
         let mut steps = csv::Writer::from_path(path.join("steps.csv"))?;
         steps.write_record(["users", "user", "step", "seconds", "response_ms"])?;
         let transcript = BufWriter::new(File::create(path.join(TRANSCRIPT))?).into();
@@ -81,10 +81,8 @@ impl Folder {
         direction: Direction,
         text: &str,
     ) {
-        let (file, entry) = (
-            &mut *self.transcript.borrow_mut(),
-            Entry { users, user, seconds: seconds(time), direction, text: text.into() },
-        );
+        let file = &mut *self.transcript.borrow_mut();
+        let entry = Entry { users, user, seconds: seconds(time), direction, text: text.into() };
         self.note(
             serde_json::to_writer(&mut *file, &entry)
                 .map_err(Into::into)
@@ -125,7 +123,7 @@ impl Folder {
     }
 }
 
-fn about(path: &Path, error: impl std::fmt::Display) -> io::Error {
+fn cannot_read(path: &Path, error: impl std::fmt::Display) -> io::Error {
     io::Error::other(format!("cannot read {}: {error}", path.display()))
 }
 
@@ -135,26 +133,27 @@ pub fn read_summary(folder: &Path) -> io::Result<Summary> {
         format: u32,
     }
     let path = folder.join(SUMMARY);
-    let text = fs::read_to_string(&path).map_err(|error| about(&path, error))?;
-    match serde_json::from_str(&text).map_err(|error| about(&path, error))? {
+    let text = fs::read_to_string(&path).map_err(|error| cannot_read(&path, error))?;
+    match serde_json::from_str(&text).map_err(|error| cannot_read(&path, error))? {
         Version { format: ..=FORMAT } => {
-            serde_json::from_str(&text).map_err(|error| about(&path, error))
+            serde_json::from_str(&text).map_err(|error| cannot_read(&path, error))
         }
         Version { format } => {
-            Err(about(&path, format!("it is format {format}, from a newer Timeshare")))
+            Err(cannot_read(&path, format!("it is format {format}, from a newer Timeshare")))
         }
     }
 }
 
 /// Prints one user's conversation, from each run in the folder.
 pub fn list(folder: &Path, user: u32, out: &mut impl Write) -> io::Result<()> {
-    let (path, mut run) = (folder.join(TRANSCRIPT), None);
-    for (number, line) in
-        (1..).zip(BufReader::new(File::open(&path).map_err(|error| about(&path, error))?).lines())
+    let path = folder.join(TRANSCRIPT);
+    let mut run = None;
+    for (number, line) in (1..)
+        .zip(BufReader::new(File::open(&path).map_err(|error| cannot_read(&path, error))?).lines())
     {
-        let line = line.map_err(|error| about(&path, error))?;
+        let line = line.map_err(|error| cannot_read(&path, error))?;
         let entry: Entry = serde_json::from_str(&line)
-            .map_err(|_| about(&path, format!("line {number} is damaged")))?;
+            .map_err(|_| cannot_read(&path, format!("line {number} is damaged")))?;
         if entry.user != user {
             continue;
         }
@@ -164,6 +163,8 @@ pub fn list(folder: &Path, user: u32, out: &mut impl Write) -> io::Result<()> {
         let direction = if entry.direction == Direction::Sent { "sent" } else { "" };
         writeln!(out, "{:>12.3} {direction:>4} | {}", entry.seconds, printable(&entry.text))?;
     }
-    run.map(drop)
-        .ok_or_else(|| io::Error::other(format!("there is no user {user} in {}", path.display())))
+    if run.is_none() {
+        return Err(io::Error::other(format!("there is no user {user} in {}", path.display())));
+    }
+    Ok(())
 }

@@ -132,12 +132,12 @@ impl RunSummary {
     /// A line for each of the first few users that failed.
     pub fn failures(&self) -> Vec<String> {
         let shown = self.failures.iter().take(FAILURES_SHOWN);
-        let mut lines: Vec<_> =
-            shown.map(|it| format!("user {} failed: {}", it.user, it.message)).collect();
-        lines.extend(
-            (self.failed as usize > lines.len())
-                .then(|| format!("and {} more failed", self.failed as usize - FAILURES_SHOWN)),
-        );
+        let mut lines: Vec<_> = shown
+            .map(|failure| format!("user {} failed: {}", failure.user, failure.message))
+            .collect();
+        if self.failed as usize > lines.len() {
+            lines.push(format!("and {} more failed", self.failed as usize - FAILURES_SHOWN));
+        }
         lines
     }
 
@@ -191,9 +191,9 @@ impl fmt::Display for RunSummary {
             &interactions.to_string(),
             self.response_ms.figures().map(in_units),
         )?;
-        self.echo_ms
-            .iter()
-            .try_for_each(|echo| row(out, "(echo of a key)", "", echo.figures().map(in_units)))?;
+        if let Some(echo) = &self.echo_ms {
+            row(out, "(echo of a key)", "", echo.figures().map(in_units))?;
+        }
         row(out, "(simulator's lateness)", "", self.lateness_ms.figures().map(in_units))
     }
 }

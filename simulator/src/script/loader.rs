@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::mistake::Mistake;
 use super::steps::{Act, Check, Script, Step};
-use super::time::{MINUTES, Think, time};
+use super::time::{MINUTES, ThinkTime, time};
 use super::verifier::Verifier;
 
 const LONGEST_VERIFIER: usize = 31;
@@ -13,10 +13,10 @@ const LONGEST_TEXT: usize = 120;
 const MOST_DIGITS: usize = 3;
 
 /// A line's number and text.
-type Line<'a> = (usize, &'a str);
+type NumberedLine<'a> = (usize, &'a str);
 
 #[derive(Clone, Copy, PartialEq)]
-enum Mode {
+enum Section {
     None,
     Comment,
     Verifier,
@@ -28,7 +28,7 @@ enum Mode {
 #[derive(Clone, Copy, PartialEq)]
 enum Part<'a> {
     Opening,
-    Repeated(Line<'a>),
+    Repeated(NumberedLine<'a>),
     Closing,
 }
 
@@ -37,13 +37,13 @@ struct Loader<'a, Lines: Iterator> {
     strict: bool,
     script: Script,
     mistakes: Vec<Mistake>,
-    mode: Mode,
+    section: Section,
     /// The last section that was not a comment.
-    last_section: Mode,
+    last_section: Section,
     /// The marker of a section that has no couplet yet.
-    empty_section: Option<Line<'a>>,
+    empty_section: Option<NumberedLine<'a>>,
     part: Part<'a>,
-    name: Option<(Line<'a>, &'a str)>,
+    name: Option<(NumberedLine<'a>, &'a str)>,
 }
 
 impl Script {
@@ -62,15 +62,15 @@ impl Script {
                 warnings: Vec::new(),
             },
             mistakes: Vec::new(),
-            mode: Mode::None,
-            last_section: Mode::Text,
+            section: Section::None,
+            last_section: Section::Text,
             empty_section: None,
             part: Part::Opening,
             name: None,
         };
         let last_with_text = text.trim_end().lines().count();
         while let Some(line) = loader.lines.next_if(|&(number, _)| number <= last_with_text) {
-            loader.take(line);
+            loader.take_line(line);
         }
         loader.finish()
     }
@@ -82,8 +82,8 @@ fn marker(text: &str) -> Option<(char, &str)> {
     Some((characters.next().unwrap_or(' ').to_ascii_uppercase(), characters.as_str()))
 }
 
-impl<'a, Lines: Iterator<Item = Line<'a>>> Loader<'a, Lines> {
-    fn report(&mut self, (line, text): Line, reason: impl Into<String>) {
+impl<'a, Lines: Iterator<Item = NumberedLine<'a>>> Loader<'a, Lines> {
+    fn report(&mut self, (line, text): NumberedLine, reason: impl Into<String>) {
         self.mistakes.push(Mistake {
             file: self.script.file.clone(),
             line,
@@ -92,38 +92,41 @@ impl<'a, Lines: Iterator<Item = Line<'a>>> Loader<'a, Lines> {
         });
     }
 
-    fn take(&mut self, line @ (_, text): Line<'a>) {
+    fn take_line(&mut self, line @ (_, text): NumberedLine<'a>) {
         let ends_comment = match marker(text) {
             _ if self.strict => matches!(text, ":V" | ":T"),
             // A time after it shows that it was meant as a marker, and is mistyped.
-            Some(_) if self.lines.peek().is_some_and(|(_, next)| Think::parse(next).is_some()) => {
+            Some(_)
+                if self.lines.peek().is_some_and(|(_, next)| ThinkTime::parse(next).is_some()) =>
+            {
                 true
             }
             Some(('N', name)) => name.starts_with(char::is_whitespace),
             other => matches!(other, Some(('V' | 'T' | 'Q' | 'L' | 'E', ""))),
         };
-        match (marker(text), self.mode) {
-            (_, Mode::Comment) if !ends_comment => {}
-            (Some((letter, rest)), _) => self.marker(line, letter, rest),
-            (None, Mode::Lost | Mode::Comment) => {}
+        match (marker(text), self.section) {
+            (_, Section::Comment) if !ends_comment => {}
+            (Some((letter, rest)), _) => self.take_marker(line, letter, rest),
+            (None, Section::Lost | Section::Comment) => {}
             _ if text.trim().is_empty() && self.strict => {
                 self.report(line, "the thesis has no blank line here")
             }
             _ if text.trim().is_empty() => {}
-            (None, Mode::Verifier | Mode::Text) => self.couplet(line),
-            (None, Mode::None) => {
+            (None, Section::Verifier | Section::Text) => self.take_couplet(line),
+            (None, Section::None) => {
                 self.report(line, "this line is in no section; start one with :V, :T or :C");
-                self.mode = Mode::Lost;
+                self.section = Section::Lost;
             }
         }
     }
 
-    fn marker(&mut self, line: Line<'a>, letter: char, rest: &'a str) {
+    fn take_marker(&mut self, line: NumberedLine<'a>, letter: char, rest: &'a str) {
         self.end_section();
+        let (_, text) = line;
         let takes_text = matches!(letter, 'N' | 'C') && rest.starts_with(char::is_whitespace);
         if !"VTCQLEN".contains(letter) {
             self.report(line, "no such marker; there are :V, :T, :C, :Q, :L, :E and :N");
-        } else if self.strict && !matches!(line.1, ":V" | ":T" | ":C") {
+        } else if self.strict && !matches!(text, ":V" | ":T" | ":C") {
             self.report(
                 line,
                 "the thesis's markers are exactly :V, :T and :C, each alone on its line",
@@ -132,16 +135,16 @@ impl<'a, Lines: Iterator<Item = Line<'a>>> Loader<'a, Lines> {
             self.report(line, format!(":{letter} must be alone on its line"));
         }
         match (letter, self.part) {
-            ('V', _) => self.section(line, Mode::Verifier),
-            ('T', _) => self.section(line, Mode::Text),
-            ('C', _) => self.mode = Mode::Comment,
+            ('V', _) => self.begin_section(line, Section::Verifier),
+            ('T', _) => self.begin_section(line, Section::Text),
+            ('C', _) => self.section = Section::Comment,
             ('Q', _) => {
-                let think = self.lines.next_if(|(_, text)| Think::parse(text).is_some());
+                let think = self.lines.next_if(|(_, text)| ThinkTime::parse(text).is_some());
                 let think = think
-                    .and_then(|(_, text)| Think::parse(text))
-                    .unwrap_or(Think::Fixed(Duration::ZERO));
+                    .and_then(|(_, text)| ThinkTime::parse(text))
+                    .unwrap_or(ThinkTime::Fixed(Duration::ZERO));
                 self.add_step(line.0, think, Act::Interrupt);
-                self.mode = Mode::None;
+                self.section = Section::None;
             }
             ('N', _) if rest.is_empty() => self.report(line, ":N needs a name after it"),
             ('N', _) => self.name = Some((line, rest.trim())),
@@ -154,16 +157,19 @@ impl<'a, Lines: Iterator<Item = Line<'a>>> Loader<'a, Lines> {
                 self.part = Part::Closing;
             }
             ('E', _) => self.report(line, "this :E has no :L"),
-            _ => (self.mode, self.last_section) = (Mode::Lost, Mode::Lost),
+            _ => {
+                self.section = Section::Lost;
+                self.last_section = Section::Lost;
+            }
         }
-        if self.mode == Mode::Comment && letter != 'C' {
-            self.mode = Mode::None;
+        if self.section == Section::Comment && letter != 'C' {
+            self.section = Section::None;
         }
     }
 
-    fn section(&mut self, line: Line<'a>, mode: Mode) {
-        if std::mem::replace(&mut self.last_section, mode) == mode && self.strict {
-            let missing = if mode == Mode::Text { ":V" } else { ":T" };
+    fn begin_section(&mut self, line: NumberedLine<'a>, section: Section) {
+        if std::mem::replace(&mut self.last_section, section) == section && self.strict {
+            let missing = if section == Section::Text { ":V" } else { ":T" };
             self.report(
                 line,
                 format!(
@@ -171,7 +177,8 @@ impl<'a, Lines: Iterator<Item = Line<'a>>> Loader<'a, Lines> {
                 ),
             );
         }
-        (self.mode, self.empty_section) = (mode, Some(line));
+        self.section = section;
+        self.empty_section = Some(line);
     }
 
     fn end_section(&mut self) {
@@ -180,18 +187,24 @@ impl<'a, Lines: Iterator<Item = Line<'a>>> Loader<'a, Lines> {
         }
     }
 
-    fn couplet(&mut self, first @ (_, when): Line<'a>) {
+    fn take_couplet(&mut self, first @ (_, when): NumberedLine<'a>) {
         self.empty_section = None;
-        let verifying = self.mode == Mode::Verifier;
-        let parsed =
-            if verifying { time(when, MINUTES).map(Think::Fixed) } else { Think::parse(when) };
+        let verifying = self.section == Section::Verifier;
+        let parsed = if verifying {
+            time(when, MINUTES).map(ThinkTime::Fixed)
+        } else {
+            ThinkTime::parse(when)
+        };
         let Some(think) = parsed else {
-            self.report(first, match verifying {
-                true => "expected a time limit: minutes, or a time such as 5s",
-                false => "expected a think time: seconds, a time such as 250ms, exp(30) or uniform(5,20)",
-            });
+            let expected = if verifying {
+                "expected a time limit: minutes, or a time such as 5s"
+            } else {
+                "expected a think time: seconds, a time such as 250ms, exp(30) or uniform(5,20)"
+            };
+            self.report(first, expected);
             // If the time was mistyped and not left out, its line comes next.
-            self.lines.next_if(|(_, text)| Think::parse(text).is_none() && marker(text).is_none());
+            self.lines
+                .next_if(|(_, text)| ThinkTime::parse(text).is_none() && marker(text).is_none());
             return;
         };
         if self.strict && !when.bytes().all(|byte| byte.is_ascii_digit()) {
@@ -203,9 +216,10 @@ impl<'a, Lines: Iterator<Item = Line<'a>>> Loader<'a, Lines> {
             return self.report(first, "the script ends before the line that this time is for");
         };
         let text = if text == "<NL>" { "" } else { text };
-        let (length, longest) = match verifying {
-            true => (text.strip_suffix('\\').unwrap_or(text).chars().count(), LONGEST_VERIFIER),
-            false => (text.chars().count(), LONGEST_TEXT),
+        let (length, longest) = if verifying {
+            (text.strip_suffix('\\').unwrap_or(text).chars().count(), LONGEST_VERIFIER)
+        } else {
+            (text.chars().count(), LONGEST_TEXT)
         };
         if self.strict && length > longest {
             self.report(
@@ -214,7 +228,7 @@ impl<'a, Lines: Iterator<Item = Line<'a>>> Loader<'a, Lines> {
             );
         }
         match think {
-            Think::Fixed(limit) if verifying => {
+            ThinkTime::Fixed(limit) if verifying => {
                 self.add_check(Check {
                     line: number,
                     limit,
@@ -239,7 +253,7 @@ impl<'a, Lines: Iterator<Item = Line<'a>>> Loader<'a, Lines> {
         }
     }
 
-    fn add_step(&mut self, line: usize, think: Think, act: Act) {
+    fn add_step(&mut self, line: usize, think: ThinkTime, act: Act) {
         let name = match (self.name.take(), &act) {
             (Some((_, name)), _) => name,
             (None, Act::Type(text)) if text.is_empty() => "(empty line)",
@@ -262,11 +276,10 @@ impl<'a, Lines: Iterator<Item = Line<'a>>> Loader<'a, Lines> {
         match self.steps().last_mut() {
             Some(step) => step.checks.push(check),
             None => {
-                let (line, think) = (check.line, Think::Fixed(Duration::ZERO));
                 self.steps().push(Step {
                     name: String::new(),
-                    line,
-                    think,
+                    line: check.line,
+                    think: ThinkTime::Fixed(Duration::ZERO),
                     act: Act::Nothing,
                     checks: vec![check],
                 });

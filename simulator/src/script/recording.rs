@@ -82,7 +82,8 @@ impl Recording {
                     self.awaiting_echo.clear();
                     self.script +=
                         &format!(":Q\n{}ms\n", now.saturating_sub(self.sent_at).as_millis());
-                    (self.typing, self.sent_at) = (None, now);
+                    self.typing = None;
+                    self.sent_at = now;
                 }
                 '\x04' | '\x07' | '\x10' => {
                     let typed = self.typing.take().unwrap_or_default();
@@ -91,7 +92,8 @@ impl Recording {
                 }
                 '\x08' | '\x7f' => _ = typed.keys.pop(),
                 '\x15' => typed.keys.clear(),
-                _ => typed.keys.extend((!key.is_control()).then_some(key)),
+                _ if key.is_control() => {}
+                _ => typed.keys.push(key),
             }
         }
     }
@@ -130,7 +132,8 @@ impl Recording {
 
     fn write_unechoed(&mut self) {
         let Some(typed) = self.awaiting_echo.pop_front() else { return };
-        let (prompt, keys) = (std::mem::take(&mut self.current), typed.keys.clone());
+        let prompt = std::mem::take(&mut self.current);
+        let keys = typed.keys.clone();
         let secret = asks_for_password(if prompt.is_empty() { &self.previous } else { &prompt });
         self.write(typed, &prompt, if secret { PASSWORD } else { &keys });
     }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::mistake::Mistake;
 use super::placeholders::PASSWORD;
-use super::time::Think;
+use super::time::ThinkTime;
 use super::verifier::Verifier;
 
 #[derive(Debug)]
@@ -24,7 +24,7 @@ pub struct Script {
 pub(crate) struct Step {
     pub name: String,
     pub line: usize,
-    pub think: Think,
+    pub think: ThinkTime,
     pub act: Act,
     pub checks: Vec<Check>,
 }

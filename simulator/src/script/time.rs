@@ -12,7 +12,7 @@ pub const MINUTES: f64 = 60.0;
 const LONGEST: Duration = Duration::from_secs(366 * 24 * 3600);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Think {
+pub enum ThinkTime {
     Fixed(Duration),
     /// With this mean.
     Exponential(Duration),
@@ -31,7 +31,7 @@ pub fn time(text: &str, unit: f64) -> Option<Duration> {
     time.filter(|&time| time <= LONGEST)
 }
 
-impl Think {
+impl ThinkTime {
     pub fn parse(text: &str) -> Option<Self> {
         let Some((name, arguments)) =
             text.trim().strip_suffix(')').and_then(|text| text.split_once('('))

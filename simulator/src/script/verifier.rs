@@ -28,7 +28,7 @@ impl Verifier {
     pub fn new(text: &str, expands: bool) -> Self {
         let (mut rest, open) = text.strip_suffix('\\').map_or((text, false), |start| (start, true));
         let names = LITERALS
-            .map(|(name, it)| (name, Piece::Literal(it)))
+            .map(|(name, character)| (name, Piece::Literal(character)))
             .into_iter()
             .chain([(USER, Piece::User)]);
         let mut pieces = Vec::new();

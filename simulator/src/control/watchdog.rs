@@ -19,9 +19,9 @@ const MEMORY_FOR_A_USER: usize = 64 << 20;
 /// After the end, handlers get this many instructions at a stretch, and this many stretches.
 const INSTRUCTIONS_TO_TIDY: u32 = 1_000_000;
 const MOST_STRETCHES: u32 = 100;
-pub const OVER: &str = "the program is over";
+pub const PROGRAM_IS_OVER: &str = "the program is over";
 
-pub enum End {
+pub enum Verdict {
     Exit(u8),
     /// It passed a limit.
     Failure(Trouble),
@@ -29,39 +29,45 @@ pub enum End {
     Stopped,
 }
 
-pub struct Fate {
+pub struct Watchdog {
     shared: Rc<Shared>,
     file: String,
-    end: OnceCell<End>,
+    verdict: OnceCell<Verdict>,
     is_limited: Cell<bool>,
     /// Since the program last waited.
     looks: Cell<u32>,
     stretches: Cell<u32>,
 }
 
-impl Fate {
+impl Watchdog {
     pub fn new(shared: Rc<Shared>, file: String) -> Rc<Self> {
-        let (end, is_limited, looks, stretches) = Default::default();
-        Rc::new(Self { shared, file, end, is_limited, looks, stretches })
+        Rc::new(Self {
+            shared,
+            file,
+            verdict: OnceCell::new(),
+            is_limited: Cell::new(false),
+            looks: Cell::new(0),
+            stretches: Cell::new(0),
+        })
     }
 
-    pub fn end(&self) -> Option<&End> {
-        self.end.get()
+    pub fn verdict(&self) -> Option<&Verdict> {
+        self.verdict.get()
     }
 
     /// The first end stands.
-    pub fn decide(&self, end: End) {
-        self.end.get_or_init(|| end);
+    pub fn decide(&self, verdict: Verdict) {
+        self.verdict.get_or_init(|| verdict);
     }
 
     /// At the end of `--duration` the program is ended wherever it is, and counts as complete.
     pub fn is_over(&self) -> bool {
         if self.shared.is_stopped() {
-            self.decide(End::Stopped);
+            self.decide(Verdict::Stopped);
         } else if self.shared.clock.now() >= self.shared.end() {
-            self.decide(End::Exit(0));
+            self.decide(Verdict::Exit(0));
         }
-        self.end().is_some()
+        self.verdict().is_some()
     }
 
     pub fn has_waited(&self) {
@@ -72,25 +78,27 @@ impl Fate {
     pub fn limit(self: &Rc<Self>, lua: &Lua) -> mlua::Result<()> {
         self.is_limited.set(true);
         lua.set_memory_limit(MEMORY_FOR_A_USER)?;
-        let fate = self.clone();
+        let watchdog = self.clone();
         lua.set_global_hook(every(INSTRUCTIONS_BETWEEN_LOOKS), move |lua, _| {
-            fate.look(lua).map(|()| VmState::Continue)
+            watchdog.look(lua).map(|()| VmState::Continue)
         })
     }
 
     /// Counts some computing, and is an error if the program must not go on.
     pub fn look(self: &Rc<Self>, lua: &Lua) -> mlua::Result<()> {
-        if !self.is_limited.get() || self.end().is_some() {
+        if !self.is_limited.get() || self.verdict().is_some() {
             return Ok(());
         }
         self.looks.set(self.looks.get() + 1);
         if self.shared.is_stopped() {
-            self.decide(End::Stopped);
+            self.decide(Verdict::Stopped);
         } else if self.looks.get() > MOST_LOOKS {
             let place = self.place(lua);
-            self.decide(End::Failure(format!("{place}: it computed for too long without waiting")));
+            self.decide(Verdict::Failure(format!(
+                "{place}: it computed for too long without waiting"
+            )));
         }
-        if self.enforce(lua)? { Err(mlua::Error::runtime(OVER)) } else { Ok(()) }
+        if self.enforce(lua)? { Err(mlua::Error::runtime(PROGRAM_IS_OVER)) } else { Ok(()) }
     }
 
     /// Ends the program if `trouble` is the error of its memory limit.
@@ -99,28 +107,28 @@ impl Fate {
             Value::String(text) => *text == "not enough memory",
             Value::Error(error) => error
                 .chain()
-                .any(|it| matches!(it.downcast_ref(), Some(mlua::Error::MemoryError(_)))),
+                .any(|cause| matches!(cause.downcast_ref(), Some(mlua::Error::MemoryError(_)))),
             _ => false,
         };
         if is_memory && self.is_limited.get() {
             let limit = MEMORY_FOR_A_USER >> 20;
-            self.decide(End::Failure(format!("{}: it took more than {limit} MiB", self.file)));
+            self.decide(Verdict::Failure(format!("{}: it took more than {limit} MiB", self.file)));
         }
     }
 
     /// Returns whether the end has been decided. If so, the running coroutine has one more stretch.
     pub fn enforce(self: &Rc<Self>, lua: &Lua) -> mlua::Result<bool> {
-        if self.end().is_none() {
+        if self.verdict().is_none() {
             return Ok(false);
         }
         if self.stretches.get() >= MOST_STRETCHES {
             self.halt(lua)?;
         } else {
             self.stretches.set(self.stretches.get() + 1);
-            let fate = self.clone();
+            let watchdog = self.clone();
             lua.set_global_hook(every(INSTRUCTIONS_TO_TIDY), move |lua, _| {
-                fate.halt(lua)?;
-                Err(mlua::Error::runtime(OVER))
+                watchdog.halt(lua)?;
+                Err(mlua::Error::runtime(PROGRAM_IS_OVER))
             })?;
         }
         Ok(true)
@@ -129,7 +137,7 @@ impl Fate {
     /// From now on, every instruction of the running coroutine is an error.
     pub fn halt(&self, lua: &Lua) -> mlua::Result<()> {
         self.stretches.set(MOST_STRETCHES);
-        lua.set_global_hook(every(1), |_, _| Err(mlua::Error::runtime(OVER)))
+        lua.set_global_hook(every(1), |_, _| Err(mlua::Error::runtime(PROGRAM_IS_OVER)))
     }
 
     /// The file and line that the program has reached.
