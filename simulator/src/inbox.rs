@@ -6,6 +6,7 @@ use crate::echo::{Echoing, find_echo, may_begin_echo};
 use crate::script::Verifier;
 
 const MOST_ECHOES_AWAITED: usize = 4096;
+/// Each line counts for this many bytes more than its text, so that empty ones are limited too.
 const OVERHEAD_OF_A_LINE: usize = 32;
 
 #[derive(Default)]
@@ -20,6 +21,7 @@ pub struct Inbox {
     typed_at_prompt: bool,
     /// Whether the line has begun, even if a verifier has used all of it so far.
     mid_line: bool,
+    /// A verifier has matched since the last line was typed.
     verified: bool,
 }
 

@@ -2,9 +2,12 @@
 
 use std::io;
 
+/// What a user can put on a line.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Sent<'a> {
+    /// Keys, with CR LF for Enter.
     Text(&'a str),
+    /// The interrupt key, in whatever form the line has for it.
     Interrupt,
     /// Asks for [`Received::TurnMark`]s.
     AskForTurnMarks,
@@ -14,17 +17,22 @@ pub enum Sent<'a> {
     End,
 }
 
+/// What a line can bring from the target.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Received {
-    /// It may start or end inside a character.
+    /// Output, which may start or end inside a character.
     Text(Vec<u8>),
     /// The target waits for input.
     TurnMark,
+    /// The target has reached the mark that went with a [`Sent::Abort`].
     TimingMark,
+    /// The target has hung up.
     Closed,
 }
 
+/// One user's connection to the target.
 pub trait Line: 'static {
+    /// Returns once the line has taken what is sent.
     fn send(&mut self, sent: Sent) -> impl Future<Output = io::Result<()>>;
 
     /// Sends text that need not be UTF-8. Unless a line provides this, such text is an error.
@@ -36,15 +44,18 @@ pub trait Line: 'static {
         }
     }
 
-    /// It must lose nothing if it is cancelled.
+    /// Waits for the next thing from the target. It must lose nothing if it is cancelled.
     fn receive(&mut self) -> impl Future<Output = io::Result<Received>>;
 
     /// Whether the target has agreed to echo.
     fn echoes(&self) -> bool;
 }
 
+/// The system being driven.
 pub trait Target: 'static {
+    /// The kind of connection that it gives.
     type Line: Line;
 
+    /// Opens a new connection, for one user.
     fn dial(&self) -> impl Future<Output = io::Result<Self::Line>>;
 }

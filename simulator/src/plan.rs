@@ -15,24 +15,31 @@ use crate::stream::Stream;
 #[derive(Clone)]
 #[non_exhaustive]
 pub enum Behaviour {
+    /// It follows fixed steps.
     Script(Rc<Script>),
+    /// It runs Lua, which can branch on what it reads.
     Program(Rc<Program>),
 }
 
+/// What the users of a run do, and how hard and long they do it.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Plan {
-    /// Each with its weight.
+    /// What the users do. Each behaviour gets a share of them in proportion to its weight.
     pub behaviours: Vec<(Behaviour, u32)>,
+    /// Fixes every think time, and Lua's random numbers.
     pub seed: u64,
+    /// When the users stop repeating.
     pub length: Length,
     /// Users start evenly over this time.
     pub ramp: Duration,
+    /// Steps sent this soon after the start are left out of the figures.
     pub warm_up: Duration,
+    /// Every think time is multiplied by this.
     pub think_scale: f64,
-    /// Characters a second, to send key by key.
+    /// Lines are sent key by key, at so many a second. With none, each is sent whole.
     pub typing: Option<f64>,
-    /// For `{password}`. It is masked in everything that is written.
+    /// What `{password}` stands for. It is masked in everything that is written.
     pub password: String,
     /// To cut a run short, set this from any thread and then drop [`drive`](crate::Run::drive). It gets the
     /// run's thread back from Lua users that are busy.
@@ -42,6 +49,7 @@ pub struct Plan {
 }
 
 impl Plan {
+    /// Plans a single pass, with every user starting at once.
     pub fn new(behaviours: Vec<(Behaviour, u32)>, seed: u64) -> Self {
         Self {
             behaviours,

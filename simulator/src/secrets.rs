@@ -60,7 +60,7 @@ impl Secrets {
         }
     }
 
-    /// For a text that is whole.
+    /// Masks every secret in a text that is whole.
     pub fn mask<'a>(&self, text: &'a str) -> Cow<'a, str> {
         self.replace(text, MASK)
     }
@@ -73,7 +73,7 @@ impl Secrets {
         String::from_utf8_lossy(&masked).into_owned().into()
     }
 
-    /// `text` from `start` on. Either end may have cut a secret in two.
+    /// Masks `text`, and gives it from `start` on. Either end may have cut a secret in two.
     pub fn mask_tail(&self, text: &str, start: usize) -> String {
         String::from_utf8_lossy(&self.render(text.as_bytes(), start..text.len(), true, MASK)).into()
     }

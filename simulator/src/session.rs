@@ -28,13 +28,15 @@ pub const MOST_KEPT_BYTES: usize = 1 << 20;
 /// Why a user cannot go on, in words.
 pub type Trouble = String;
 
+/// What has come from the target, with its text decoded.
 pub enum Heard {
-    /// Without CR or NUL.
+    /// Output, with every CR and NUL taken out.
     Text(String),
     TurnMark,
     TimingMark,
 }
 
+/// An open line, and what has lately come over it.
 pub struct Session<L> {
     pub line: L,
     pub shared: Rc<Shared>,
@@ -77,7 +79,7 @@ impl<L: Line> Session<L> {
         self.shared.clock.now()
     }
 
-    /// `trouble`, and the last text received.
+    /// Adds the last text received to `trouble`.
     pub fn explain(&self, trouble: &str) -> Trouble {
         if self.tail.is_empty() {
             return format!("{trouble}; nothing was received");
@@ -96,7 +98,7 @@ impl<L: Line> Session<L> {
         fresh.lines().next_back().is_some_and(asks_for_password)
     }
 
-    /// None if `deadline` comes first.
+    /// Waits for the next thing from the target. Returns `None` if `deadline` comes first.
     pub async fn hear(&mut self, deadline: Duration) -> Result<Option<Heard>, Trouble> {
         if let Some(trouble) = &self.closed {
             return Err(trouble.clone());
@@ -188,7 +190,7 @@ impl<L: Line> Session<L> {
         self.put(Sent::Text("\r\n")).await
     }
 
-    /// Returns when it went.
+    /// Sends, with `shown` for the transcript, and returns when it went.
     pub async fn send(&mut self, sent: Sent<'_>, shown: &str) -> Result<Duration, Trouble> {
         self.transcript.sent(shown);
         self.put(sent).await
@@ -207,12 +209,13 @@ impl<L: Line> Session<L> {
         }
     }
 
+    /// Sends with no entry in the transcript, and returns when it went.
     pub async fn put(&mut self, sent: Sent<'_>) -> Result<Duration, Trouble> {
         time_sending(self.shared.clock, self.line.send(sent)).await
     }
 }
 
-/// Returns when it went.
+/// Awaits `sending`, within a limit, and returns when it went.
 async fn time_sending(
     clock: Clock,
     sending: impl Future<Output = io::Result<()>>,

@@ -27,19 +27,26 @@ const MOST_STEP_NAMES: usize = 1000;
 const CALLS_AT_ONCE: usize = 128;
 const LONGEST_THINK: Duration = Duration::from_secs(366 * 24 * 3600);
 
+/// How long each user goes on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Length {
+    /// It makes this many passes.
     Repeat(u64),
-    /// From the start of the run, with the ramp and the warm-up inside it.
+    /// It repeats for this long from the start of the run, with the ramp and the warm-up inside it.
     Until(Duration),
 }
 
+/// The counts of a run that is under way.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Progress {
+    /// The time since the run started, on its own clock.
     pub elapsed: Duration,
+    /// How many steps have been timed since the warm-up.
     pub interactions: u64,
+    /// How many users have reached their end.
     pub completed: u32,
+    /// How many users have had to give up.
     pub failed: u32,
 }
 
@@ -59,8 +66,10 @@ pub(crate) struct Conditions {
 pub(crate) struct Shared {
     pub clock: Clock,
     length: Length,
+    /// The time between keys, if lines are typed key by key.
     pub key_gap: Option<Duration>,
     pub secrets: RefCell<Secrets>,
+    /// Limits how many users connect at once.
     pub dialling: Semaphore,
     conditions: Conditions,
     users: u32,
@@ -70,10 +79,11 @@ pub(crate) struct Shared {
     awaited: RefCell<Awaited>,
 }
 
+/// The figures gathered so far.
 #[derive(Default)]
 struct Tally {
     whole: Sample,
-    /// In the order that they were first seen.
+    /// Each step's name and times, in the order that they were first seen.
     steps: Vec<(String, Sample)>,
     step_numbers: BTreeMap<String, usize>,
     timeline: Timeline,
@@ -241,7 +251,7 @@ impl Shared {
         }
     }
 
-    /// Of the run so far.
+    /// The figures of the run so far.
     pub fn summary(&self) -> RunSummary {
         let tally = self.tally.borrow();
         let progress = self.progress();

@@ -59,7 +59,8 @@ impl Sample {
         self.greatest = self.greatest.max(time);
     }
 
-    /// From the means of batches, since one slow answer in a queue makes the next slow too.
+    /// The error of the mean. It comes from the means of batches, since one slow answer in a queue
+    /// makes the next slow too.
     fn standard_error(&self) -> f64 {
         let whole = &self.batches[..(self.count() / self.batch_size) as usize];
         let (count, size) = (whole.len() as f64, self.batch_size as f64);

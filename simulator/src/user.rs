@@ -20,11 +20,12 @@ struct User<'a, L> {
     session: Session<L>,
     inbox: Inbox,
     random: &'a mut ChaCha8Rng,
-    /// Since the last step that was timed.
+    /// How long the user has thought since the last step that was timed.
     thought: Duration,
 }
 
-/// A script with no `:L` is repeated whole, on a new line each time.
+/// Takes one user through a script. A script with no `:L` is repeated whole, on a new line each
+/// time.
 pub async fn follow(
     script: &Script,
     target: &impl Target,
@@ -53,6 +54,7 @@ pub async fn follow(
     Ok(())
 }
 
+/// Puts what is heard in the inbox, and says whether there is room for more.
 fn keep(inbox: &mut Inbox) -> impl FnMut(Heard) -> bool {
     |heard| {
         if let Heard::Text(text) = heard {

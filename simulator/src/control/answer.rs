@@ -101,7 +101,7 @@ impl Answer {
         self.unread.extend(std::mem::take(&mut self.unfinished).as_bytes());
     }
 
-    /// `complete` says that no more is coming.
+    /// Takes the next line. `complete` says that no more is coming.
     pub fn line(&mut self, complete: bool) -> Option<String> {
         let end = self.unread.iter().position(|&byte| byte == b'\n').map(|at| at + 1);
         let all = (!self.unread.is_empty() && (complete || self.bytes() > MOST_KEPT_BYTES))

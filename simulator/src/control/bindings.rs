@@ -27,19 +27,22 @@ const LEAST_WAIT: Duration = Duration::from_micros(10);
 /// A Lua string, which need not be UTF-8.
 type Bytes = mlua::BString;
 
+/// How a program came to stop.
 #[derive(Debug, PartialEq)]
 pub enum Ending {
-    /// With the status that it gave `os.exit`, or 0.
+    /// It ended by itself, with the status that it gave `os.exit`, or 0.
     Finished(u8),
-    /// With the file, the line and the last text received.
+    /// It met an error. The message has the file, the line and the last text received.
     Failed(String),
 }
 
+/// Whether a program runs for someone at a console, or as a simulated user.
 pub enum Role {
     Control { console: Rc<dyn Console>, arguments: Vec<String> },
     Load { seed: i64 },
 }
 
+/// What the functions of one running program share.
 struct State<T: Target> {
     program: Rc<Program>,
     target: Rc<T>,
@@ -51,6 +54,7 @@ struct State<T: Target> {
     watchdog: Rc<Watchdog>,
 }
 
+/// Runs a program once, and logs off however it ends.
 pub async fn run<T: Target>(
     program: &Rc<Program>,
     target: &Rc<T>,
@@ -94,7 +98,7 @@ pub async fn run<T: Target>(
     ending
 }
 
-/// Each pass starts the program afresh.
+/// Runs a program as a simulated user, afresh for each pass.
 pub(crate) async fn repeat(
     program: &Rc<Program>,
     target: &Rc<impl Target>,
@@ -138,7 +142,8 @@ async fn execute<T: Target>(state: &Rc<State<T>>, role: Role) -> mlua::Result<Op
     interpreter.run(&state.program, functions, arguments, seed).await
 }
 
-/// The function gives Lua `true` and its results, or `false` and a reason. The prelude raises that.
+/// Defines a function that gives Lua `true` and its results, or `false` and a reason, which the
+/// prelude raises.
 fn define<T: Target, A: FromLuaMulti + 'static, R: IntoLuaMulti + 'static>(
     lua: &Lua,
     functions: &Table,

@@ -4,6 +4,7 @@ use std::pin::Pin;
 
 /// The terminal of whoever started the program.
 pub trait Console {
+    /// Says whether the terminal is to show what its user types.
     fn set_echo(&self, echo: bool);
 
     /// While it is raw, every key comes through at once.
@@ -13,5 +14,6 @@ pub trait Console {
     /// It must lose nothing if it is cancelled.
     fn keys(&self) -> Pin<Box<dyn Future<Output = Option<String>> + '_>>;
 
+    /// Prints the target's output, in which secrets are already masked.
     fn show(&self, text: &str);
 }

@@ -20,6 +20,7 @@ const TIME_TO_LOG_OFF: Duration = Duration::from_secs(5);
 /// A failing disc makes our host ask twice before it gives up a program.
 const MOST_ABORTS: usize = 3;
 
+/// A session in which each line sent waits for the target's turn, and has an answer.
 pub struct Conversation<L> {
     pub session: Session<L>,
     /// What the target's waiting looks like. With none, it sends turn marks.
@@ -27,6 +28,7 @@ pub struct Conversation<L> {
     timeout: Duration,
     user: u32,
     answer: Answer,
+    /// The target is waiting for input.
     waiting: bool,
     closed: bool,
     /// The step whose answer is awaited, and when it was sent.
@@ -254,7 +256,7 @@ impl<L: Line> Conversation<L> {
         }
     }
 
-    /// A line, or up to `count` characters. None when the answer is used up.
+    /// Takes a line, or up to `count` characters. Returns `None` when the answer is used up.
     pub async fn receive(&mut self, count: Option<usize>) -> Result<Option<String>, Trouble> {
         let deadline = self.session.now() + self.timeout;
         loop {
@@ -274,7 +276,7 @@ impl<L: Line> Conversation<L> {
         }
     }
 
-    /// It listens meanwhile, so that an answer is timed by when it came.
+    /// Waits, and listens meanwhile, so that an answer is timed by when it came.
     pub async fn think(&mut self, until: Duration) {
         self.thought += until.saturating_sub(self.session.now());
         while self.answer.bytes() < MOST_KEPT_BYTES

@@ -5,6 +5,7 @@ use std::time::Duration;
 use mlua::Lua;
 use regex::Regex;
 
+/// Lua source that can be run once from a console, or by each of many simulated users.
 pub struct Program {
     pub(super) file: String,
     source: String,
@@ -13,7 +14,7 @@ pub struct Program {
     pub(super) timeout: Duration,
 }
 
-/// It must be at the end of the text, though spaces may follow it.
+/// Compiles a prompt, which must be at the end of the text, though spaces may follow it.
 pub(super) fn prompt_pattern(pattern: &str) -> Result<Regex, String> {
     Regex::new(pattern)
         .and_then(|_| Regex::new(&format!("(?:{pattern}) *$")))
@@ -21,7 +22,9 @@ pub(super) fn prompt_pattern(pattern: &str) -> Result<Regex, String> {
 }
 
 impl Program {
-    /// `file` is for messages. The error is a mistake in the Lua's syntax, or in the pattern.
+    /// Checks a program's syntax. `file` is for messages, `prompt` is a pattern for a host that
+    /// sends no turn marks, and `timeout` limits each wait. The error is a mistake in the Lua, or
+    /// in the pattern.
     pub fn load(
         file: &str,
         source: &str,

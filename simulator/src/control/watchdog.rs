@@ -11,7 +11,8 @@ use mlua::{HookTriggers, Lua, Value, VmState};
 use crate::session::Trouble;
 use crate::shared::Shared;
 
-/// It is small because each coroutine counts for itself, and is charged one look as it is made.
+/// How often the watchdog looks at a program. It is small because each coroutine counts for itself,
+/// and is charged one look as it is made.
 const INSTRUCTIONS_BETWEEN_LOOKS: u32 = 1000;
 /// A simulated user that computes for longer without waiting is holding up all the others.
 const MOST_LOOKS: u32 = 200_000;
@@ -21,7 +22,9 @@ const INSTRUCTIONS_TO_TIDY: u32 = 1_000_000;
 const MOST_STRETCHES: u32 = 100;
 pub const PROGRAM_IS_OVER: &str = "the program is over";
 
+/// Why a program must stop.
 pub enum Verdict {
+    /// It has ended with this status.
     Exit(u8),
     /// It passed a limit.
     Failure(Trouble),
@@ -29,13 +32,15 @@ pub enum Verdict {
     Stopped,
 }
 
+/// Watches one program's time and memory, and holds the verdict once there is one.
 pub struct Watchdog {
     shared: Rc<Shared>,
     file: String,
     verdict: OnceCell<Verdict>,
     is_limited: Cell<bool>,
-    /// Since the program last waited.
+    /// How many looks there have been since the program last waited.
     looks: Cell<u32>,
+    /// How many stretches its handlers have had since the verdict.
     stretches: Cell<u32>,
 }
 
@@ -55,7 +60,7 @@ impl Watchdog {
         self.verdict.get()
     }
 
-    /// The first end stands.
+    /// Gives the verdict, unless there is one already.
     pub fn decide(&self, verdict: Verdict) {
         self.verdict.get_or_init(|| verdict);
     }

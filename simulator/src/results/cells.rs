@@ -2,7 +2,7 @@
 
 use crate::printable::printable;
 
-/// To about three figures, in a unit that suits.
+/// Writes a time to about three figures, in a unit that suits.
 pub fn in_units(milliseconds: f64) -> String {
     let (value, unit) =
         if milliseconds.abs() >= 999.5 { (milliseconds / 1e3, "s") } else { (milliseconds, "ms") };

@@ -42,6 +42,7 @@ struct Entry<'a> {
     text: Cow<'a, str>,
 }
 
+/// A directory that is written as a run goes on, and completed at its end.
 pub struct Folder {
     path: PathBuf,
     steps: RefCell<csv::Writer<File>>,
@@ -55,7 +56,7 @@ fn seconds(time: Duration) -> f64 {
 }
 
 impl Folder {
-    /// An earlier run's files are replaced.
+    /// Makes the directory if need be. An earlier run's files are replaced.
     pub fn create(path: &Path) -> io::Result<Self> {
         fs::create_dir_all(path)?;
         for name in [SUMMARY, REPORT, SWEEP] {

@@ -6,6 +6,7 @@ use super::cells::in_units;
 use super::summary::{Summary, Times};
 use crate::time::parse_time;
 
+/// A bound that one figure of every run must keep, parsed from text such as `p99<50ms`.
 #[derive(Clone, Debug)]
 pub struct Requirement {
     text: String,

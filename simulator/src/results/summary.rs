@@ -11,19 +11,20 @@ use crate::printable::printable;
 pub const FORMAT: u32 = 1;
 const FAILURES_SHOWN: usize = 10;
 
+/// The results of one run, or of each run in a sweep. It serialises as `summary.json`.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Summary {
     pub(crate) format: u32,
     pub(crate) seed: u64,
     pub(crate) runs: Vec<RunSummary>,
-    /// For a sweep.
+    /// The model that was fitted, if this is a sweep.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) model: Option<Model>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) interrupted: bool,
 }
 
-/// Steps sent during the warm-up are left out of all but the timeline.
+/// The figures of one run. Steps sent during the warm-up are left out of all but the timeline.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct RunSummary {
     pub(crate) users: u32,
@@ -34,13 +35,13 @@ pub struct RunSummary {
     pub(crate) per_second: f64,
     pub(crate) response_ms: Times,
     pub(crate) steps: Vec<StepSummary>,
-    /// The mean, for each interaction.
+    /// The mean think time for each interaction.
     pub(crate) think_ms: f64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) echo_ms: Option<Times>,
     /// How far behind its own timetable the simulator fell.
     pub(crate) lateness_ms: Times,
-    /// The first hundred.
+    /// The first hundred users that failed.
     pub(crate) failures: Vec<Failure>,
     /// The steps that were still awaited when the run was cut short.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -63,7 +64,7 @@ pub(crate) struct Times {
     pub p90: f64,
     pub p99: f64,
     pub max: f64,
-    /// Of the mean.
+    /// The standard error of the mean.
     pub standard_error: f64,
 }
 
@@ -95,6 +96,7 @@ impl fmt::Display for Unanswered {
     }
 }
 
+/// The response times of one stretch of a run.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Moment {
     pub seconds: f64,
@@ -119,10 +121,13 @@ fn fit_model(runs: &[RunSummary]) -> Option<Model> {
 }
 
 impl Summary {
+    /// Gathers runs, and fits the model if they make a sweep. `interrupted` says that the last was
+    /// cut short.
     pub fn new(seed: u64, runs: Vec<RunSummary>, interrupted: bool) -> Self {
         Self { format: FORMAT, seed, model: fit_model(&runs), runs, interrupted }
     }
 
+    /// Whether any user of any run had to give up.
     pub fn any_failed(&self) -> bool {
         self.runs.iter().any(|run| run.failed > 0)
     }

@@ -15,16 +15,19 @@ const MOST_DIGITS: usize = 3;
 /// A line's number and text.
 type NumberedLine<'a> = (usize, &'a str);
 
+/// What kind of lines are being read.
 #[derive(Clone, Copy, PartialEq)]
 enum Section {
     None,
     Comment,
     Verifier,
     Text,
-    /// After a bad marker, until the next, so that one mistake is not reported as many.
+    /// Lines are skipped from a bad marker to the next, so that one mistake is not reported as
+    /// many.
     Lost,
 }
 
+/// Where the loader is, as against `:L` and `:E`.
 #[derive(Clone, Copy, PartialEq)]
 enum Part<'a> {
     Opening,
@@ -187,6 +190,7 @@ impl<'a, Lines: Iterator<Item = NumberedLine<'a>>> Loader<'a, Lines> {
         }
     }
 
+    /// Takes a time, and the line after it that the time is for.
     fn take_couplet(&mut self, first @ (_, when): NumberedLine<'a>) {
         self.empty_section = None;
         let verifying = self.section == Section::Verifier;

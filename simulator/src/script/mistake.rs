@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::printable::printable;
 
-/// It displays as `file:line: reason`, and then the line itself.
+/// An error or a warning. It displays as `file:line: reason`, and then the line itself.
 #[derive(Debug)]
 pub struct Mistake {
     pub(super) file: String,

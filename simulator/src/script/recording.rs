@@ -11,6 +11,8 @@ use crate::secrets::{self, Secrets};
 const LONGEST_LINE_KEPT: usize = 4096;
 const LEAST_TIME_LIMIT: Duration = Duration::from_secs(60);
 
+/// Makes a script from a conversation, as it happens.
+///
 /// Each line typed is preceded by a verifier for the prompt that it was typed at. Nothing else is
 /// verified, since answers may differ from run to run.
 ///
@@ -32,7 +34,7 @@ pub struct Recording {
 
 #[derive(Default)]
 struct Typed {
-    /// None if it was typed ahead of the echo of the line before.
+    /// What it was typed at, unless it was typed ahead of the echo of the line before.
     prompt: Option<String>,
     prompted_at: Duration,
     keys: String,
@@ -45,6 +47,7 @@ impl Recording {
         self.secrets.add(password.as_bytes());
     }
 
+    /// Notes output from the host, which came at `now`.
     pub fn heard(&mut self, text: &str, now: Duration) {
         for character in text.chars() {
             match character {
@@ -61,7 +64,7 @@ impl Recording {
         self.heard_at = now;
     }
 
-    /// `echoed` says whether the host has agreed to echo.
+    /// Notes the user's keys. `echoed` says whether the host has agreed to echo.
     pub fn typed(&mut self, text: &str, echoed: bool, now: Duration) {
         for key in text.chars() {
             let prompt = self.awaiting_echo.is_empty().then(|| self.current.clone());

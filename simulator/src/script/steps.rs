@@ -7,13 +7,14 @@ use super::placeholders::PASSWORD;
 use super::time::ThinkTime;
 use super::verifier::Verifier;
 
+/// The steps that a simulated user takes, in three parts, of which the middle one repeats.
 #[derive(Debug)]
 pub struct Script {
     pub(crate) file: String,
     /// Under `--strict`, braces are only braces.
     pub(crate) expands: bool,
     pub(crate) opening: Vec<Step>,
-    /// Between `:L` and `:E`.
+    /// The steps between `:L` and `:E`.
     pub(crate) repeated: Vec<Step>,
     pub(crate) closing: Vec<Step>,
     pub(super) warnings: Vec<Mistake>,
@@ -29,9 +30,10 @@ pub(crate) struct Step {
     pub checks: Vec<Check>,
 }
 
+/// What a step sends.
 #[derive(Debug, PartialEq)]
 pub(crate) enum Act {
-    /// For verifiers that follow no typing, as the greeting's do.
+    /// Nothing is sent, as before the verifiers of the greeting.
     Nothing,
     Type(String),
     /// A line that is just `{control-g}` or its like: that key, and no Enter.
@@ -39,6 +41,7 @@ pub(crate) enum Act {
     Interrupt,
 }
 
+/// A verifier, with its time limit and its line in the script.
 #[derive(Debug)]
 pub(crate) struct Check {
     pub line: usize,
@@ -72,6 +75,7 @@ impl Script {
         &self.warnings
     }
 
+    /// How many steps send something, counting the repeated part once.
     pub fn steps(&self) -> usize {
         self.all().filter(|step| step.act != Act::Nothing).count()
     }

@@ -14,7 +14,7 @@ const LONGEST: Duration = Duration::from_secs(366 * 24 * 3600);
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ThinkTime {
     Fixed(Duration),
-    /// With this mean.
+    /// It is drawn at random, with this mean.
     Exponential(Duration),
     Uniform(Duration, Duration),
 }

@@ -9,9 +9,9 @@ pub const LITERALS: [(&str, char); 4] =
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Piece {
     Literal(char),
-    /// `!`
+    /// Any one character, written `!`.
     One,
-    /// `?`
+    /// Everything up to the next piece, written `?`.
     Skip,
     User,
 }
