@@ -23,7 +23,7 @@ pub struct Lamps {
 
 /// Turns keys into codes, and obeys the codes that it is sent.
 #[derive(Default)]
-pub struct Console {
+pub(crate) struct Console {
     pub lamps: Lamps,
     /// A return, tab or page is under way. This is kept apart from the user's HOLD, so that neither
     /// lifts the other.
@@ -33,11 +33,11 @@ pub struct Console {
 }
 
 /// Codes on their way up to the distributor.
-pub type Wire = VecDeque<Code>;
+pub(crate) type Wire = VecDeque<Code>;
 
 impl Console {
     /// A shift code goes first if the case changes. Returns the key's own code, for noise to spoil.
-    pub fn strike(&mut self, key: Key, wire: &mut Wire) -> Code {
+    pub(crate) fn strike(&mut self, key: Key, wire: &mut Wire) -> Code {
         let signal = match key {
             Key::Character(' ') => FromConsole::Space,
             Key::Character('\t') => FromConsole::Tab,
@@ -67,11 +67,11 @@ impl Console {
     }
 
     /// The typewriter drops to lower case at each turn, in step with the register's table.
-    pub fn drop_shift(&mut self) {
+    pub(crate) fn drop_shift(&mut self) {
         self.keyboard_case = Case::Lower;
     }
 
-    pub fn set_hold(&mut self, hold: bool, wire: &mut Wire) {
+    pub(crate) fn set_hold(&mut self, hold: bool, wire: &mut Wire) {
         self.lamps.hold = hold;
         if hold {
             wire.push_back(FromConsole::Hold.into());
@@ -80,7 +80,7 @@ impl Console {
         }
     }
 
-    pub fn interrupt(&mut self, wire: &mut Wire) {
+    pub(crate) fn interrupt(&mut self, wire: &mut Wire) {
         wire.push_back(
             if self.carriage_moving { FromConsole::InAndHold } else { FromConsole::In }.into(),
         );
@@ -90,7 +90,7 @@ impl Console {
     }
 
     /// The line has been quiet for long enough to finish any long function.
-    pub fn come_to_rest(&mut self, wire: &mut Wire) {
+    pub(crate) fn come_to_rest(&mut self, wire: &mut Wire) {
         if std::mem::take(&mut self.carriage_moving) {
             self.report_ready(wire);
         }
@@ -102,13 +102,13 @@ impl Console {
         }
     }
 
-    pub fn status(&self) -> Status {
+    pub(crate) fn status(&self) -> Status {
         let Lamps { on, green, hold, in_request } = self.lamps;
         Status { on, green, in_request, ready: !hold && !self.carriage_moving }
     }
 
     /// Obeys a code. A status report is left to the caller, since the wire may lose it.
-    pub fn receive(&mut self, code: Code, wire: &mut Wire) -> Reaction {
+    pub(crate) fn receive(&mut self, code: Code, wire: &mut Wire) -> Reaction {
         let order = match code.sent() {
             Sent::Key(number) => {
                 return Reaction::Prints(self.printing_case.character(number).unwrap_or('#'));
@@ -154,7 +154,7 @@ impl Console {
 }
 
 /// What a console does with a code.
-pub enum Reaction {
+pub(crate) enum Reaction {
     Nothing,
     /// It prints this character, where `\n` is a return and a feed.
     Prints(char),
@@ -163,14 +163,14 @@ pub enum Reaction {
 }
 
 impl ToConsole {
-    pub fn is_long_function(self) -> bool {
+    pub(crate) fn is_long_function(self) -> bool {
         matches!(self, Self::Tab | Self::Page | Self::CarriageReturn | Self::Return)
     }
 }
 
 impl FromConsole {
     /// The code of a key that edits or ends a line.
-    pub fn for_key(key: Key) -> Option<Self> {
+    pub(crate) fn for_key(key: Key) -> Option<Self> {
         Some(match key {
             Key::Enter => Self::CarriageReturn,
             Key::Page => Self::Page,
@@ -189,7 +189,7 @@ impl FromConsole {
 
 impl Code {
     /// What a teletype sends for a key. It has capitals only, and no shift codes.
-    pub fn from_teletype(key: Key) -> Self {
+    pub(crate) fn from_teletype(key: Key) -> Self {
         match key {
             Key::Character(character) => Self::Text(character.to_ascii_uppercase()),
             _ => FromConsole::for_key(key).map_or(Self::ILLEGAL, Self::from),

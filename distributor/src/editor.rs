@@ -16,7 +16,7 @@ const REFUSALS_BEFORE_HINT: u32 = 3;
 
 /// Where a key came from.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub enum Source {
+pub(crate) enum Source {
     /// The user, with no other key just before it. Only such a key is checked.
     Alone,
     /// A paste, or the look-ahead.
@@ -27,7 +27,7 @@ pub enum Source {
 }
 
 /// What the editor is lent for one key.
-pub struct Context<'a> {
+pub(crate) struct Context<'a> {
     pub settings: &'a Settings,
     pub output: &'a mut OutputBuffer,
     /// The host echoes. If not, the terminal does so itself.
@@ -39,7 +39,7 @@ pub struct Context<'a> {
 
 /// What came of a key that is not a character.
 #[derive(Debug, PartialEq)]
-pub enum Edited {
+pub(crate) enum Edited {
     /// The turn goes on.
     Continued,
     /// The station is dormant, and the key meant nothing.
@@ -52,7 +52,7 @@ pub enum Edited {
 
 /// The answer to a key that the checker would not have.
 #[derive(Debug, PartialEq)]
-pub struct Refusal {
+pub(crate) struct Refusal {
     /// It was a slip, and not a `?` that asked for the hint.
     pub is_slip: bool,
     pub hint: Option<String>,
@@ -60,7 +60,7 @@ pub struct Refusal {
 
 /// The line being typed, its prompt, and the lines typed before it.
 #[derive(Default)]
-pub struct Editor {
+pub(crate) struct Editor {
     prompt: String,
     mode: Mode,
     input: InputBuffer,
@@ -71,7 +71,7 @@ pub struct Editor {
 }
 
 impl Editor {
-    pub fn begin_turn(&mut self, prompt: String, mode: Mode) {
+    pub(crate) fn begin_turn(&mut self, prompt: String, mode: Mode) {
         self.prompt = prompt;
         self.mode = mode;
         self.refusals_in_a_row = 0;
@@ -80,22 +80,22 @@ impl Editor {
     }
 
     /// How many characters have been typed.
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.input.len()
     }
 
-    pub fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.len() == 0
     }
 
-    pub fn abandon_line(&mut self) {
+    pub(crate) fn abandon_line(&mut self) {
         self.input.clear();
         self.forget_doubtful_key();
     }
 
     /// Takes a character, which prints as `shown`. Returns a line if that wakes a dormant station.
     #[inline]
-    pub fn type_character(
+    pub(crate) fn type_character(
         &mut self,
         character: char,
         shown: char,
@@ -133,17 +133,17 @@ impl Editor {
     }
 
     /// When the doubtful key will be refused, if there is one.
-    pub fn deadline(&self) -> Option<Duration> {
+    pub(crate) fn deadline(&self) -> Option<Duration> {
         self.doubtful.map(|(_, at)| at)
     }
 
-    pub fn forget_doubtful_key(&mut self) {
+    pub(crate) fn forget_doubtful_key(&mut self) {
         self.doubtful = None;
     }
 
     /// Another key has followed the doubtful one, which was therefore part of a paste.
     #[inline]
-    pub fn keep_doubtful_key(&mut self, context: &mut Context) {
+    pub(crate) fn keep_doubtful_key(&mut self, context: &mut Context) {
         if let Some((character, _)) = self.doubtful.take() {
             self.store(character, character, context);
         }
@@ -151,7 +151,7 @@ impl Editor {
 
     /// Refuses the doubtful key, once it is known to have come alone.
     #[inline]
-    pub fn refuse_if_due(&mut self, now: Duration) -> Option<Refusal> {
+    pub(crate) fn refuse_if_due(&mut self, now: Duration) -> Option<Refusal> {
         let (character, _) = self.doubtful.take_if(|(_, at)| *at <= now)?;
         let is_slip = character != '?';
         if is_slip {
@@ -167,7 +167,7 @@ impl Editor {
     }
 
     /// Prints the prompt and what has been typed, on a line of their own.
-    pub fn retype(&self, context: &mut Context) {
+    pub(crate) fn retype(&self, context: &mut Context) {
         *context.mark_owed |= self.is_empty();
         context.output.push(Item::Margin);
         context.output.push_text(&self.prompt, Ink::Prompt);
@@ -177,7 +177,7 @@ impl Editor {
     }
 
     /// Obeys a key that edits or ends the line.
-    pub fn edit(&mut self, key: FromConsole, context: &mut Context) -> Edited {
+    pub(crate) fn edit(&mut self, key: FromConsole, context: &mut Context) -> Edited {
         self.refusals_in_a_row = 0;
         if matches!(key, FromConsole::Backspace | FromConsole::EraseWord | FromConsole::EraseLine) {
             self.note_erasing(context.settings);

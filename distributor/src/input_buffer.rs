@@ -3,11 +3,11 @@
 use crate::signal::Line;
 
 /// Stands in the buffer for a character that arrived spoiled. No key types it.
-pub const BAD_CHARACTER: char = '\0';
+pub(crate) const BAD_CHARACTER: char = '\0';
 
 /// The input half of the memo's station buffer.
 #[derive(Default)]
-pub struct InputBuffer {
+pub(crate) struct InputBuffer {
     text: String,
     length: usize,
     /// Characters typed past the limit. They are only counted, so that erasing them works.
@@ -17,20 +17,20 @@ pub struct InputBuffer {
 }
 
 impl InputBuffer {
-    pub fn text(&self) -> &str {
+    pub(crate) fn text(&self) -> &str {
         &self.text
     }
 
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.length + self.excess
     }
 
-    pub fn excess(&self) -> usize {
+    pub(crate) fn excess(&self) -> usize {
         self.excess
     }
 
     /// Adds a character, or only counts it if the line is full (C25.63).
-    pub fn push(&mut self, character: char, limit: usize) {
+    pub(crate) fn push(&mut self, character: char, limit: usize) {
         if self.length < limit {
             self.text.push(character);
             self.length += 1;
@@ -40,7 +40,7 @@ impl InputBuffer {
     }
 
     /// Takes off the last character (C25.55). One past the limit comes back as `#`.
-    pub fn pop(&mut self) -> Option<char> {
+    pub(crate) fn pop(&mut self) -> Option<char> {
         if self.excess > 0 {
             self.excess -= 1;
             return Some('#');
@@ -51,25 +51,25 @@ impl InputBuffer {
         Some(character)
     }
 
-    pub fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         *self = Self::default();
     }
 
-    pub fn last(&self) -> Option<char> {
+    pub(crate) fn last(&self) -> Option<char> {
         if self.excess > 0 { Some('#') } else { self.text.chars().next_back() }
     }
 
-    pub fn note_refusal(&mut self, character: char) {
+    pub(crate) fn note_refusal(&mut self, character: char) {
         self.refused.get_or_insert((self.text.len(), character));
     }
 
-    pub fn forget_refusal(&mut self) {
+    pub(crate) fn forget_refusal(&mut self) {
         self.refused = None;
     }
 
     /// The line as it should be seen: `#` for a bad character, and `*` for each other if it is
     /// secret.
-    pub fn shown(&self, secret: bool) -> String {
+    pub(crate) fn shown(&self, secret: bool) -> String {
         let show = |character| match character {
             BAD_CHARACTER => '#',
             _ if secret => '*',
@@ -79,7 +79,7 @@ impl InputBuffer {
         self.text.chars().map(show).collect()
     }
 
-    pub fn take(&mut self, secret: bool) -> Line {
+    pub(crate) fn take(&mut self, secret: bool) -> Line {
         let line = std::mem::take(self);
         if line.excess > 0 {
             Line::TooLong

@@ -6,7 +6,7 @@ use crate::key::Key;
 
 /// Waiting keys in order, with the changes of echo that came between them.
 #[derive(Default)]
-pub struct LookAhead {
+pub(crate) struct LookAhead {
     keys: VecDeque<Key>,
     /// How many of the keys may end a line.
     line_ends: usize,
@@ -17,29 +17,29 @@ pub struct LookAhead {
 }
 
 impl LookAhead {
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.keys.len()
     }
 
-    pub fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.keys.is_empty()
     }
 
-    pub fn first(&self) -> Option<Key> {
+    pub(crate) fn first(&self) -> Option<Key> {
         self.keys.front().copied()
     }
 
-    pub fn has_whole_line(&self) -> bool {
+    pub(crate) fn has_whole_line(&self) -> bool {
         self.line_ends > 0
     }
 
-    pub fn push(&mut self, key: Key) {
+    pub(crate) fn push(&mut self, key: Key) {
         self.keys.push_back(key);
         self.line_ends += usize::from(key.can_end_line());
     }
 
     /// Takes the first key. An emptied buffer gives its memory back, so an idle station is small.
-    pub fn pop(&mut self) -> Option<Key> {
+    pub(crate) fn pop(&mut self) -> Option<Key> {
         let key = self.keys.pop_front()?;
         self.keys_taken = self.keys_taken.wrapping_add(1);
         self.line_ends -= usize::from(key.can_end_line());
@@ -50,27 +50,27 @@ impl LookAhead {
     }
 
     /// Drops every key. Changes of echo stay, and are all due.
-    pub fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.keys = VecDeque::new();
         self.line_ends = 0;
     }
 
     /// Drops the keys after the last line end, and returns how many there were.
-    pub fn drop_unfinished_line(&mut self) -> usize {
+    pub(crate) fn drop_unfinished_line(&mut self) -> usize {
         let before = self.keys.len();
         while self.keys.pop_back_if(|key| !key.can_end_line()).is_some() {}
         before - self.keys.len()
     }
 
     /// Queues a change of echo behind the waiting keys, which were typed under the old setting.
-    pub fn push_echo_change(&mut self, echo: bool) {
+    pub(crate) fn push_echo_change(&mut self, echo: bool) {
         let due = self.keys_taken.wrapping_add(self.keys.len() as u32);
         self.echo_changes.pop_back_if(|(earlier, _)| *earlier == due);
         self.echo_changes.push_back((due, echo));
     }
 
     /// Takes the next change of echo, if no key is ahead of it.
-    pub fn pop_echo_change(&mut self) -> Option<bool> {
+    pub(crate) fn pop_echo_change(&mut self) -> Option<bool> {
         let (_, echo) = self
             .echo_changes
             .pop_front_if(|(due, _)| self.keys.is_empty() || *due == self.keys_taken)?;

@@ -10,16 +10,16 @@ use crate::raw_byte;
 use crate::tables::{stand_ins, width};
 
 /// Stands for a line feed with no return.
-pub const BARE_LINE_FEED: char = '\u{84}';
+pub(crate) const BARE_LINE_FEED: char = '\u{84}';
 /// Keys wait their turn while this much echo is waiting for the line.
-pub const ECHO_LIMIT: usize = 512;
+pub(crate) const ECHO_LIMIT: usize = 512;
 const TAB_STOP: usize = 8;
 /// An emptied buffer keeps no more room than this, so an idle station stays small.
 const ROOM_KEPT: usize = 32;
 
 /// Whose text a character is, which decides whether it is folded and what may discard it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Ink {
+pub(crate) enum Ink {
     /// What the monitor has transmitted.
     Output,
     /// Output that a console does not fold.
@@ -34,7 +34,7 @@ pub enum Ink {
 
 /// One thing that waits to go out.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Item {
+pub(crate) enum Item {
     /// A character to print, where `\n` is a return and a feed.
     Character(char, Ink),
     /// A new line, unless the carriage is at the margin.
@@ -46,13 +46,13 @@ pub enum Item {
 }
 
 /// Whether printing it could do more to a terminal than show a character.
-pub fn may_command(character: char) -> bool {
+pub(crate) fn may_command(character: char) -> bool {
     let reorders = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     character.is_control() || reorders || raw_byte::from_character(character).is_some()
 }
 
 /// What waits to be printed, and the column that the carriage has reached.
-pub struct OutputBuffer {
+pub(crate) struct OutputBuffer {
     items: VecDeque<Item>,
     teletype: bool,
     columns: usize,
@@ -60,31 +60,31 @@ pub struct OutputBuffer {
 }
 
 impl OutputBuffer {
-    pub fn new(teletype: bool, columns: usize) -> Self {
+    pub(crate) fn new(teletype: bool, columns: usize) -> Self {
         Self { items: VecDeque::new(), teletype, columns, column: 0 }
     }
 
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.items.len()
     }
 
-    pub fn is_teletype(&self) -> bool {
+    pub(crate) fn is_teletype(&self) -> bool {
         self.teletype
     }
 
-    pub fn push(&mut self, item: Item) {
+    pub(crate) fn push(&mut self, item: Item) {
         self.items.push_back(item);
     }
 
     /// Adds the distributor's own control characters, unfiltered.
-    pub fn push_raw(&mut self, text: &str, ink: Ink) {
+    pub(crate) fn push_raw(&mut self, text: &str, ink: Ink) {
         for character in text.chars() {
             self.push(Item::Character(character, ink));
         }
     }
 
     /// Adds text from anywhere else. It can print, but never command the terminal.
-    pub fn push_text(&mut self, text: &str, ink: Ink) {
+    pub(crate) fn push_text(&mut self, text: &str, ink: Ink) {
         let plain;
         let text = if self.teletype {
             plain = stand_ins(text);
@@ -102,7 +102,7 @@ impl OutputBuffer {
         }
     }
 
-    pub fn push_line(&mut self, text: &str, style: Style, ink: Ink) {
+    pub(crate) fn push_line(&mut self, text: &str, style: Style, ink: Ink) {
         if matches!(style, Style::Message | Style::Notice | Style::Listing) {
             self.push(Item::Margin);
         }
@@ -127,7 +127,7 @@ impl OutputBuffer {
     }
 
     /// Shows that a character so many columns wide is gone. A teletype cannot take print back.
-    pub fn rub_out(&mut self, columns: usize) {
+    pub(crate) fn rub_out(&mut self, columns: usize) {
         if self.teletype {
             self.push_raw("\\", Ink::Echo);
         } else {
@@ -138,20 +138,20 @@ impl OutputBuffer {
     }
 
     /// Drops the characters for which `is_dropped` holds. Each `TL` still gets its `TO`.
-    pub fn drop_characters(&mut self, is_dropped: impl Fn(Ink) -> bool) {
+    pub(crate) fn drop_characters(&mut self, is_dropped: impl Fn(Ink) -> bool) {
         self.items.retain(|item| !matches!(*item, Item::Character(_, ink) if is_dropped(ink)));
     }
 
-    pub fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.items = VecDeque::new();
     }
 
-    pub fn forget_column(&mut self) {
+    pub(crate) fn forget_column(&mut self) {
         self.column = 0;
     }
 
     /// What goes out next: a character or `EndOfTransmission`.
-    pub fn peek(&mut self) -> Option<Item> {
+    pub(crate) fn peek(&mut self) -> Option<Item> {
         loop {
             let Some(&item) = self.items.front() else {
                 self.items.shrink_to(ROOM_KEPT);
@@ -201,7 +201,7 @@ impl OutputBuffer {
     }
 
     /// Takes what `peek` showed.
-    pub fn advance(&mut self) {
+    pub(crate) fn advance(&mut self) {
         if let Some(Item::Character(character, _)) = self.items.pop_front() {
             self.column = self.column_after(character);
         }

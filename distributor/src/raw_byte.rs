@@ -4,7 +4,7 @@
 
 const FIRST: u32 = 0x10_ff00;
 
-pub fn to_character(byte: u8) -> char {
+pub(crate) fn to_character(byte: u8) -> char {
     if byte.is_ascii() {
         return byte.into();
     }
@@ -12,7 +12,7 @@ pub fn to_character(byte: u8) -> char {
 }
 
 #[inline]
-pub fn from_character(character: char) -> Option<u8> {
+pub(crate) fn from_character(character: char) -> Option<u8> {
     let byte = u32::from(character).checked_sub(FIRST + 0x80)?;
     Some(byte as u8 + 0x80)
 }

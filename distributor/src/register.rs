@@ -16,7 +16,7 @@ use crate::wire::Code;
 
 /// The distributor's view of one station.
 #[derive(Default)]
-pub struct Register {
+pub(crate) struct Register {
     /// The monitor is cleaning up, from `OFF` until `ENB`.
     pub disabled: bool,
     /// The operator has disabled the station, which `ENB` does not undo.
@@ -61,18 +61,18 @@ const CASES: Wording = Wording::Either("LOWER", "UPPER");
 mod toggles {
     use super::{CASES, Case, Wording, T75, T76, Toggle};
 
-    pub const ON: Toggle            = Toggle { name: "on",            word: T75, bit: 17, wording: Wording::Flag,                    read: |register| register.on };
-    pub const DISABLED: Toggle      = Toggle { name: "enabled",       word: T75, bit: 0,  wording: Wording::Inverse,                 read: |register| register.disabled || register.barred };
-    pub const GREEN: Toggle         = Toggle { name: "light",         word: T75, bit: 14, wording: Wording::Either("RED", "GREEN"),  read: |register| register.green };
-    pub const READY: Toggle         = Toggle { name: "flow",          word: T75, bit: 15, wording: Wording::Either("HOLD", "READY"), read: |register| register.ready };
-    pub const IN_REQUEST: Toggle    = Toggle { name: "in_request",    word: T75, bit: 16, wording: Wording::Flag,                    read: |register| register.in_request };
+    pub(super) const ON: Toggle            = Toggle { name: "on",            word: T75, bit: 17, wording: Wording::Flag,                    read: |register| register.on };
+    pub(super) const DISABLED: Toggle      = Toggle { name: "enabled",       word: T75, bit: 0,  wording: Wording::Inverse,                 read: |register| register.disabled || register.barred };
+    pub(super) const GREEN: Toggle         = Toggle { name: "light",         word: T75, bit: 14, wording: Wording::Either("RED", "GREEN"),  read: |register| register.green };
+    pub(super) const READY: Toggle         = Toggle { name: "flow",          word: T75, bit: 15, wording: Wording::Either("HOLD", "READY"), read: |register| register.ready };
+    pub(super) const IN_REQUEST: Toggle    = Toggle { name: "in_request",    word: T75, bit: 16, wording: Wording::Flag,                    read: |register| register.in_request };
     const UPPER_TABLE: Toggle       = Toggle { name: "case",          word: T76, bit: 27, wording: CASES,                          read: |register| register.table == Case::Upper };
     const UPPER_OUTPUT: Toggle      = Toggle { name: "output_case",   word: T76, bit: 2,  wording: CASES,                          read: |register| register.last_output == Case::Upper };
     const TRANSMITTING: Toggle      = Toggle { name: "transmitting",  word: T76, bit: 0,  wording: Wording::Flag,                    read: |register| register.transmitting };
     const AWAITING_DONE: Toggle     = Toggle { name: "awaiting_done", word: T76, bit: 1,  wording: Wording::Flag,                    read: |register| register.awaiting_done };
     const STACKED: Toggle           = Toggle { name: "stacked",       word: T76, bit: 9,  wording: Wording::Flag,                    read: |register| register.stack.is_some() };
 
-    pub const ALL: [Toggle; 10] =
+    pub(super) const ALL: [Toggle; 10] =
         [ON, DISABLED, GREEN, READY, IN_REQUEST, UPPER_TABLE, UPPER_OUTPUT, TRANSMITTING, AWAITING_DONE, STACKED];
 }
 
@@ -82,7 +82,7 @@ pub struct Words([u64; 2]);
 
 impl Register {
     /// Each station has one buffer, so its number stands for the location; the dummy buffer is 0.
-    pub fn words(&self, station: StationNumber) -> Words {
+    pub(crate) fn words(&self, station: StationNumber) -> Words {
         let buffer = if self.green || self.transmitting { station & 0o777_777 } else { 0 };
         let stacked = match self.stack {
             Some(Code::Frame(bits)) => bits,

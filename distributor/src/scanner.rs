@@ -9,7 +9,7 @@ use crate::settings::Settings;
 use crate::signal::SignalList;
 
 /// A station is lent this whenever it acts. It is named for the hardware that polled the consoles.
-pub struct Scanner {
+pub(crate) struct Scanner {
     pub settings: Settings,
     pub signals: SignalList,
     pub now: Duration,
@@ -19,7 +19,7 @@ pub struct Scanner {
 }
 
 impl Scanner {
-    pub fn new(settings: Settings) -> Self {
+    pub(crate) fn new(settings: Settings) -> Self {
         Self {
             signals: SignalList::new(settings.signal_list),
             noise: ChaCha8Rng::seed_from_u64(settings.seed),
@@ -30,7 +30,7 @@ impl Scanner {
     }
 
     /// Draws whether noise hits the code that is now on a wire.
-    pub fn is_noisy(&mut self) -> bool {
+    pub(crate) fn is_noisy(&mut self) -> bool {
         self.settings.noise > 0.0 && self.noise.random::<f64>() < self.settings.noise
     }
 }

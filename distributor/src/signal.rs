@@ -89,7 +89,7 @@ impl SignalRecord {
 }
 
 /// The signals that the monitor has yet to take, and a record of those before.
-pub struct SignalList {
+pub(crate) struct SignalList {
     waiting: VecDeque<(StationNumber, Signal)>,
     limit: usize,
     pub recent: VecDeque<SignalRecord>,
@@ -97,7 +97,7 @@ pub struct SignalList {
 }
 
 impl SignalList {
-    pub fn new(limit: usize) -> Self {
+    pub(crate) fn new(limit: usize) -> Self {
         Self {
             waiting: VecDeque::new(),
             limit: limit.max(1),
@@ -106,17 +106,17 @@ impl SignalList {
         }
     }
 
-    pub fn is_full(&self) -> bool {
+    pub(crate) fn is_full(&self) -> bool {
         self.waiting.len() >= self.limit
     }
 
-    pub fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.waiting.is_empty()
     }
 
     /// Puts a signal on the list (C25.50). The memo halts on a full list; here a station takes no
     /// step without room.
-    pub fn place(
+    pub(crate) fn place(
         &mut self,
         station: StationNumber,
         signal: Signal,
@@ -130,13 +130,13 @@ impl SignalList {
         record
     }
 
-    pub fn take(&mut self) -> Option<(StationNumber, Signal)> {
+    pub(crate) fn take(&mut self) -> Option<(StationNumber, Signal)> {
         self.waiting.pop_front()
     }
 }
 
 /// Adds a record, and forgets the oldest if there are `most` already.
-pub fn remember(records: &mut VecDeque<SignalRecord>, record: SignalRecord, most: usize) {
+pub(crate) fn remember(records: &mut VecDeque<SignalRecord>, record: SignalRecord, most: usize) {
     if records.len() == most {
         records.pop_front();
     }

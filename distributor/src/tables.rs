@@ -1,7 +1,7 @@
 //! The case tables, and what a teletype prints for characters that it lacks.
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Case {
+pub(crate) enum Case {
     #[default]
     Lower,
     Upper,
@@ -24,18 +24,18 @@ const KEYS: [Option<(u8, Case)>; 128] = {
 };
 
 impl Case {
-    pub fn character(self, key: u8) -> Option<char> {
+    pub(crate) fn character(self, key: u8) -> Option<char> {
         let table = if self == Self::Upper { UPPER } else { LOWER };
         table.get(usize::from(key)).copied().map(char::from)
     }
 }
 
-pub fn key_for(character: char) -> Option<(u8, Case)> {
+pub(crate) fn key_for(character: char) -> Option<(u8, Case)> {
     *KEYS.get(character as usize)?
 }
 
 /// `text` in upper case and seven bits. The signs are those that a program would be typed with.
-pub fn stand_ins(text: &str) -> String {
+pub(crate) fn stand_ins(text: &str) -> String {
     let mut plain = String::with_capacity(text.len());
     for character in text.chars() {
         match character {
@@ -52,7 +52,7 @@ pub fn stand_ins(text: &str) -> String {
     plain
 }
 
-pub fn width(character: char) -> usize {
+pub(crate) fn width(character: char) -> usize {
     // A typed tab echoes as one space, and a bad character as one mark.
     unicode_width::UnicodeWidthChar::width(character).unwrap_or(1)
 }

@@ -17,7 +17,7 @@ const STATUS: u8 = 0o40;
 
 /// What crosses the wire, in either direction.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Code {
+pub(crate) enum Code {
     Frame(u8),
     /// A character that no table has, or any at a teletype. It passes through unframed.
     Text(char),
@@ -25,7 +25,7 @@ pub enum Code {
 
 /// A control code that a console sends.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum FromConsole {
+pub(crate) enum FromConsole {
     On,
     Off,
     Hold,
@@ -52,7 +52,7 @@ pub enum FromConsole {
 /// A control code that a console obeys. Each from `TurnOn` on, but for `TurnOff`, also asks for its
 /// status.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum ToConsole {
+pub(crate) enum ToConsole {
     Upshift,
     Downshift,
     Space,
@@ -75,7 +75,7 @@ pub enum ToConsole {
 
 /// The console's four toggles, as it reports them.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Status {
+pub(crate) struct Status {
     pub on: bool,
     pub green: bool,
     pub ready: bool,
@@ -84,7 +84,7 @@ pub struct Status {
 
 /// What a code means to the distributor.
 #[derive(Debug, PartialEq)]
-pub enum Received {
+pub(crate) enum Received {
     Key(u8),
     Text(char),
     Signal(FromConsole),
@@ -95,30 +95,30 @@ pub enum Received {
 }
 
 /// What a code means to a console.
-pub enum Sent {
+pub(crate) enum Sent {
     Key(u8),
     Text(char),
     Order(ToConsole),
 }
 
 impl Code {
-    pub const ILLEGAL: Self = Self::framed(CONTROL | DATA);
+    pub(crate) const ILLEGAL: Self = Self::framed(CONTROL | DATA);
 
     const fn framed(bits: u8) -> Self {
         Self::Frame(if bits.count_ones() % 2 == 1 { bits } else { bits | PARITY })
     }
 
-    pub fn key(number: u8) -> Self {
+    pub(crate) fn key(number: u8) -> Self {
         Self::framed(number)
     }
 
-    pub fn status(Status { on, green, ready, in_request }: Status) -> Self {
+    pub(crate) fn status(Status { on, green, ready, in_request }: Status) -> Self {
         let toggles =
             [green, ready, in_request, on].into_iter().fold(0, |bits, on| bits << 1 | u8::from(on));
         Self::framed(CONTROL | STATUS | toggles)
     }
 
-    pub fn spoiled(self) -> Self {
+    pub(crate) fn spoiled(self) -> Self {
         match self {
             Self::Frame(bits) => Self::Frame(bits ^ PARITY),
             Self::Text(_) => Self::ILLEGAL,
@@ -126,7 +126,7 @@ impl Code {
     }
 
     /// Reads the code as the distributor does.
-    pub fn received(self) -> Received {
+    pub(crate) fn received(self) -> Received {
         use FromConsole::*;
         const SIGNALS: [FromConsole; 20] = [
             On,
@@ -172,7 +172,7 @@ impl Code {
     }
 
     /// Reads the code as the console does.
-    pub fn sent(self) -> Sent {
+    pub(crate) fn sent(self) -> Sent {
         use ToConsole::*;
         const FUNCTIONS: [ToConsole; 9] =
             [Upshift, Downshift, Space, Backspace, Tab, Page, CarriageReturn, Return, Beep];

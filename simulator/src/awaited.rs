@@ -7,7 +7,7 @@ use crate::results::Unanswered;
 use crate::statistics::milliseconds;
 
 /// Each user has a slot that is used again and again, so that a step allocates nothing.
-pub struct Awaited(Vec<Slot>);
+pub(crate) struct Awaited(Vec<Slot>);
 
 #[derive(Clone, Default)]
 struct Slot {
@@ -16,22 +16,22 @@ struct Slot {
 }
 
 impl Awaited {
-    pub fn new(users: u32) -> Self {
+    pub(crate) fn new(users: u32) -> Self {
         Self(vec![Slot::default(); users as usize])
     }
 
-    pub fn begin(&mut self, user: u32, name: &str, sent_at: Duration) {
+    pub(crate) fn begin(&mut self, user: u32, name: &str, sent_at: Duration) {
         let slot = &mut self.0[user as usize - 1];
         name.clone_into(&mut slot.name);
         slot.sent_at = Some(sent_at);
     }
 
-    pub fn end(&mut self, user: u32) {
+    pub(crate) fn end(&mut self, user: u32) {
         self.0[user as usize - 1].sent_at = None;
     }
 
     /// A row for each name, with the longest wait first.
-    pub fn unanswered(&self, now: Duration) -> Vec<Unanswered> {
+    pub(crate) fn unanswered(&self, now: Duration) -> Vec<Unanswered> {
         let mut waits = BTreeMap::<&str, (u32, Duration)>::new();
         for Slot { name, sent_at } in &self.0 {
             if let Some(sent_at) = *sent_at {

@@ -2,7 +2,7 @@
 
 /// What is known of how the target echoes, which decides how much may pass for an echo.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Echoing<'a> {
+pub(crate) enum Echoing<'a> {
     /// It may not echo at all, so only a line that is exactly what was typed will do.
     Unknown,
     /// It has agreed to echo, perhaps in capitals. `at_prompt` says that the typing was at a prompt,
@@ -17,7 +17,7 @@ pub enum Echoing<'a> {
 }
 
 /// Where the echo of `typed` starts in `line`, if that line ends with it. `line` has no line end.
-pub fn find_echo(typed: &str, line: &str, echoing: Echoing) -> Option<usize> {
+pub(crate) fn find_echo(typed: &str, line: &str, echoing: Echoing) -> Option<usize> {
     match echoing {
         Echoing::Unknown => (line == typed).then_some(0),
         Echoing::Agreed { at_prompt: true } if line.is_empty() => Some(0),
@@ -33,13 +33,13 @@ pub fn find_echo(typed: &str, line: &str, echoing: Echoing) -> Option<usize> {
 }
 
 /// Whether an unfinished line may yet turn out to be the echo of `typed`.
-pub fn may_begin_echo(typed: &str, unfinished: &str) -> bool {
+pub(crate) fn may_begin_echo(typed: &str, unfinished: &str) -> bool {
     typed.get(..unfinished.len()).is_some_and(|start| start.eq_ignore_ascii_case(unfinished))
         || is_stars(unfinished)
 }
 
 /// Whether `echo` hides what was typed, as a password's does.
-pub fn is_hidden(typed: &str, echo: &str) -> bool {
+pub(crate) fn is_hidden(typed: &str, echo: &str) -> bool {
     echo != typed && is_stars(echo)
 }
 

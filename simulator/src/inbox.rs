@@ -10,7 +10,7 @@ const MOST_ECHOES_AWAITED: usize = 4096;
 const OVERHEAD_OF_A_LINE: usize = 32;
 
 #[derive(Default)]
-pub struct Inbox {
+pub(crate) struct Inbox {
     lines: VecDeque<String>,
     bytes: usize,
     unfinished: String,
@@ -26,11 +26,11 @@ pub struct Inbox {
 }
 
 impl Inbox {
-    pub fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         self.bytes + self.unfinished.len()
     }
 
-    pub fn add(&mut self, text: &str) {
+    pub(crate) fn add(&mut self, text: &str) {
         for piece in text.split_inclusive('\n') {
             self.unfinished += piece.trim_end_matches('\n');
             self.mid_line = !piece.ends_with('\n');
@@ -40,7 +40,7 @@ impl Inbox {
         }
     }
 
-    pub fn expect_echo(&mut self, text: &str) {
+    pub(crate) fn expect_echo(&mut self, text: &str) {
         // Once an answer has been verified, an echo still missing is not coming.
         if std::mem::take(&mut self.verified) && !self.typed_at_prompt
             || self.echoes.len() == MOST_ECHOES_AWAITED
@@ -80,12 +80,12 @@ impl Inbox {
     }
 
     /// Whether `verifier` would match the unfinished line, if only that had ended.
-    pub fn lacks_only_line_end(&self, verifier: &Verifier, user: &str) -> bool {
+    pub(crate) fn lacks_only_line_end(&self, verifier: &Verifier, user: &str) -> bool {
         !self.visible().is_empty() && verifier.matches(self.visible(), user).is_some()
     }
 
     /// Tries each line in turn, and drops those that do not match. Returns whether one did.
-    pub fn verify(&mut self, verifier: &Verifier, user: &str) -> bool {
+    pub(crate) fn verify(&mut self, verifier: &Verifier, user: &str) -> bool {
         while let Some(mut line) = self.lines.pop_front() {
             self.bytes -= line.len() + OVERHEAD_OF_A_LINE;
             let Some(used) = verifier.matches(&line, user) else { continue };

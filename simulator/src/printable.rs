@@ -8,7 +8,7 @@ const NAMES: [&str; 32] = [
 ];
 
 /// Line ends and tabs become `\n`, `\r` and `\t`, and other control characters names such as `<BS>`.
-pub fn printable(text: &str) -> String {
+pub(crate) fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {
         match character {
@@ -23,7 +23,7 @@ pub fn printable(text: &str) -> String {
 }
 
 /// `bytes` as text, with each that is not UTF-8 written as Lua would write it, as in `\xe9`.
-pub fn spelled_out(bytes: &[u8]) -> String {
+pub(crate) fn spelled_out(bytes: &[u8]) -> String {
     let mut text = String::new();
     for chunk in bytes.utf8_chunks() {
         text += chunk.valid();

@@ -10,9 +10,9 @@ use regex::Regex;
 use crate::printable::spelled_out;
 
 /// What stands for a secret, whatever its length.
-pub const MASK: &str = "********";
+pub(crate) const MASK: &str = "********";
 /// A longer secret is kept in pieces of this size, which bounds the work done at each byte.
-pub const LONGEST_SECRET: usize = 256;
+pub(crate) const LONGEST_SECRET: usize = 256;
 /// Masking a shorter guess, or a shorter start of a secret, would blot out ordinary text.
 const SHORTEST_GUESS: usize = 3;
 /// A program may type new passwords for ever. No more guesses are kept after this many bytes.
@@ -22,7 +22,7 @@ const REFUSAL: &[u8] = b"ERROR: WRONG NAME OR PASSWORD";
 
 /// Any number of secrets, each found in either case, as a teletype echoes in capitals.
 #[derive(Default)]
-pub struct Secrets {
+pub(crate) struct Secrets {
     /// A tree of their bytes in lower case: from a node and a byte to the next node. The root is 0.
     branches: BTreeMap<(u32, u8), u32>,
     /// The nodes at which a secret is complete.
@@ -30,7 +30,7 @@ pub struct Secrets {
 }
 
 impl Secrets {
-    pub fn add(&mut self, secret: &[u8]) {
+    pub(crate) fn add(&mut self, secret: &[u8]) {
         for line in secret.split(|byte| b"\r\n".contains(byte)).map(<[u8]>::trim_ascii) {
             let text = String::from_utf8_lossy(line);
             self.add_form(line);
@@ -41,7 +41,7 @@ impl Secrets {
     }
 
     /// Adds a line that was typed at what looked like a password prompt.
-    pub fn add_guess(&mut self, line: &[u8]) {
+    pub(crate) fn add_guess(&mut self, line: &[u8]) {
         if line.trim_ascii().len() >= SHORTEST_GUESS && self.branches.len() < MOST_BYTES_GUESSED {
             self.add(line);
         }
@@ -61,11 +61,11 @@ impl Secrets {
     }
 
     /// Masks every secret in a text that is whole.
-    pub fn mask<'a>(&self, text: &'a str) -> Cow<'a, str> {
+    pub(crate) fn mask<'a>(&self, text: &'a str) -> Cow<'a, str> {
         self.replace(text, MASK)
     }
 
-    pub fn replace<'a>(&self, text: &'a str, mask: &str) -> Cow<'a, str> {
+    pub(crate) fn replace<'a>(&self, text: &'a str, mask: &str) -> Cow<'a, str> {
         if self.find(text).is_none() {
             return text.into();
         }
@@ -74,12 +74,12 @@ impl Secrets {
     }
 
     /// Masks `text`, and gives it from `start` on. Either end may have cut a secret in two.
-    pub fn mask_tail(&self, text: &str, start: usize) -> String {
+    pub(crate) fn mask_tail(&self, text: &str, start: usize) -> String {
         String::from_utf8_lossy(&self.render(text.as_bytes(), start..text.len(), true, MASK)).into()
     }
 
     /// Where the first secret starts.
-    pub fn find(&self, text: &str) -> Option<usize> {
+    pub(crate) fn find(&self, text: &str) -> Option<usize> {
         if self.ends.is_empty() {
             return None;
         }
@@ -138,28 +138,28 @@ impl Secrets {
 
 /// Text that comes in pieces and is taken out masked, wherever the pieces split a secret.
 #[derive(Default)]
-pub struct Masker {
+pub(crate) struct Masker {
     text: Vec<u8>,
     /// So much of the text has been taken, and is kept only because a secret may start in it.
     taken: usize,
 }
 
 impl Masker {
-    pub fn push(&mut self, bytes: &[u8]) {
+    pub(crate) fn push(&mut self, bytes: &[u8]) {
         self.text.extend(bytes);
     }
 
     /// How many bytes have not been taken.
-    pub fn waiting(&self) -> usize {
+    pub(crate) fn waiting(&self) -> usize {
         self.text.len() - self.taken
     }
 
     /// Takes all but an end that may prove to be the start of a secret.
-    pub fn take_settled(&mut self, secrets: &Secrets) -> Vec<u8> {
+    pub(crate) fn take_settled(&mut self, secrets: &Secrets) -> Vec<u8> {
         self.take(secrets, false)
     }
 
-    pub fn take_all(&mut self, secrets: &Secrets) -> Vec<u8> {
+    pub(crate) fn take_all(&mut self, secrets: &Secrets) -> Vec<u8> {
         self.take(secrets, true)
     }
 
@@ -177,7 +177,7 @@ impl Masker {
 }
 
 /// Whether `line` is a prompt such as `Password for ada: `, in colour or not.
-pub fn asks_for_password(line: &str) -> bool {
+pub(crate) fn asks_for_password(line: &str) -> bool {
     static PROMPT: LazyLock<Regex> = LazyLock::new(|| {
         let pattern = r"(?i)pass(word|phrase|code)(\b.*[:?]|\s*>)(\s|\x07|\x1b\[[0-9;?]*[a-z])*$";
         Regex::new(pattern).expect("the pattern is good")

@@ -20,16 +20,16 @@ const TAIL_BYTES: usize = 240;
 /// More is kept, so that a secret which starts before the part shown is still recognised.
 const KEPT_TAIL_BYTES: usize = TAIL_BYTES + LONGEST_SECRET;
 /// How a line typed at a password prompt is shown.
-pub const HIDDEN_LINE: &str = "(password)";
+pub(crate) const HIDDEN_LINE: &str = "(password)";
 const MOST_KEYS_UNECHOED: usize = 1024;
 /// Kept output beyond this is left with the target, which must then wait.
-pub const MOST_KEPT_BYTES: usize = 1 << 20;
+pub(crate) const MOST_KEPT_BYTES: usize = 1 << 20;
 
 /// Why a user cannot go on, in words.
-pub type Trouble = String;
+pub(crate) type Trouble = String;
 
 /// What has come from the target, with its text decoded.
-pub enum Heard {
+pub(crate) enum Heard {
     /// Output, with every CR and NUL taken out.
     Text(String),
     TurnMark,
@@ -37,7 +37,7 @@ pub enum Heard {
 }
 
 /// An open line, and what has lately come over it.
-pub struct Session<L> {
+pub(crate) struct Session<L> {
     pub line: L,
     pub shared: Rc<Shared>,
     decoder: encoding_rs::Decoder,
@@ -51,7 +51,7 @@ pub struct Session<L> {
 }
 
 impl<L: Line> Session<L> {
-    pub async fn dial(
+    pub(crate) async fn dial(
         target: &impl Target<Line = L>,
         shared: Rc<Shared>,
         user: u32,
@@ -75,12 +75,12 @@ impl<L: Line> Session<L> {
         })
     }
 
-    pub fn now(&self) -> Duration {
+    pub(crate) fn now(&self) -> Duration {
         self.shared.clock.now()
     }
 
     /// Adds the last text received to `trouble`.
-    pub fn explain(&self, trouble: &str) -> Trouble {
+    pub(crate) fn explain(&self, trouble: &str) -> Trouble {
         if self.tail.is_empty() {
             return format!("{trouble}; nothing was received");
         }
@@ -93,13 +93,13 @@ impl<L: Line> Session<L> {
     }
 
     /// Whether the target has asked for a password since the last line was typed.
-    pub fn is_asked_for_password(&self) -> bool {
+    pub(crate) fn is_asked_for_password(&self) -> bool {
         let fresh = &self.tail[start_of_last(self.fresh, &self.tail)..];
         fresh.lines().next_back().is_some_and(asks_for_password)
     }
 
     /// Waits for the next thing from the target. Returns `None` if `deadline` comes first.
-    pub async fn hear(&mut self, deadline: Duration) -> Result<Option<Heard>, Trouble> {
+    pub(crate) async fn hear(&mut self, deadline: Duration) -> Result<Option<Heard>, Trouble> {
         if let Some(trouble) = &self.closed {
             return Err(trouble.clone());
         }
@@ -144,7 +144,7 @@ impl<L: Line> Session<L> {
     }
 
     /// Waits until `until`, passing what comes to `keep` for as long as that says it has room.
-    pub async fn pause(
+    pub(crate) async fn pause(
         &mut self,
         until: Duration,
         mut keep: impl FnMut(Heard) -> bool,
@@ -163,7 +163,7 @@ impl<L: Line> Session<L> {
     }
 
     /// Types `text` and Enter, and returns when the last byte went. `shown` is for the transcript.
-    pub async fn type_line(
+    pub(crate) async fn type_line(
         &mut self,
         text: &[u8],
         shown: &str,
@@ -191,18 +191,22 @@ impl<L: Line> Session<L> {
     }
 
     /// Sends, with `shown` for the transcript, and returns when it went.
-    pub async fn send(&mut self, sent: Sent<'_>, shown: &str) -> Result<Duration, Trouble> {
+    pub(crate) async fn send(&mut self, sent: Sent<'_>, shown: &str) -> Result<Duration, Trouble> {
         self.transcript.sent(shown);
         self.put(sent).await
     }
 
-    pub async fn send_bytes(&mut self, bytes: &[u8], shown: &str) -> Result<Duration, Trouble> {
+    pub(crate) async fn send_bytes(
+        &mut self,
+        bytes: &[u8],
+        shown: &str,
+    ) -> Result<Duration, Trouble> {
         self.transcript.sent(shown);
         time_sending(self.shared.clock, self.line.send_bytes(bytes)).await
     }
 
     /// Lets the target work through what it has been sent, if it is quick about it.
-    pub async fn finish(&mut self) {
+    pub(crate) async fn finish(&mut self) {
         let deadline = self.now() + TIME_TO_FINISH;
         if self.put(Sent::End).await.is_ok() {
             while let Ok(Some(_)) = self.hear(deadline).await {}
@@ -210,7 +214,7 @@ impl<L: Line> Session<L> {
     }
 
     /// Sends with no entry in the transcript, and returns when it went.
-    pub async fn put(&mut self, sent: Sent<'_>) -> Result<Duration, Trouble> {
+    pub(crate) async fn put(&mut self, sent: Sent<'_>) -> Result<Duration, Trouble> {
         time_sending(self.shared.clock, self.line.send(sent)).await
     }
 }

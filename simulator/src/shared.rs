@@ -97,7 +97,7 @@ struct Tally {
 
 impl Shared {
     /// The run starts now.
-    pub fn new(
+    pub(crate) fn new(
         conditions: Conditions,
         users: u32,
         clock: Clock,
@@ -124,55 +124,55 @@ impl Shared {
         })
     }
 
-    pub fn password(&self) -> &str {
+    pub(crate) fn password(&self) -> &str {
         &self.conditions.password
     }
 
     /// When a user is to start, if they all start evenly over `ramp`.
-    pub fn start_of(&self, user: u32, ramp: Duration) -> Duration {
+    pub(crate) fn start_of(&self, user: u32, ramp: Duration) -> Duration {
         self.start + ramp.mul_f64(f64::from(user - 1) / f64::from(self.users))
     }
 
-    pub fn random_stream(&self, user: u32) -> ChaCha8Rng {
+    pub(crate) fn random_stream(&self, user: u32) -> ChaCha8Rng {
         let mut random = ChaCha8Rng::seed_from_u64(self.conditions.seed);
         random.set_stream(user.into());
         random
     }
 
-    pub fn scale_think_time(&self, time: Duration) -> Duration {
+    pub(crate) fn scale_think_time(&self, time: Duration) -> Duration {
         Duration::try_from_secs_f64(time.as_secs_f64() * self.conditions.think_scale)
             .map_or(LONGEST_THINK, |time| time.min(LONGEST_THINK))
     }
 
     /// When the run ends, if it is to last a set time.
-    pub fn end(&self) -> Duration {
+    pub(crate) fn end(&self) -> Duration {
         if let Length::Until(end) = self.length { end } else { Duration::MAX }
     }
 
-    pub fn is_over(&self, passes: u64) -> bool {
+    pub(crate) fn is_over(&self, passes: u64) -> bool {
         match self.length {
             Length::Repeat(times) => passes >= times,
             Length::Until(end) => self.clock.now() >= end,
         }
     }
 
-    pub fn is_stopped(&self) -> bool {
+    pub(crate) fn is_stopped(&self) -> bool {
         self.conditions.stop.load(Ordering::Relaxed)
     }
 
-    pub fn mask<'a>(&self, text: &'a str) -> Cow<'a, str> {
+    pub(crate) fn mask<'a>(&self, text: &'a str) -> Cow<'a, str> {
         self.secrets.borrow().mask(text)
     }
 
-    pub fn write(&self, stream: Stream, bytes: &[u8]) -> io::Result<()> {
+    pub(crate) fn write(&self, stream: Stream, bytes: &[u8]) -> io::Result<()> {
         (self.conditions.write)(stream, bytes)
     }
 
-    pub fn keeps_transcript(&self) -> bool {
+    pub(crate) fn keeps_transcript(&self) -> bool {
         self.folder.is_some()
     }
 
-    pub fn log(&self, user: u32, time: Duration, direction: Direction, text: &str) {
+    pub(crate) fn log(&self, user: u32, time: Duration, direction: Direction, text: &str) {
         if let Some(folder) = &self.folder {
             folder.log(self.users, user, time - self.start, direction, &self.mask(text));
         }
@@ -183,16 +183,16 @@ impl Shared {
     }
 
     /// The step counts as unanswered until it is recorded or given up.
-    pub fn await_step(&self, user: u32, name: &str, sent_at: Duration) {
+    pub(crate) fn await_step(&self, user: u32, name: &str, sent_at: Duration) {
         self.awaited.borrow_mut().begin(user, name, sent_at);
     }
 
-    pub fn give_up_step(&self, user: u32) {
+    pub(crate) fn give_up_step(&self, user: u32) {
         self.awaited.borrow_mut().end(user);
     }
 
     /// The step's last verifier has just matched.
-    pub fn record_step(&self, user: u32, name: &str, sent_at: Duration, thought: Duration) {
+    pub(crate) fn record_step(&self, user: u32, name: &str, sent_at: Duration, thought: Duration) {
         self.awaited.borrow_mut().end(user);
         let tally = &mut *self.tally.borrow_mut();
         let response = self.clock.now() - sent_at;
@@ -215,18 +215,18 @@ impl Shared {
         }
     }
 
-    pub fn record_echo(&self, sent_at: Duration) {
+    pub(crate) fn record_echo(&self, sent_at: Duration) {
         if self.is_warm(sent_at) {
             self.tally.borrow_mut().echo.record(self.clock.now() - sent_at);
         }
     }
 
     /// A user that meant to act at `due` is acting now.
-    pub fn record_lateness(&self, due: Duration) {
+    pub(crate) fn record_lateness(&self, due: Duration) {
         self.tally.borrow_mut().lateness.record(self.clock.now().saturating_sub(due));
     }
 
-    pub fn finish_user(&self, user: u32, outcome: Result<(), String>) {
+    pub(crate) fn finish_user(&self, user: u32, outcome: Result<(), String>) {
         self.give_up_step(user);
         let tally = &mut *self.tally.borrow_mut();
         let Err(message) = outcome else {
@@ -240,7 +240,7 @@ impl Shared {
         }
     }
 
-    pub fn progress(&self) -> Progress {
+    pub(crate) fn progress(&self) -> Progress {
         let tally = self.tally.borrow();
         let elapsed = self.clock.now() - self.start;
         Progress {
@@ -252,7 +252,7 @@ impl Shared {
     }
 
     /// The figures of the run so far.
-    pub fn summary(&self) -> RunSummary {
+    pub(crate) fn summary(&self) -> RunSummary {
         let tally = self.tally.borrow();
         let progress = self.progress();
         let seconds = progress.elapsed.saturating_sub(self.conditions.warm_up).as_secs_f64();

@@ -11,7 +11,7 @@ const MOST_MOMENTS: usize = 120;
 const FIRST_MOMENT: Duration = Duration::from_millis(100);
 
 /// A sample of times, to three significant figures of microseconds.
-pub struct Sample {
+pub(crate) struct Sample {
     histogram: Histogram<u64>,
     sum: Duration,
     greatest: Duration,
@@ -26,7 +26,7 @@ impl Default for Sample {
     }
 }
 
-pub fn milliseconds(seconds: f64) -> f64 {
+pub(crate) fn milliseconds(seconds: f64) -> f64 {
     (seconds * 1e6).round() / 1e3
 }
 
@@ -42,11 +42,11 @@ impl Sample {
         }
     }
 
-    pub fn count(&self) -> u64 {
+    pub(crate) fn count(&self) -> u64 {
         self.histogram.len()
     }
 
-    pub fn record(&mut self, time: Duration) {
+    pub(crate) fn record(&mut self, time: Duration) {
         if self.count() == self.batch_size * MOST_BATCHES as u64 {
             self.batches = self.batches.chunks(2).map(|pair| pair.iter().sum()).collect();
             self.batch_size *= 2;
@@ -69,7 +69,7 @@ impl Sample {
         if whole.len() < 2 { 0.0 } else { (variance / count).sqrt() / size }
     }
 
-    pub fn times(&self) -> Times {
+    pub(crate) fn times(&self) -> Times {
         let max = milliseconds(self.greatest.as_secs_f64());
         let at = |quantile| max.min(self.histogram.value_at_quantile(quantile) as f64 / 1e3);
         let mean = milliseconds(self.sum.as_secs_f64() / self.count().max(1) as f64);
@@ -85,7 +85,7 @@ impl Sample {
 }
 
 /// Response time over the run. When it has too many moments, each becomes twice as long.
-pub struct Timeline {
+pub(crate) struct Timeline {
     moments: Vec<Histogram<u64>>,
     length: Duration,
 }
@@ -97,7 +97,7 @@ impl Default for Timeline {
 }
 
 impl Timeline {
-    pub fn record(&mut self, at: Duration, response: Duration) {
+    pub(crate) fn record(&mut self, at: Duration, response: Duration) {
         while at >= self.length * MOST_MOMENTS as u32 {
             let merge = |pair: &[Histogram<u64>]| {
                 pair[1..].iter().fold(pair[0].clone(), |sum, next| sum + next)
@@ -113,7 +113,7 @@ impl Timeline {
             .expect("the histogram grows to fit");
     }
 
-    pub fn moments(&self) -> Vec<Moment> {
+    pub(crate) fn moments(&self) -> Vec<Moment> {
         let moment = |(index, times): (usize, &Histogram<u64>)| Moment {
             seconds: self.length.as_secs_f64() * (index as f64 + 0.5),
             p50: times.value_at_quantile(0.5) as f64 / 1e3,

@@ -11,7 +11,7 @@ const LONGEST_LINE: usize = 1 << 16;
 /// A line that stops for this long is written in two entries, so that each has its own time.
 const LONG_PAUSE: Duration = Duration::from_secs(1);
 
-pub struct Transcript {
+pub(crate) struct Transcript {
     shared: Rc<Shared>,
     user: u32,
     /// The line being received, and when the last of it came.
@@ -24,7 +24,7 @@ pub struct Transcript {
 }
 
 impl Transcript {
-    pub fn new(shared: Rc<Shared>, user: u32) -> Self {
+    pub(crate) fn new(shared: Rc<Shared>, user: u32) -> Self {
         Self {
             shared,
             user,
@@ -35,7 +35,7 @@ impl Transcript {
         }
     }
 
-    pub fn received(&mut self, text: &str) {
+    pub(crate) fn received(&mut self, text: &str) {
         if !self.shared.keeps_transcript() || text.is_empty() {
             return;
         }
@@ -59,7 +59,7 @@ impl Transcript {
         }
     }
 
-    pub fn sent(&mut self, text: &str) {
+    pub(crate) fn sent(&mut self, text: &str) {
         if !self.shared.keeps_transcript() {
             return;
         }
@@ -73,7 +73,7 @@ impl Transcript {
     }
 
     /// A line is about to be typed key by key. [`Self::sent`] follows at its Enter.
-    pub fn start_typing(&mut self) {
+    pub(crate) fn start_typing(&mut self) {
         self.flush();
         self.typing = true;
     }

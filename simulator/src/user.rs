@@ -26,7 +26,7 @@ struct User<'a, L> {
 
 /// Takes one user through a script. A script with no `:L` is repeated whole, on a new line each
 /// time.
-pub async fn follow(
+pub(crate) async fn follow(
     script: &Script,
     target: &impl Target,
     shared: &Rc<Shared>,

@@ -11,7 +11,7 @@ use crate::station::DistantStation;
 const MOST_KEYS: usize = 64;
 
 /// The task that runs for one caller.
-pub struct Active {
+pub(super) struct Active {
     /// The link and address that reach the terminal, until the link has gone.
     pub route: Option<(LinkId, Address)>,
     pub user: String,
@@ -52,7 +52,7 @@ enum Write {
 }
 
 impl Active {
-    pub fn new(route: (LinkId, Address), user: String) -> Self {
+    pub(super) fn new(route: (LinkId, Address), user: String) -> Self {
         Self {
             route: Some(route),
             user,
@@ -73,17 +73,17 @@ impl Active {
         }
     }
 
-    pub fn give_up_request(&mut self) -> Option<u64> {
+    pub(super) fn give_up_request(&mut self) -> Option<u64> {
         self.answer_is_late |= self.request.is_some();
         self.request.take()
     }
 
-    pub fn abort(&mut self) {
+    pub(super) fn abort(&mut self) {
         self.aborted = true;
         self.write = Write::None;
     }
 
-    pub fn key(&mut self, report: &[u8]) -> Result<(), CloseReason> {
+    pub(super) fn key(&mut self, report: &[u8]) -> Result<(), CloseReason> {
         if self.keys.len() == MOST_KEYS {
             return Err("IT SENT KEYS WITHOUT WAITING FOR THEM TO BE TAKEN");
         }
@@ -94,7 +94,7 @@ impl Active {
         Ok(())
     }
 
-    pub fn device_end(&mut self) {
+    pub(super) fn device_end(&mut self) {
         self.write = match std::mem::replace(&mut self.write, Write::None) {
             Write::Busy(write) => Write::Again(write),
             other => other,
@@ -102,7 +102,7 @@ impl Active {
     }
 
     /// Returns the frame to send in answer, if there is one.
-    pub fn status(&mut self, frame: &Frame) -> Result<Option<Frame>, CloseReason> {
+    pub(super) fn status(&mut self, frame: &Frame) -> Result<Option<Frame>, CloseReason> {
         let mut answer = None;
         self.write = match (std::mem::replace(&mut self.write, Write::None), frame.code) {
             (Write::Sent(write), command::WRITE) if frame.flags & status::BUSY != 0 => {
@@ -127,7 +127,7 @@ impl Active {
     }
 
     /// Gives the station the next key, if it can take one. The caller must then let it scan.
-    pub fn give_key(&mut self, station: &mut DistantStation) -> bool {
+    pub(super) fn give_key(&mut self, station: &mut DistantStation) -> bool {
         self.notice_key_used(station);
         let ready = station.can_take_key();
         let Some(report) = self.keys.pop_front_if(|_| ready) else { return false };
@@ -158,7 +158,7 @@ impl Active {
     }
 
     /// The frames that have come due.
-    pub fn frames(&mut self, station: &mut DistantStation) -> Vec<Frame> {
+    pub(super) fn frames(&mut self, station: &mut DistantStation) -> Vec<Frame> {
         self.notice_key_used(station);
         if station.take_cancellation() {
             self.paper.clear();
@@ -231,7 +231,7 @@ impl Active {
             .then(|| Frame::new(FrameKind::Command, command::WRITE, address, flags, text))
     }
 
-    pub fn end_of_task(&self) -> Option<Frame> {
+    pub(super) fn end_of_task(&self) -> Option<Frame> {
         let flags = if self.ends_well { 0 } else { flag::CUT_SHORT };
         self.route.map(|(_, address)| {
             Frame::new(FrameKind::Command, command::END_OF_TASK, address, flags, [])
@@ -239,7 +239,7 @@ impl Active {
     }
 
     /// Whether nothing more is to be written, given whether the station still has paper.
-    pub fn has_sent_all(&self, paper_left: bool) -> bool {
+    pub(super) fn has_sent_all(&self, paper_left: bool) -> bool {
         self.aborted || self.paper.is_empty() && !paper_left && matches!(self.write, Write::None)
     }
 }

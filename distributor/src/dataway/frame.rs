@@ -9,20 +9,20 @@ use std::fmt;
 
 use crate::key::Key;
 
-pub type Address = u16;
+pub(super) type Address = u16;
 
 const HEADER: usize = 7;
-pub const MOST_DATA: usize = 1024;
+pub(super) const MOST_DATA: usize = 1024;
 
 // The report sets these limits on the data of each kind of command.
-pub const ATTENTION_BYTES: usize = 24;
-pub const WRITE_BYTES: usize = 132;
-pub const READ_BYTES: usize = 80;
-pub const CONTROL_BYTES: usize = 18;
-pub const STATISTICS_BYTES: usize = 568;
+pub(super) const ATTENTION_BYTES: usize = 24;
+pub(super) const WRITE_BYTES: usize = 132;
+pub(super) const READ_BYTES: usize = 80;
+pub(super) const CONTROL_BYTES: usize = 18;
+pub(super) const STATISTICS_BYTES: usize = 568;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum FrameKind {
+pub(super) enum FrameKind {
     Hello = 1,
     Proof,
     Command,
@@ -31,60 +31,60 @@ pub enum FrameKind {
     File,
 }
 
-pub mod command {
-    pub const WRITE: u8 = 0x01;
-    pub const READ: u8 = 0x02;
-    pub const DEVICE_END: u8 = 0x03;
+pub(super) mod command {
+    pub(crate) const WRITE: u8 = 0x01;
+    pub(crate) const READ: u8 = 0x02;
+    pub(crate) const DEVICE_END: u8 = 0x03;
     /// From the passive end, this is an attention.
-    pub const WRITE_LINE: u8 = 0x05;
-    pub const READ_SILENT: u8 = 0x06;
-    pub const ACKNOWLEDGE: u8 = 0x07;
-    pub const CLEAR_LOOK_AHEAD: u8 = 0x09;
-    pub const READ_LOOK_AHEAD: u8 = 0x0A;
-    pub const END_OF_TASK: u8 = 0x0F;
-    pub const SET_CONTROL: u8 = 0x41;
-    pub const READ_CONTROL: u8 = 0x42;
-    pub const READ_STATISTICS: u8 = 0x46;
-    pub const READ_SECRET: u8 = 0x4A;
-    pub const BROADCAST: u8 = 0x71;
+    pub(crate) const WRITE_LINE: u8 = 0x05;
+    pub(crate) const READ_SILENT: u8 = 0x06;
+    pub(crate) const ACKNOWLEDGE: u8 = 0x07;
+    pub(crate) const CLEAR_LOOK_AHEAD: u8 = 0x09;
+    pub(crate) const READ_LOOK_AHEAD: u8 = 0x0A;
+    pub(crate) const END_OF_TASK: u8 = 0x0F;
+    pub(crate) const SET_CONTROL: u8 = 0x41;
+    pub(crate) const READ_CONTROL: u8 = 0x42;
+    pub(crate) const READ_STATISTICS: u8 = 0x46;
+    pub(crate) const READ_SECRET: u8 = 0x4A;
+    pub(crate) const BROADCAST: u8 = 0x71;
 }
 
-pub mod attention {
-    pub const SESSION_START: u16 = 0x5A00;
-    pub const DOLLAR: u16 = 0x7000;
-    pub const KEY: u16 = 0x8000;
-    pub const ABORT: u16 = 0x8FFF;
-    pub const SESSION_END: u16 = 0x4A00;
+pub(super) mod attention {
+    pub(crate) const SESSION_START: u16 = 0x5A00;
+    pub(crate) const DOLLAR: u16 = 0x7000;
+    pub(crate) const KEY: u16 = 0x8000;
+    pub(crate) const ABORT: u16 = 0x8FFF;
+    pub(crate) const SESSION_END: u16 = 0x4A00;
 }
 
 /// The flags of a status frame. The report gives no values, so these are the IBM channel's.
-pub mod status {
-    pub const BUSY: u8 = 0x10;
+pub(super) mod status {
+    pub(crate) const BUSY: u8 = 0x10;
     /// Channel end and device end.
-    pub const DONE: u8 = 0x0C;
-    pub const UNIT_EXCEPTION: u8 = 0x01;
+    pub(crate) const DONE: u8 = 0x0C;
+    pub(crate) const UNIT_EXCEPTION: u8 = 0x01;
 }
 
 /// Our extensions, in the flags of the other frames.
-pub mod flag {
+pub(super) mod flag {
     /// On a write: it is the echo of typing.
-    pub const TYPED: u8 = 0x01;
+    pub(crate) const TYPED: u8 = 0x01;
     /// On a write: a turn mark follows it.
-    pub const MARK: u8 = 0x02;
+    pub(crate) const MARK: u8 = 0x02;
     /// On a write: there has been an interrupt, so waiting output is dropped first.
-    pub const CANCEL: u8 = 0x04;
+    pub(crate) const CANCEL: u8 = 0x04;
     /// On a write or a clear: it is now the user's turn.
-    pub const GREEN: u8 = 0x08;
+    pub(crate) const GREEN: u8 = 0x08;
     /// On an end of task: the user did not ask for it, so what was typed ahead is dropped.
-    pub const CUT_SHORT: u8 = 0x01;
+    pub(crate) const CUT_SHORT: u8 = 0x01;
     /// On a file frame: the message goes on in another.
-    pub const MORE: u8 = 0x01;
+    pub(crate) const MORE: u8 = 0x01;
     /// On a hello: the sender has a secret.
-    pub const SECRET: u8 = 0x01;
+    pub(crate) const SECRET: u8 = 0x01;
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Frame {
+pub(super) struct Frame {
     pub kind: FrameKind,
     pub code: u8,
     pub address: Address,
@@ -93,7 +93,7 @@ pub struct Frame {
 }
 
 impl Frame {
-    pub fn new(
+    pub(super) fn new(
         kind: FrameKind,
         code: u8,
         address: Address,
@@ -103,17 +103,17 @@ impl Frame {
         Self { kind, code, address, flags, data: data.into() }
     }
 
-    pub fn command(code: u8, address: Address) -> Self {
+    pub(super) fn command(code: u8, address: Address) -> Self {
         Self::new(FrameKind::Command, code, address, 0, [])
     }
 
-    pub fn attention(address: Address, code: u16, rest: &[u8]) -> Self {
+    pub(super) fn attention(address: Address, code: u16, rest: &[u8]) -> Self {
         let mut data = [&code.to_be_bytes(), rest].concat();
         data.resize(ATTENTION_BYTES, 0);
         Self::new(FrameKind::Command, command::WRITE_LINE, address, 0, data)
     }
 
-    pub fn encode(&self, output: &mut Vec<u8>) {
+    pub(super) fn encode(&self, output: &mut Vec<u8>) {
         output.extend((self.data.len() as u16).to_be_bytes());
         output.extend([self.kind as u8, self.code]);
         output.extend(self.address.to_be_bytes());
@@ -122,7 +122,7 @@ impl Frame {
     }
 
     /// Takes a frame off the front of `input`, if a whole one is there.
-    pub fn decode(input: &mut &[u8]) -> Result<Option<Self>, &'static str> {
+    pub(super) fn decode(input: &mut &[u8]) -> Result<Option<Self>, &'static str> {
         use FrameKind::*;
         let Some(&[_, _, kind, code, _, _, flags]) = input.first_chunk::<HEADER>() else {
             return Ok(None);
@@ -143,7 +143,7 @@ impl Frame {
 }
 
 /// Reads the big-endian word at `at`, or zero where `bytes` is too short.
-pub fn word(bytes: &[u8], at: usize) -> u16 {
+pub(super) fn word(bytes: &[u8], at: usize) -> u16 {
     bytes.get(at..).and_then(<[u8]>::first_chunk).map_or(0, |&word| u16::from_be_bytes(word))
 }
 
@@ -154,7 +154,7 @@ pub fn word(bytes: &[u8], at: usize) -> u16 {
 /// | the report's word | station | flags | serial | Unicode scalar value, 4 bytes |
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct KeyReport {
+pub(super) struct KeyReport {
     pub key: Key,
     /// It is a question mark that may interrupt, which the report sends as the word 8000.
     pub question: bool,
@@ -166,7 +166,7 @@ pub struct KeyReport {
 }
 
 impl KeyReport {
-    pub fn encode(self, station: u16) -> Vec<u8> {
+    pub(super) fn encode(self, station: u16) -> Vec<u8> {
         let character = self.key.as_character();
         let word = match character {
             _ if self.question => attention::KEY,
@@ -183,7 +183,7 @@ impl KeyReport {
         .concat()
     }
 
-    pub fn decode(bytes: &[u8]) -> Option<Self> {
+    pub(super) fn decode(bytes: &[u8]) -> Option<Self> {
         let (first, [flags, serial]) = (word(bytes, 0), word(bytes, 4).to_be_bytes());
         let character = match (first, u32::from(word(bytes, 6)) << 16 | u32::from(word(bytes, 8))) {
             (attention::KEY, _) => '?',
@@ -210,7 +210,7 @@ impl KeyReport {
 /// | digit | flags | width | name, 16 bytes, padded with zeros |
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Call {
+pub(super) struct Call {
     pub digit: u8,
     pub teletype: bool,
     pub echo: bool,
@@ -221,13 +221,13 @@ pub struct Call {
 }
 
 impl Call {
-    pub fn encode(&self) -> Vec<u8> {
+    pub(super) fn encode(&self) -> Vec<u8> {
         let flags =
             u8::from(self.teletype) | u8::from(self.echo) << 1 | u8::from(self.central) << 2;
         [&[self.digit, flags], &self.columns.to_be_bytes(), self.user.as_bytes()].concat()
     }
 
-    pub fn decode(bytes: &[u8]) -> Self {
+    pub(super) fn decode(bytes: &[u8]) -> Self {
         let [digit, flags] = word(bytes, 0).to_be_bytes();
         let name = bytes.iter().skip(4).take(16).take_while(|byte| byte.is_ascii_alphanumeric());
         let user = name.map(|byte| char::from(byte.to_ascii_uppercase())).collect();
@@ -243,7 +243,7 @@ impl Call {
 }
 
 /// A frame as a trace shows it. It never shows text or keys, which may be passwords.
-pub struct Traced<'a> {
+pub(super) struct Traced<'a> {
     pub frame: &'a Frame,
     pub from_passive: bool,
 }

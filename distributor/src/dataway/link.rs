@@ -13,21 +13,21 @@ use crate::identity::StationNumber;
 const GREETING: &[u8; 8] = b"DATAWAY\x01";
 const QUIET_BEFORE_PING: Duration = Duration::from_secs(2);
 /// With the second between checks, a dead link is noticed within 10 s.
-pub const PATIENCE: Duration = Duration::from_secs(7);
+pub(super) const PATIENCE: Duration = Duration::from_secs(7);
 /// Files go a little at a time, so that keys and echoes are not kept waiting behind them.
 const FILE_BYTES_AT_ONCE: usize = 16 << 10;
-pub const LONGEST_MESSAGE: usize = 32 << 20;
+pub(super) const LONGEST_MESSAGE: usize = 32 << 20;
 /// The most bytes, in all, of messages that are coming in, being answered and going out.
 const MOST_HELD: usize = 128 << 20;
 /// No answer is awaited for longer, however busy the link is with other files.
 const LONGEST_WAIT: Duration = Duration::from_secs(60);
 const MOST_UNSENT: usize = 32 << 20;
 
-pub type Nonce = [u8; 32];
+pub(super) type Nonce = [u8; 32];
 
 /// What an address is being used for.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Purpose {
+pub(super) enum Purpose {
     /// Our terminal, worked from there.
     Passive(StationNumber),
     /// Our terminal has left, but the task may still file its user's work.
@@ -48,7 +48,7 @@ enum Phase {
     Open,
 }
 
-pub struct Link {
+pub(super) struct Link {
     /// Whom we dialled, or `None` if they called us.
     pub destination: Option<Destination>,
     pub peer: String,
@@ -76,7 +76,7 @@ pub struct Link {
 }
 
 impl Link {
-    pub fn new(destination: Option<Destination>, now: Duration) -> Self {
+    pub(super) fn new(destination: Option<Destination>, now: Duration) -> Self {
         Self {
             destination,
             peer: String::new(),
@@ -98,15 +98,15 @@ impl Link {
         }
     }
 
-    pub fn is_open(&self) -> bool {
+    pub(super) fn is_open(&self) -> bool {
         matches!(self.phase, Phase::Open)
     }
 
-    pub fn is_proving(&self) -> bool {
+    pub(super) fn is_proving(&self) -> bool {
         matches!(self.phase, Phase::Proving(..))
     }
 
-    pub fn connected(&mut self, nonce: Nonce, secret: Option<&str>) {
+    pub(super) fn connected(&mut self, nonce: Nonce, secret: Option<&str>) {
         let flags = if secret.is_some() { flag::SECRET } else { 0 };
         Frame::new(FrameKind::Hello, 0, 0, flags, [&GREETING[..], &nonce].concat())
             .encode(&mut self.output);
@@ -114,7 +114,7 @@ impl Link {
     }
 
     /// Deals with the link's own frames, and gives back any other.
-    pub fn receive(
+    pub(super) fn receive(
         &mut self,
         frame: Frame,
         secret: Option<&str>,
@@ -168,15 +168,15 @@ impl Link {
         self.output.append(&mut self.held);
     }
 
-    pub fn send(&mut self, frame: &Frame) {
+    pub(super) fn send(&mut self, frame: &Frame) {
         frame.encode(if self.is_open() { &mut self.output } else { &mut self.held });
     }
 
-    pub fn has_output(&self) -> bool {
+    pub(super) fn has_output(&self) -> bool {
         !self.output.is_empty() || self.is_open() && !self.outgoing.is_empty()
     }
 
-    pub fn take_output(&mut self) -> Vec<u8> {
+    pub(super) fn take_output(&mut self) -> Vec<u8> {
         while self.is_open()
             && self.output.len() < FILE_BYTES_AT_ONCE
             && let Some((address, message, sent)) = self.outgoing.pop_front()
@@ -194,20 +194,20 @@ impl Link {
         std::mem::take(&mut self.output)
     }
 
-    pub fn send_message(&mut self, address: Address, message: Vec<u8>) {
+    pub(super) fn send_message(&mut self, address: Address, message: Vec<u8>) {
         self.bytes_held += message.len();
         self.outgoing.push_back((address, message, 0));
     }
 
     /// Returns false if the address has a request out already.
-    pub fn note_request(&mut self, address: Address, length: usize) -> bool {
+    pub(super) fn note_request(&mut self, address: Address, length: usize) -> bool {
         self.bytes_held += length;
         self.asked.insert(address, length).is_none()
             && self.outgoing.iter().all(|(sending, ..)| *sending != address)
     }
 
     /// Returns false if there is no room. A short answer always has room.
-    pub fn answer(&mut self, address: Address, body: Vec<u8>) -> bool {
+    pub(super) fn answer(&mut self, address: Address, body: Vec<u8>) -> bool {
         if body.len() > LONGEST_MESSAGE
             || body.len() > MOST_DATA && self.bytes_held + body.len() > MOST_HELD / 2
         {
@@ -221,7 +221,7 @@ impl Link {
     }
 
     /// Returns the message, if this frame completes one.
-    pub fn collect(&mut self, frame: Frame) -> Result<Option<Vec<u8>>, CloseReason> {
+    pub(super) fn collect(&mut self, frame: Frame) -> Result<Option<Vec<u8>>, CloseReason> {
         let message = self.incoming.entry(frame.address).or_default();
         message.extend(&frame.data);
         self.bytes_held += frame.data.len();
@@ -239,7 +239,7 @@ impl Link {
     }
 
     /// Addresses go round, so that one is not used again while frames for it may be on their way.
-    pub fn allocate(&mut self, purpose: Purpose, now: Duration) -> Option<Address> {
+    pub(super) fn allocate(&mut self, purpose: Purpose, now: Duration) -> Option<Address> {
         let mut candidates = (1..=Address::MAX).map(|step| self.last_address.wrapping_add(step));
         let address = candidates.find(|address| {
             *address != 0
@@ -252,7 +252,7 @@ impl Link {
         Some(address)
     }
 
-    pub fn free(&mut self, address: Address) -> Option<Purpose> {
+    pub(super) fn free(&mut self, address: Address) -> Option<Purpose> {
         self.unacknowledged.remove(&address);
         self.awaited.remove(&address);
         self.take_incoming(address);
@@ -261,7 +261,7 @@ impl Link {
 
     /// Once a second: pings a quiet link, and gives up on a dead one. Returns the addresses at which
     /// we have waited too long.
-    pub fn check_health(&mut self, now: Duration) -> Result<Vec<Address>, CloseReason> {
+    pub(super) fn check_health(&mut self, now: Duration) -> Result<Vec<Address>, CloseReason> {
         if !self.outgoing.is_empty() {
             self.file_moved_at = now;
         }
@@ -281,7 +281,7 @@ impl Link {
         Ok(overdue.map(|(address, _)| address).collect())
     }
 
-    pub fn check_backlog(&self) -> Result<(), CloseReason> {
+    pub(super) fn check_backlog(&self) -> Result<(), CloseReason> {
         if self.output.len() > MOST_UNSENT { Err("IT DOES NOT READ") } else { Ok(()) }
     }
 }

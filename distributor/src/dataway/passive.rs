@@ -11,7 +11,7 @@ use crate::station::RelayedTerminal;
 use crate::turn::Mode;
 
 /// What this end remembers of the task that has one terminal.
-pub struct Passive {
+pub(super) struct Passive {
     pub link: LinkId,
     pub address: Address,
     pub user: String,
@@ -42,13 +42,13 @@ enum Read {
 
 /// Frames for the link, and events for the monitor.
 #[derive(Default)]
-pub struct Response {
+pub(super) struct Response {
     pub frames: Vec<Frame>,
     pub event: Option<Event>,
 }
 
 impl Passive {
-    pub fn new(link: LinkId, address: Address, user: String) -> Self {
+    pub(super) fn new(link: LinkId, address: Address, user: String) -> Self {
         let mut control = [0; CONTROL_BYTES];
         control[..2].copy_from_slice(&attention::KEY.to_be_bytes());
         Self {
@@ -67,7 +67,7 @@ impl Passive {
     }
 
     /// Obeys any command but the end of the task. `figures` are for the statistics.
-    pub fn obey(
+    pub(super) fn obey(
         &mut self,
         frame: &Frame,
         terminal: &mut RelayedTerminal,
@@ -209,7 +209,7 @@ impl Passive {
     }
 
     /// Sends whatever has come due since the station last changed. It stops after one step.
-    pub fn step(&mut self, terminal: &mut RelayedTerminal) -> Option<Response> {
+    pub(super) fn step(&mut self, terminal: &mut RelayedTerminal) -> Option<Response> {
         let code = frame::word(&self.control, 0);
         let number = terminal.number() as u16;
         let address = self.address;

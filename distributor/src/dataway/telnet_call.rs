@@ -18,7 +18,7 @@ const LONGEST_LINE: usize = 1024;
 const TIME_TO_FINISH_CHARACTER: Duration = Duration::from_millis(100);
 
 /// One terminal's call to a telnet host.
-pub struct TelnetCall {
+pub(super) struct TelnetCall {
     pub station: StationNumber,
     pub peer: String,
     pub output: Vec<u8>,
@@ -35,7 +35,7 @@ pub struct TelnetCall {
 }
 
 impl TelnetCall {
-    pub fn new(station: StationNumber) -> Self {
+    pub(super) fn new(station: StationNumber) -> Self {
         Self {
             station,
             peer: String::new(),
@@ -49,12 +49,12 @@ impl TelnetCall {
         }
     }
 
-    pub fn has_room(waiting_output: usize) -> bool {
+    pub(super) fn has_room(waiting_output: usize) -> bool {
         waiting_output < MOST_UNPRINTED
     }
 
     /// Returns when to call [`print_partial`](Self::print_partial), if some bytes were kept back.
-    pub fn receive(
+    pub(super) fn receive(
         &mut self,
         bytes: &[u8],
         now: Duration,
@@ -69,13 +69,13 @@ impl TelnetCall {
     }
 
     /// Prints the bytes that were kept back, if their time was up by `now`.
-    pub fn print_partial(&mut self, now: Duration, terminal: &mut RelayedTerminal) {
+    pub(super) fn print_partial(&mut self, now: Duration, terminal: &mut RelayedTerminal) {
         if now >= self.partial_until {
             terminal.print_bytes(&std::mem::take(&mut self.partial), false);
         }
     }
 
-    pub fn take_keys(&mut self, terminal: &mut RelayedTerminal) {
+    pub(super) fn take_keys(&mut self, terminal: &mut RelayedTerminal) {
         if self.echoes {
             self.send_line();
         }

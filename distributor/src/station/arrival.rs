@@ -11,7 +11,7 @@ use crate::scanner::Scanner;
 
 impl Station {
     /// Returns false if the line must keep the key and offer it again. The wire must be clear.
-    pub fn offer_key(&mut self, key: Key, followed: bool, scanner: &mut Scanner) -> bool {
+    pub(crate) fn offer_key(&mut self, key: Key, followed: bool, scanner: &mut Scanner) -> bool {
         let pace = self.intake.note_offer(followed, scanner.now);
         if let Key::Echo(echo) = key {
             self.look_ahead.push_echo_change(echo);
@@ -96,7 +96,7 @@ impl Station {
     }
 
     /// A barred station loses its keys. When the bar is lifted, the user is told if any were lost.
-    pub fn set_barred(&mut self, barred: bool, scanner: &Scanner) {
+    pub(crate) fn set_barred(&mut self, barred: bool, scanner: &Scanner) {
         let was_barred = std::mem::replace(&mut self.register.barred, barred);
         if barred && !was_barred {
             self.intake.forget_loss();
@@ -107,7 +107,7 @@ impl Station {
 
     /// Drops the waiting keys, for a cause that is not a key. That may come in the middle of a
     /// paste, whose rest must not be typed.
-    pub fn drop_keys(&mut self) {
+    pub(crate) fn drop_keys(&mut self) {
         self.forget_keys();
         self.typing.count_key();
         self.intake.lose_keys_in_hand();
@@ -121,11 +121,11 @@ impl Station {
         self.intake.reset();
     }
 
-    pub fn intake(&self) -> &Intake {
+    pub(crate) fn intake(&self) -> &Intake {
         &self.intake
     }
 
-    pub fn intake_mut(&mut self) -> &mut Intake {
+    pub(crate) fn intake_mut(&mut self) -> &mut Intake {
         &mut self.intake
     }
 }

@@ -14,7 +14,7 @@ impl Station {
 
     /// Queues a line of output (C27). At a GREEN station it breaks into the typing, which is then
     /// retyped.
-    pub fn transmit_line(&mut self, text: &str, style: Style, scanner: &Scanner) {
+    pub(crate) fn transmit_line(&mut self, text: &str, style: Style, scanner: &Scanner) {
         if !self.is_live() {
             return;
         }
@@ -30,7 +30,7 @@ impl Station {
 
     /// Prompts, and turns the station GREEN (C28). The prompt comes with the turn, so that it can
     /// be retyped.
-    pub fn switch_to_user(&mut self, turn: Turn, scanner: &mut Scanner) {
+    pub(crate) fn switch_to_user(&mut self, turn: Turn, scanner: &mut Scanner) {
         if !self.is_live() {
             return;
         }
@@ -54,7 +54,7 @@ impl Station {
         self.editor.begin_turn(turn.prompt, turn.mode);
     }
 
-    pub fn lock_keyboard(&mut self, scanner: &mut Scanner) {
+    pub(crate) fn lock_keyboard(&mut self, scanner: &mut Scanner) {
         if std::mem::take(&mut self.register.green) {
             self.editor.abandon_line();
             self.typing.feed(None);
@@ -63,7 +63,7 @@ impl Station {
     }
 
     /// Rings the bell, ahead of any waiting output (C30).
-    pub fn beep(&mut self, scanner: &mut Scanner) {
+    pub(crate) fn beep(&mut self, scanner: &mut Scanner) {
         if self.is_live() {
             self.send(
                 if self.console.is_some() { ToConsole::Beep.into() } else { Code::Text('\x07') },
@@ -74,7 +74,7 @@ impl Station {
 
     /// Lets the station be used again (C31). A console that came on meanwhile is asked for its
     /// status, and so is found to be on.
-    pub fn enable(&mut self, scanner: &mut Scanner) {
+    pub(crate) fn enable(&mut self, scanner: &mut Scanner) {
         if std::mem::take(&mut self.register.disabled) && std::mem::take(&mut self.register.on) {
             match self.console {
                 Some(_) => self.special_send(ToConsole::TurnOn.into(), scanner),
@@ -84,7 +84,7 @@ impl Station {
     }
 
     /// Turns the terminal off, which for a console is octal 271 (SHUT).
-    pub fn shut(&mut self, scanner: &mut Scanner) {
+    pub(crate) fn shut(&mut self, scanner: &mut Scanner) {
         match self.console {
             Some(_) => self.special_send(ToConsole::TurnOff.into(), scanner),
             None => self.wire.push_back(FromConsole::Off.into()),
@@ -93,7 +93,7 @@ impl Station {
 
     /// Turns the terminal on, which for a console is octal 370 (C20). The ON after it reaches a
     /// station that is still disabled.
-    pub fn initialise(&mut self, scanner: &mut Scanner) {
+    pub(crate) fn initialise(&mut self, scanner: &mut Scanner) {
         if self.powered {
             self.order_now(ToConsole::TurnOn, scanner);
             self.wire.push_back(FromConsole::On.into());

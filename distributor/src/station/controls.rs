@@ -6,7 +6,7 @@ use crate::wire::{Code, FromConsole};
 
 impl Station {
     /// Presses the interrupt key, or Ctrl-P if `abort`.
-    pub fn interrupt(&mut self, abort: bool) {
+    pub(crate) fn interrupt(&mut self, abort: bool) {
         self.forget_keys();
         self.typing.count_key();
         if !abort && self.interrupt_task() {
@@ -21,17 +21,17 @@ impl Station {
     }
 
     /// The monitor has taken an interrupt. If it prompted meanwhile, that turn is void.
-    pub fn hear_interrupt(&mut self) {
+    pub(crate) fn hear_interrupt(&mut self) {
         self.interrupts_unheard -= 1;
         self.register.green = false;
         self.mark_owed = false;
     }
 
-    pub fn is_held(&self) -> bool {
+    pub(crate) fn is_held(&self) -> bool {
         self.console.as_ref().map_or(!self.register.ready, |console| console.lamps.hold)
     }
 
-    pub fn set_hold(&mut self, hold: bool) {
+    pub(crate) fn set_hold(&mut self, hold: bool) {
         match &mut self.console {
             Some(console) => console.set_hold(hold, &mut self.wire),
             None => self

@@ -25,7 +25,7 @@ pub(super) struct Distant {
 /// The hooks that the rest of the station calls.
 impl Station {
     /// Makes a station of kind `dataway`, with paper like its caller's.
-    pub fn distant(
+    pub(crate) fn distant(
         number: StationNumber,
         teletype: bool,
         columns: usize,
@@ -40,7 +40,7 @@ impl Station {
     }
 
     /// Whether the Dataway works this station, at either end of a link.
-    pub fn is_linked(&self) -> bool {
+    pub(crate) fn is_linked(&self) -> bool {
         self.is_relayed() || self.kind == Kind::Dataway
     }
 
@@ -63,53 +63,53 @@ impl Station {
     }
 
     /// Whether the call has been ended, and the monitor has cleaned up after it.
-    pub fn is_closed_down(&self) -> bool {
+    pub(crate) fn is_closed_down(&self) -> bool {
         !self.powered && self.is_cleaned_up()
     }
 }
 
 /// All that the Dataway's active end may do to one of our stations.
-pub struct DistantStation<'a> {
+pub(crate) struct DistantStation<'a> {
     station: &'a mut Station,
     scanner: &'a mut Scanner,
 }
 
 impl<'a> DistantStation<'a> {
-    pub fn new(station: &'a mut Station, scanner: &'a mut Scanner) -> Self {
+    pub(crate) fn new(station: &'a mut Station, scanner: &'a mut Scanner) -> Self {
         Self { station, scanner }
     }
 
-    pub fn can_take_key(&self) -> bool {
+    pub(crate) fn can_take_key(&self) -> bool {
         self.station.is_live()
             && self.station.powered
             && self.station.wire.is_empty()
             && !self.scanner.signals.is_full()
     }
 
-    pub fn give_key(&mut self, key: Key, pace: Pace) {
+    pub(crate) fn give_key(&mut self, key: Key, pace: Pace) {
         self.station.accept_key(key, pace, self.scanner);
     }
 
     /// A count that changes whenever a key is struck or dropped.
-    pub fn keys_used(&self) -> u32 {
+    pub(crate) fn keys_used(&self) -> u32 {
         self.station.typing.keys_used
     }
 
-    pub fn withdraw_turn_marks(&mut self) {
+    pub(crate) fn withdraw_turn_marks(&mut self) {
         self.station.paper.retain(|paper| *paper != Paper::TurnMark);
     }
 
     /// Whether an interrupt has dropped output since this was last asked.
-    pub fn take_cancellation(&mut self) -> bool {
+    pub(crate) fn take_cancellation(&mut self) -> bool {
         std::mem::take(&mut self.station.distant.cancelled)
     }
 
-    pub fn take_paper(&mut self) -> impl Iterator<Item = Paper> {
+    pub(crate) fn take_paper(&mut self) -> impl Iterator<Item = Paper> {
         self.station.paper.drain(..)
     }
 
     /// Whether it is the user's turn, and all the paper has been taken.
-    pub fn is_waiting(&self) -> bool {
+    pub(crate) fn is_waiting(&self) -> bool {
         self.station.line_state() == LineState::Waiting && !self.station.has_paper()
     }
 }

@@ -16,7 +16,7 @@ pub(super) struct Faults {
 
 impl Station {
     /// Returns false if the station has no console to go wrong.
-    pub fn inject(&mut self, fault: Fault) -> bool {
+    pub(crate) fn inject(&mut self, fault: Fault) -> bool {
         let Some(console) = self.console.as_mut().filter(|_| self.kind.has_wire()) else {
             return false;
         };

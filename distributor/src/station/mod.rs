@@ -29,10 +29,10 @@ use crate::signal::{Signal, SignalRecord, remember};
 use crate::snapshot::Snapshot;
 use crate::wire::FromConsole;
 use distant::Distant;
-pub use distant::DistantStation;
+pub(crate) use distant::DistantStation;
 use faults::Faults;
 use relay::Relay;
-pub use relay::RelayedTerminal;
+pub(crate) use relay::RelayedTerminal;
 use typing::Typing;
 
 const TELETYPE_COLUMNS: usize = 72;
@@ -44,7 +44,7 @@ const SIGNALS_REMEMBERED: usize = 8;
 
 /// Everything that belongs to one terminal. Whoever acts on it must then let it
 /// [`scan`](Self::scan).
-pub struct Station {
+pub(crate) struct Station {
     number: StationNumber,
     kind: Kind,
     register: Register,
@@ -83,7 +83,7 @@ pub struct Station {
 }
 
 impl Station {
-    pub fn new(number: StationNumber, kind: Kind, scanner: &Scanner) -> Self {
+    pub(crate) fn new(number: StationNumber, kind: Kind, scanner: &Scanner) -> Self {
         let teletype = kind == Kind::Teletype;
         let columns = match kind {
             Kind::Teletype => TELETYPE_COLUMNS,
@@ -120,7 +120,7 @@ impl Station {
     }
 
     /// Takes every interrupt that is due. Returns false if it had to stop for a full signal list.
-    pub fn scan(&mut self, scanner: &mut Scanner) -> bool {
+    pub(crate) fn scan(&mut self, scanner: &mut Scanner) -> bool {
         self.typing.keys_in_scan = 0;
         // Each step places one signal at most.
         while !scanner.signals.is_full() {
@@ -142,7 +142,7 @@ impl Station {
         false
     }
 
-    pub fn deadline(&self, scanner: &Scanner) -> Option<Duration> {
+    pub(crate) fn deadline(&self, scanner: &Scanner) -> Option<Duration> {
         let done = self.register.awaiting_done.then_some(self.line_free_at);
         let [refusal, end_of_loss] = self.intake.deadlines();
         [done, refusal, end_of_loss, self.typing.resting_until, self.editor.deadline()]
@@ -171,13 +171,13 @@ impl Station {
     }
 
     /// The line has just asked for turn marks, and should get one if it is the user's turn now.
-    pub fn ask_for_mark(&mut self) {
+    pub(crate) fn ask_for_mark(&mut self) {
         self.paper.retain(|paper| *paper != Paper::TurnMark);
         self.mark_owed |=
             (self.register.green || self.is_green_elsewhere()) && self.editor.is_empty();
     }
 
-    pub fn line_state(&self) -> LineState {
+    pub(crate) fn line_state(&self) -> LineState {
         let sent = self.buffer.len() == 0 && self.wire.is_empty();
         if !self.powered {
             LineState::CutOff
@@ -192,55 +192,55 @@ impl Station {
         }
     }
 
-    pub fn is_out_of_paper(&self) -> bool {
+    pub(crate) fn is_out_of_paper(&self) -> bool {
         self.kind != Kind::Pseudo && self.paper.len() >= self.paper_limit()
     }
 
-    pub fn has_paper(&self) -> bool {
+    pub(crate) fn has_paper(&self) -> bool {
         !self.paper.is_empty()
     }
 
     /// Moves the station's paper to the end of `paper`.
-    pub fn take_paper(&mut self, paper: &mut Vec<Paper>) {
+    pub(crate) fn take_paper(&mut self, paper: &mut Vec<Paper>) {
         paper.append(&mut self.paper);
         self.paper.shrink_to(PAPER_ROOM_KEPT);
     }
 
-    pub fn set_echo(&mut self, echo: bool) {
+    pub(crate) fn set_echo(&mut self, echo: bool) {
         self.echo = echo;
     }
 
-    pub fn counters(&self) -> Counters {
+    pub(crate) fn counters(&self) -> Counters {
         self.counters
     }
 
     /// Counts a scan that had to stop for a full signal list.
-    pub fn count_stall(&mut self) {
+    pub(crate) fn count_stall(&mut self) {
         self.counters.signal_list_full += 1;
     }
 
-    pub fn recent_signals(&self) -> &VecDeque<SignalRecord> {
+    pub(crate) fn recent_signals(&self) -> &VecDeque<SignalRecord> {
         &self.recent
     }
 
     /// The line has gone, and the terminal with it.
-    pub fn hang_up(&mut self) {
+    pub(crate) fn hang_up(&mut self) {
         self.line_attached = false;
         self.power_off();
     }
 
-    pub fn lamps(&self) -> Option<Lamps> {
+    pub(crate) fn lamps(&self) -> Option<Lamps> {
         self.console.as_ref().map(|console| Lamps {
             green: console.lamps.green || self.is_green_elsewhere(),
             ..console.lamps
         })
     }
 
-    pub fn is_transmitting(&self) -> bool {
+    pub(crate) fn is_transmitting(&self) -> bool {
         self.lines_in_transit > 0
     }
 
-    pub fn power_off(&mut self) {
+    pub(crate) fn power_off(&mut self) {
         if std::mem::take(&mut self.powered) {
             if let Some(console) = &mut self.console {
                 *console = Console::default();
@@ -250,7 +250,7 @@ impl Station {
     }
 
     /// Whether both the line and the monitor have let go of it.
-    pub fn is_finished(&self) -> bool {
+    pub(crate) fn is_finished(&self) -> bool {
         !self.line_attached && self.is_cleaned_up()
     }
 
@@ -258,7 +258,7 @@ impl Station {
         self.wire.is_empty() && !self.register.on && !self.register.disabled
     }
 
-    pub fn snapshot(&self) -> Snapshot {
+    pub(crate) fn snapshot(&self) -> Snapshot {
         Snapshot {
             station: self.number,
             kind: Some(self.kind),

@@ -54,7 +54,7 @@ impl Station {
         self.relay.task.is_some()
     }
 
-    pub fn is_raw(&self) -> bool {
+    pub(crate) fn is_raw(&self) -> bool {
         self.relay.task.as_ref().is_some_and(|task| task.raw)
     }
 
@@ -68,7 +68,7 @@ impl Station {
     }
 
     /// How many characters are still to be printed.
-    pub fn waiting_output(&self) -> usize {
+    pub(crate) fn waiting_output(&self) -> usize {
         self.buffer.len()
     }
 
@@ -137,7 +137,7 @@ impl Station {
 }
 
 /// The first key in the look-ahead, as the far end is to hear of it.
-pub struct Offer {
+pub(crate) struct Offer {
     pub key: Key,
     /// The far end has not been told of it before.
     pub is_new: bool,
@@ -146,23 +146,23 @@ pub struct Offer {
 }
 
 /// All that the Dataway may do to one of our terminals, for a task elsewhere.
-pub struct RelayedTerminal<'a> {
+pub(crate) struct RelayedTerminal<'a> {
     station: &'a mut Station,
     scanner: &'a mut Scanner,
 }
 
 impl<'a> RelayedTerminal<'a> {
-    pub fn new(station: &'a mut Station, scanner: &'a mut Scanner) -> Self {
+    pub(crate) fn new(station: &'a mut Station, scanner: &'a mut Scanner) -> Self {
         Self { station, scanner }
     }
 
     /// Hands the terminal to a task, which is `raw` if it is a plain telnet host.
-    pub fn begin_task(&mut self, raw: bool) {
+    pub(crate) fn begin_task(&mut self, raw: bool) {
         self.station.relay.task = Some(Box::new(Task { raw, ..Task::default() }));
     }
 
     /// Takes the terminal back. With an `ending`, the monitor hears of it.
-    pub fn end_task(&mut self, ending: Option<Line>) {
+    pub(crate) fn end_task(&mut self, ending: Option<Line>) {
         self.station.lock_keyboard(self.scanner);
         // The rest of a paste was meant for the task, and must not be taken as commands.
         if matches!(ending, Some(Line::TaskEnded(Some(_)))) {
@@ -172,7 +172,7 @@ impl<'a> RelayedTerminal<'a> {
         self.station.mark_owed = false;
     }
 
-    pub fn has_task(&self) -> bool {
+    pub(crate) fn has_task(&self) -> bool {
         self.station.is_relayed()
     }
 
@@ -180,29 +180,29 @@ impl<'a> RelayedTerminal<'a> {
         self.station.relay.task.as_deref_mut()
     }
 
-    pub fn number(&self) -> StationNumber {
+    pub(crate) fn number(&self) -> StationNumber {
         self.station.number
     }
 
-    pub fn is_teletype(&self) -> bool {
+    pub(crate) fn is_teletype(&self) -> bool {
         self.station.kind == Kind::Teletype
     }
 
     /// Whether this host echoes for the terminal.
-    pub fn is_echoed(&self) -> bool {
+    pub(crate) fn is_echoed(&self) -> bool {
         self.station.echo
     }
 
-    pub fn is_held(&self) -> bool {
+    pub(crate) fn is_held(&self) -> bool {
         self.station.is_held()
     }
 
-    pub fn waiting_output(&self) -> usize {
+    pub(crate) fn waiting_output(&self) -> usize {
         self.station.waiting_output()
     }
 
     /// Prints what the far end has sent, which has been folded there.
-    pub fn print_text(&mut self, text: &str, typed: bool) {
+    pub(crate) fn print_text(&mut self, text: &str, typed: bool) {
         let ink = if typed { Ink::Echo } else { Ink::Listing };
         for piece in text.split_inclusive(char::is_control) {
             let control = piece.chars().next_back().filter(|last| last.is_control());
@@ -220,7 +220,7 @@ impl<'a> RelayedTerminal<'a> {
     }
 
     /// Prints a telnet host's output byte for byte, but for what a teletype has no key for.
-    pub fn print_bytes(&mut self, bytes: &[u8], typed: bool) {
+    pub(crate) fn print_bytes(&mut self, bytes: &[u8], typed: bool) {
         let ink = if typed { Ink::Echo } else { Ink::Listing };
         for chunk in bytes.utf8_chunks() {
             for character in chunk.valid().chars() {
@@ -248,51 +248,51 @@ impl<'a> RelayedTerminal<'a> {
     }
 
     /// Prints a line of our own, which nothing discards.
-    pub fn remark(&mut self, text: &str) {
+    pub(crate) fn remark(&mut self, text: &str) {
         self.station.remark(text, self.scanner);
     }
 
     /// Shows that a character so many columns wide has been erased.
-    pub fn rub_out(&mut self, columns: usize) {
+    pub(crate) fn rub_out(&mut self, columns: usize) {
         self.station.buffer.rub_out(columns);
     }
 
     /// The far end has been interrupted, so what it had sent is dropped here too.
-    pub fn cancel_output(&mut self) {
+    pub(crate) fn cancel_output(&mut self) {
         self.station.buffer.drop_characters(|ink| ink != Ink::Notice);
         self.station.buffer.push(Item::Margin);
         self.station.set_hold(false);
     }
 
     /// The far end says whether it is the user's turn.
-    pub fn set_green(&mut self, green: bool) {
+    pub(crate) fn set_green(&mut self, green: bool) {
         if let Some(task) = self.task() {
             task.green = green;
         }
     }
 
     /// The far end waits for the user, so a turn mark is owed unless a key is already on its way.
-    pub fn mark_turn(&mut self) {
+    pub(crate) fn mark_turn(&mut self) {
         self.station.mark_owed = self.station.look_ahead.is_empty();
     }
 
-    pub fn has_keys(&self) -> bool {
+    pub(crate) fn has_keys(&self) -> bool {
         !self.station.look_ahead.is_empty()
     }
 
     /// Whether the look-ahead holds a question mark and nothing else.
-    pub fn has_lone_question(&self) -> bool {
+    pub(crate) fn has_lone_question(&self) -> bool {
         self.station.look_ahead.len() == 1
             && self.station.look_ahead.first() == Some(Key::Character('?'))
     }
 
     /// Whether the far end has been told of the first key in the look-ahead.
-    pub fn is_key_offered(&self) -> bool {
+    pub(crate) fn is_key_offered(&self) -> bool {
         self.station.relay.task.as_ref().is_some_and(|task| task.offered)
     }
 
     /// Shows the first key in the look-ahead, which from now on counts as offered.
-    pub fn offer_key(&mut self) -> Option<Offer> {
+    pub(crate) fn offer_key(&mut self) -> Option<Offer> {
         let key = self.station.look_ahead.first()?;
         let is_only_key = self.station.look_ahead.len() == 1;
         let task = self.task()?;
@@ -301,7 +301,7 @@ impl<'a> RelayedTerminal<'a> {
     }
 
     /// Takes the first key out of the look-ahead.
-    pub fn flush_key(&mut self) -> Option<Key> {
+    pub(crate) fn flush_key(&mut self) -> Option<Key> {
         if let Some(task) = self.task() {
             task.forget_offer();
         }
@@ -309,21 +309,21 @@ impl<'a> RelayedTerminal<'a> {
         self.station.pop_look_ahead()
     }
 
-    pub fn take_urgent_key(&mut self) -> Option<Key> {
+    pub(crate) fn take_urgent_key(&mut self) -> Option<Key> {
         self.task()?.urgent.pop_front()
     }
 
     /// Takes a key that acts at once, or else the first in the look-ahead.
-    pub fn next_key(&mut self) -> Option<Key> {
+    pub(crate) fn next_key(&mut self) -> Option<Key> {
         self.task()?.urgent.pop_front().or_else(|| self.flush_key())
     }
 
-    pub fn drop_keys(&mut self) {
+    pub(crate) fn drop_keys(&mut self) {
         self.station.drop_keys();
     }
 
     /// Lets the user type and edit a whole line here, for the task to read.
-    pub fn start_read(&mut self, mode: Mode) {
+    pub(crate) fn start_read(&mut self, mode: Mode) {
         if let Some(task) = self.task() {
             task.offered = false;
             task.green = false;
@@ -332,7 +332,7 @@ impl<'a> RelayedTerminal<'a> {
     }
 
     /// Locks the keyboard if the read has its line or was interrupted. Returns whether it has ended.
-    pub fn finish_read(&mut self) -> bool {
+    pub(crate) fn finish_read(&mut self) -> bool {
         let is_over = self
             .task()
             .is_some_and(|task| task.line.is_some() || task.urgent.contains(&Key::Interrupt));
@@ -343,7 +343,7 @@ impl<'a> RelayedTerminal<'a> {
     }
 
     /// Takes the line that a read has collected, if it is `wanted`.
-    pub fn take_line_if(&mut self, wanted: impl FnOnce(&Line) -> bool) -> Option<Line> {
+    pub(crate) fn take_line_if(&mut self, wanted: impl FnOnce(&Line) -> bool) -> Option<Line> {
         self.task()?.line.take_if(|line| wanted(line))
     }
 }

@@ -34,16 +34,16 @@ pub(super) struct Typing {
 }
 
 impl Typing {
-    pub fn count_key(&mut self) {
+    pub(super) fn count_key(&mut self) {
         self.keys_used = self.keys_used.wrapping_add(1);
     }
 
-    pub fn take_request(&mut self) -> Request {
+    pub(super) fn take_request(&mut self) -> Request {
         if std::mem::take(&mut self.aborting) { Request::Abort } else { Request::Interrupt }
     }
 
     /// Sets the line that is to be typed for the user, in place of any other.
-    pub fn feed(&mut self, line: Option<String>) {
+    pub(super) fn feed(&mut self, line: Option<String>) {
         let keys = |line: &String| {
             line.chars()
                 .filter(|character| *character == '\t' || !character.is_control())

@@ -8,14 +8,14 @@ use std::time::Duration;
 use serde_json::Value;
 use timeshare_distributor::*;
 
-pub struct Desk {
-    pub distributor: Distributor,
+struct Desk {
+    distributor: Distributor,
     keyboard: Keyboard,
     now: Duration,
 }
 
 /// Allows lines of digits.
-pub struct Digits;
+struct Digits;
 
 impl Checker for Digits {
     fn accepts(&self, prefix: &str) -> bool {
@@ -27,13 +27,13 @@ impl Checker for Digits {
     }
 }
 
-pub fn line(text: &str) -> Signal {
+fn line(text: &str) -> Signal {
     Signal::Cr(Line::Text { text: text.into(), refused: None })
 }
 
 impl Desk {
     /// Station 1, on and RED, with its `ON` taken.
-    pub fn red(kind: Kind, change: impl FnOnce(&mut Settings)) -> Self {
+    fn red(kind: Kind, change: impl FnOnce(&mut Settings)) -> Self {
         let mut settings = Settings::default();
         change(&mut settings);
         let mut distributor = Distributor::new(settings);
@@ -45,27 +45,27 @@ impl Desk {
     }
 
     /// A console at the prompt `> `, which has been taken from the paper.
-    pub fn green() -> Self {
+    fn green() -> Self {
         Self::red(Kind::Console, |_| ()).prompted(Mode::Plain)
     }
 
-    pub fn prompted(mut self, mode: Mode) -> Self {
+    fn prompted(mut self, mode: Mode) -> Self {
         self.prompt(mode);
         self.paper();
         self
     }
 
-    pub fn prompt(&mut self, mode: Mode) {
+    fn prompt(&mut self, mode: Mode) {
         self.distributor.switch_to_user(1, Turn { prompt: "> ".into(), mode, feed: None });
     }
 
-    pub fn transmit(&mut self, text: &str) -> String {
+    fn transmit(&mut self, text: &str) -> String {
         self.distributor.transmit_line(1, text, Style::Line);
         self.paper()
     }
 
     /// Sends keys together, and returns how many were turned back.
-    pub fn offer(&mut self, text: &str) -> usize {
+    fn offer(&mut self, text: &str) -> usize {
         let mut keys = Vec::new();
         self.keyboard.decode(text.as_bytes(), self.now, &mut keys);
         let taken = (0..keys.len())
@@ -73,18 +73,18 @@ impl Desk {
         keys.len() - taken.count()
     }
 
-    pub fn paste(&mut self, text: &str) -> String {
+    fn paste(&mut self, text: &str) -> String {
         assert_eq!(self.offer(text), 0);
         self.paper()
     }
 
     /// Sends keys one by one, at a person's pace.
-    pub fn strike(&mut self, text: &str) -> String {
+    fn strike(&mut self, text: &str) -> String {
         let one = |key: char| self.wait(100) + &self.paste(&key.to_string()) + &self.wait(100);
         text.chars().map(one).collect()
     }
 
-    pub fn wait(&mut self, milliseconds: u64) -> String {
+    fn wait(&mut self, milliseconds: u64) -> String {
         let end = self.now + Duration::from_millis(milliseconds);
         while self.now < end {
             self.now = self.distributor.deadline().map_or(end, |deadline| deadline.min(end));
@@ -94,7 +94,7 @@ impl Desk {
     }
 
     /// A turn mark shows as `¶`.
-    pub fn paper(&mut self) -> String {
+    fn paper(&mut self) -> String {
         let mut paper = Vec::new();
         self.distributor.take_paper(1, &mut paper);
         let show = |paper| match paper {
@@ -104,16 +104,16 @@ impl Desk {
         paper.into_iter().map(show).collect()
     }
 
-    pub fn signals(&mut self) -> Vec<Signal> {
+    fn signals(&mut self) -> Vec<Signal> {
         std::iter::from_fn(|| self.distributor.next_signal()).map(|(_, signal)| signal).collect()
     }
 
-    pub fn snapshot(&self) -> Snapshot {
+    fn snapshot(&self) -> Snapshot {
         self.distributor.snapshot(1).unwrap()
     }
 
     /// Fields of the register by name, as words with spaces between.
-    pub fn shows(&self, names: &str) -> String {
+    fn shows(&self, names: &str) -> String {
         let view = serde_json::to_value(self.snapshot()).unwrap();
         let word = |name| match &view[name] {
             Value::String(text) => text.clone(),
@@ -122,7 +122,7 @@ impl Desk {
         names.split(' ').map(word).collect::<Vec<_>>().join(" ")
     }
 
-    pub fn lamps(&self) -> Lamps {
+    fn lamps(&self) -> Lamps {
         self.snapshot().console.unwrap()
     }
 }

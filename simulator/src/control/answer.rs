@@ -8,7 +8,7 @@ use crate::echo::{Echoing, find_echo};
 use crate::session::MOST_KEPT_BYTES;
 
 #[derive(Default)]
-pub struct Answer {
+pub(super) struct Answer {
     /// Whole lines. The unfinished one is kept back, since it may turn out to be the prompt.
     unread: VecDeque<u8>,
     pub unfinished: String,
@@ -27,19 +27,19 @@ struct AwaitedEcho {
 }
 
 impl Answer {
-    pub fn expect_echo(&mut self, text: &str, certain: bool) {
+    pub(super) fn expect_echo(&mut self, text: &str, certain: bool) {
         self.echo = Some(AwaitedEcho { text: text.into(), certain });
     }
 
-    pub fn awaits_echo(&self) -> bool {
+    pub(super) fn awaits_echo(&self) -> bool {
         self.echo.as_ref().is_some_and(|echo| echo.certain)
     }
 
-    pub fn bytes(&self) -> usize {
+    pub(super) fn bytes(&self) -> usize {
         self.unread.len() + self.unfinished.len()
     }
 
-    pub fn add(&mut self, text: &str) {
+    pub(super) fn add(&mut self, text: &str) {
         for piece in text.split_inclusive('\n') {
             self.unfinished += piece;
             if piece.ends_with('\n') || self.unfinished.len() > MOST_KEPT_BYTES {
@@ -65,20 +65,20 @@ impl Answer {
     }
 
     /// Drops what is unread. A whole line that may yet prove to be a prompt is kept.
-    pub fn discard(&mut self, keep_last_line: bool) {
+    pub(super) fn discard(&mut self, keep_last_line: bool) {
         self.unread.drain(
             ..self.unread.len().saturating_sub(if keep_last_line { self.last_line } else { 0 }),
         );
     }
 
     /// The target waits, and so the unfinished line is its prompt.
-    pub fn take_prompt(&mut self) {
+    pub(super) fn take_prompt(&mut self) {
         self.prompt = std::mem::take(&mut self.unfinished);
         self.echo = None;
     }
 
     /// If the output ends in a prompt, takes that off and returns true. It may be a line like `READY`.
-    pub fn take_prompt_like(&mut self, pattern: &Regex) -> bool {
+    pub(super) fn take_prompt_like(&mut self, pattern: &Regex) -> bool {
         let from =
             self.unread.len().checked_sub(self.last_line).filter(|_| self.unfinished.is_empty());
         let last_line: Vec<u8> =
@@ -97,19 +97,19 @@ impl Answer {
     }
 
     /// The line has closed, so nothing is a prompt.
-    pub fn finish(&mut self) {
+    pub(super) fn finish(&mut self) {
         self.unread.extend(std::mem::take(&mut self.unfinished).as_bytes());
     }
 
     /// Takes the next line. `complete` says that no more is coming.
-    pub fn line(&mut self, complete: bool) -> Option<String> {
+    pub(super) fn line(&mut self, complete: bool) -> Option<String> {
         let end = self.unread.iter().position(|&byte| byte == b'\n').map(|at| at + 1);
         let all = (!self.unread.is_empty() && (complete || self.bytes() > MOST_KEPT_BYTES))
             .then_some(self.unread.len());
         Some(self.take(end.or(all)?).trim_end_matches('\n').into())
     }
 
-    pub fn characters(&mut self, count: usize, complete: bool) -> Option<String> {
+    pub(super) fn characters(&mut self, count: usize, complete: bool) -> Option<String> {
         let starts = self
             .unread
             .iter()

@@ -37,7 +37,7 @@ pub enum Ending {
 }
 
 /// Whether a program runs for someone at a console, or as a simulated user.
-pub enum Role {
+pub(crate) enum Role {
     Control { console: Rc<dyn Console>, arguments: Vec<String> },
     Load { seed: i64 },
 }
@@ -55,7 +55,7 @@ struct State<T: Target> {
 }
 
 /// Runs a program once, and logs off however it ends.
-pub async fn run<T: Target>(
+pub(crate) async fn run<T: Target>(
     program: &Rc<Program>,
     target: &Rc<T>,
     shared: &Rc<Shared>,

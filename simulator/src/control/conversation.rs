@@ -21,7 +21,7 @@ const TIME_TO_LOG_OFF: Duration = Duration::from_secs(5);
 const MOST_ABORTS: usize = 3;
 
 /// A session in which each line sent waits for the target's turn, and has an answer.
-pub struct Conversation<L> {
+pub(super) struct Conversation<L> {
     pub session: Session<L>,
     /// What the target's waiting looks like. With none, it sends turn marks.
     prompt: Option<Regex>,
@@ -39,7 +39,7 @@ pub struct Conversation<L> {
 }
 
 impl<L: Line> Conversation<L> {
-    pub async fn open(
+    pub(super) async fn open(
         program: &Program,
         target: &impl Target<Line = L>,
         shared: &Rc<Shared>,
@@ -64,7 +64,7 @@ impl<L: Line> Conversation<L> {
     }
 
     /// Returns why the host would not have it, if so. Another host's dialogue is left to the program.
-    pub async fn log_on(
+    pub(super) async fn log_on(
         &mut self,
         name: &[u8],
         password: Option<&[u8]>,
@@ -92,7 +92,7 @@ impl<L: Line> Conversation<L> {
         }))
     }
 
-    pub async fn log_off(mut self) {
+    pub(super) async fn log_off(mut self) {
         self.session.shared.give_up_step(self.user);
         self.timeout = self.timeout.min(TIME_TO_LOG_OFF);
         if self.prompt.is_none() && self.break_out(None).await.is_ok() && self.prompt_is("$") {
@@ -160,7 +160,7 @@ impl<L: Line> Conversation<L> {
     }
 
     /// `pattern` stands in for the usual prompt, this once.
-    pub async fn wait(&mut self, pattern: Option<&Regex>) -> Result<(), Trouble> {
+    pub(super) async fn wait(&mut self, pattern: Option<&Regex>) -> Result<(), Trouble> {
         let is_awaited = |prompt: &str| {
             pattern.is_none_or(|pattern| pattern.is_match(prompt.trim_end_matches('\x07')))
         };
@@ -179,7 +179,7 @@ impl<L: Line> Conversation<L> {
     }
 
     /// Only the last line is timed, as the step `name` or else under its own text.
-    pub async fn send(&mut self, text: &[u8], name: Option<String>) -> Result<(), Trouble> {
+    pub(super) async fn send(&mut self, text: &[u8], name: Option<String>) -> Result<(), Trouble> {
         self.wait(None).await?;
         let mut last = None;
         for line in lines(text) {
@@ -217,7 +217,7 @@ impl<L: Line> Conversation<L> {
     }
 
     /// Interrupts whatever is running, and returns to the top command level.
-    pub async fn break_out(&mut self, escape: Option<&[u8]>) -> Result<(), Trouble> {
+    pub(super) async fn break_out(&mut self, escape: Option<&[u8]>) -> Result<(), Trouble> {
         self.step = None;
         self.session.shared.give_up_step(self.user);
         if self.prompt.is_some() {
@@ -257,7 +257,10 @@ impl<L: Line> Conversation<L> {
     }
 
     /// Takes a line, or up to `count` characters. Returns `None` when the answer is used up.
-    pub async fn receive(&mut self, count: Option<usize>) -> Result<Option<String>, Trouble> {
+    pub(super) async fn receive(
+        &mut self,
+        count: Option<usize>,
+    ) -> Result<Option<String>, Trouble> {
         let deadline = self.session.now() + self.timeout;
         loop {
             let complete = self.waiting || self.closed;
@@ -277,7 +280,7 @@ impl<L: Line> Conversation<L> {
     }
 
     /// Waits, and listens meanwhile, so that an answer is timed by when it came.
-    pub async fn think(&mut self, until: Duration) {
+    pub(super) async fn think(&mut self, until: Duration) {
         self.thought += until.saturating_sub(self.session.now());
         while self.answer.bytes() < MOST_KEPT_BYTES
             && let Ok(Some(heard)) = self.session.hear(until).await
@@ -288,7 +291,7 @@ impl<L: Line> Conversation<L> {
         self.session.shared.record_lateness(until);
     }
 
-    pub async fn interact(&mut self, console: &dyn Console) -> Result<(), Trouble> {
+    pub(super) async fn interact(&mut self, console: &dyn Console) -> Result<(), Trouble> {
         self.step = None;
         let mut unread = self.answer.characters(usize::MAX, true).unwrap_or_default();
         if self.waiting || self.answer.awaits_echo() {

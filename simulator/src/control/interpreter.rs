@@ -10,7 +10,7 @@ use super::watchdog::Watchdog;
 use crate::printable::spelled_out;
 
 /// Dropping it runs the program's last finalizers, while the hook can still stop them.
-pub struct Interpreter {
+pub(super) struct Interpreter {
     pub lua: Lua,
     watchdog: Rc<Watchdog>,
     printer: Rc<Printer>,
@@ -22,7 +22,7 @@ pub struct Interpreter {
 }
 
 impl Interpreter {
-    pub fn new(watchdog: &Rc<Watchdog>, printer: Rc<Printer>) -> mlua::Result<Self> {
+    pub(super) fn new(watchdog: &Rc<Watchdog>, printer: Rc<Printer>) -> mlua::Result<Self> {
         let lua = Lua::new();
         let host = host_table(&lua, watchdog)?;
         let (can_wait, plain_xpcall, finalize_all) =
@@ -40,7 +40,7 @@ impl Interpreter {
     }
 
     /// Returns the program's error, if it had one. With a `seed`, it runs as a simulated user.
-    pub async fn run(
+    pub(super) async fn run(
         &self,
         program: &Program,
         functions: Table,

@@ -10,7 +10,7 @@ use crate::secrets::Masker;
 use crate::shared::Shared;
 use crate::stream::Stream;
 
-pub struct Printer {
+pub(super) struct Printer {
     shared: Rc<Shared>,
     watchdog: Rc<Watchdog>,
     /// A control program ends when its output cannot be written, as any program in a pipeline does.
@@ -20,13 +20,13 @@ pub struct Printer {
 }
 
 impl Printer {
-    pub fn new(shared: Rc<Shared>, watchdog: Rc<Watchdog>, is_control: bool) -> Rc<Self> {
+    pub(super) fn new(shared: Rc<Shared>, watchdog: Rc<Watchdog>, is_control: bool) -> Rc<Self> {
         let outputs = [Stream::Output, Stream::Error].map(|stream| (stream, RefCell::default()));
         Rc::new(Self { shared, watchdog, is_control, outputs })
     }
 
     /// Takes over `print`, and all writing to the two standard files.
-    pub fn install(self: &Rc<Self>, lua: &Lua) -> mlua::Result<()> {
+    pub(super) fn install(self: &Rc<Self>, lua: &Lua) -> mlua::Result<()> {
         let (writer, releaser) = (self.clone(), self.clone());
         let write = lua.create_function(move |lua, (is_error, text): (bool, BString)| {
             let (stream, masker) = &writer.outputs[usize::from(is_error)];
@@ -51,7 +51,7 @@ impl Printer {
     }
 
     /// Writes what was held back in case it began a secret.
-    pub fn release(&self) {
+    pub(super) fn release(&self) {
         for (stream, masker) in &self.outputs {
             let rest = masker.borrow_mut().take_all(&self.shared.secrets.borrow());
             if !rest.is_empty() {

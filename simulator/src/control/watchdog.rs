@@ -20,10 +20,10 @@ const MEMORY_FOR_A_USER: usize = 64 << 20;
 /// After the end, handlers get this many instructions at a stretch, and this many stretches.
 const INSTRUCTIONS_TO_TIDY: u32 = 1_000_000;
 const MOST_STRETCHES: u32 = 100;
-pub const PROGRAM_IS_OVER: &str = "the program is over";
+pub(super) const PROGRAM_IS_OVER: &str = "the program is over";
 
 /// Why a program must stop.
-pub enum Verdict {
+pub(super) enum Verdict {
     /// It has ended with this status.
     Exit(u8),
     /// It passed a limit.
@@ -33,7 +33,7 @@ pub enum Verdict {
 }
 
 /// Watches one program's time and memory, and holds the verdict once there is one.
-pub struct Watchdog {
+pub(super) struct Watchdog {
     shared: Rc<Shared>,
     file: String,
     verdict: OnceCell<Verdict>,
@@ -45,7 +45,7 @@ pub struct Watchdog {
 }
 
 impl Watchdog {
-    pub fn new(shared: Rc<Shared>, file: String) -> Rc<Self> {
+    pub(super) fn new(shared: Rc<Shared>, file: String) -> Rc<Self> {
         Rc::new(Self {
             shared,
             file,
@@ -56,17 +56,17 @@ impl Watchdog {
         })
     }
 
-    pub fn verdict(&self) -> Option<&Verdict> {
+    pub(super) fn verdict(&self) -> Option<&Verdict> {
         self.verdict.get()
     }
 
     /// Gives the verdict, unless there is one already.
-    pub fn decide(&self, verdict: Verdict) {
+    pub(super) fn decide(&self, verdict: Verdict) {
         self.verdict.get_or_init(|| verdict);
     }
 
     /// At the end of `--duration` the program is ended wherever it is, and counts as complete.
-    pub fn is_over(&self) -> bool {
+    pub(super) fn is_over(&self) -> bool {
         if self.shared.is_stopped() {
             self.decide(Verdict::Stopped);
         } else if self.shared.clock.now() >= self.shared.end() {
@@ -75,12 +75,12 @@ impl Watchdog {
         self.verdict().is_some()
     }
 
-    pub fn has_waited(&self) {
+    pub(super) fn has_waited(&self) {
         self.looks.set(0);
     }
 
     /// Holds the program to a simulated user's share of memory and time.
-    pub fn limit(self: &Rc<Self>, lua: &Lua) -> mlua::Result<()> {
+    pub(super) fn limit(self: &Rc<Self>, lua: &Lua) -> mlua::Result<()> {
         self.is_limited.set(true);
         lua.set_memory_limit(MEMORY_FOR_A_USER)?;
         let watchdog = self.clone();
@@ -90,7 +90,7 @@ impl Watchdog {
     }
 
     /// Counts some computing, and is an error if the program must not go on.
-    pub fn look(self: &Rc<Self>, lua: &Lua) -> mlua::Result<()> {
+    pub(super) fn look(self: &Rc<Self>, lua: &Lua) -> mlua::Result<()> {
         if !self.is_limited.get() || self.verdict().is_some() {
             return Ok(());
         }
@@ -107,7 +107,7 @@ impl Watchdog {
     }
 
     /// Ends the program if `trouble` is the error of its memory limit.
-    pub fn examine(&self, trouble: &Value) {
+    pub(super) fn examine(&self, trouble: &Value) {
         let is_memory = match trouble {
             Value::String(text) => *text == "not enough memory",
             Value::Error(error) => error
@@ -122,7 +122,7 @@ impl Watchdog {
     }
 
     /// Returns whether the end has been decided. If so, the running coroutine has one more stretch.
-    pub fn enforce(self: &Rc<Self>, lua: &Lua) -> mlua::Result<bool> {
+    pub(super) fn enforce(self: &Rc<Self>, lua: &Lua) -> mlua::Result<bool> {
         if self.verdict().is_none() {
             return Ok(false);
         }
@@ -140,13 +140,13 @@ impl Watchdog {
     }
 
     /// From now on, every instruction of the running coroutine is an error.
-    pub fn halt(&self, lua: &Lua) -> mlua::Result<()> {
+    pub(super) fn halt(&self, lua: &Lua) -> mlua::Result<()> {
         self.stretches.set(MOST_STRETCHES);
         lua.set_global_hook(every(1), |_, _| Err(mlua::Error::runtime(PROGRAM_IS_OVER)))
     }
 
     /// The file and line that the program has reached.
-    pub fn place(&self, lua: &Lua) -> String {
+    pub(super) fn place(&self, lua: &Lua) -> String {
         let place_at = |level| {
             lua.inspect_stack(level, |frame| {
                 let source = frame.source().source?;

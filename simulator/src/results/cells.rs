@@ -3,7 +3,7 @@
 use crate::printable::printable;
 
 /// Writes a time to about three figures, in a unit that suits.
-pub fn in_units(milliseconds: f64) -> String {
+pub(super) fn in_units(milliseconds: f64) -> String {
     let (value, unit) =
         if milliseconds.abs() >= 999.5 { (milliseconds / 1e3, "s") } else { (milliseconds, "ms") };
     let places = [99.95, 9.995, 0.9995].iter().filter(|&&bound| value.abs() < bound).count();
@@ -11,7 +11,7 @@ pub fn in_units(milliseconds: f64) -> String {
 }
 
 /// A step's name, cut to fit a column.
-pub fn label(name: &str) -> String {
+pub(super) fn label(name: &str) -> String {
     const WIDTH: usize = 22;
     let name = printable(name);
     if name.chars().count() <= WIDTH {

@@ -125,7 +125,7 @@ fn panel(
 }
 
 /// Response time and throughput against users, beside the model.
-pub fn sweep(runs: &[RunSummary], model: Model) -> io::Result<String> {
+pub(super) fn sweep(runs: &[RunSummary], model: Model) -> io::Result<String> {
     let most_users = runs.iter().map(|run| run.users as usize).max().unwrap_or(1);
     let curve =
         (1..).zip(model.curve()).take(most_users).step_by(most_users.div_ceil(MOST_MODEL_POINTS));
@@ -147,7 +147,7 @@ pub fn sweep(runs: &[RunSummary], model: Model) -> io::Result<String> {
     })
 }
 
-pub fn timeline(run: &RunSummary) -> io::Result<String> {
+pub(super) fn timeline(run: &RunSummary) -> io::Result<String> {
     let (divisor, unit) = unit(run.timeline.iter().map(|moment| moment.p90).fold(0.0, f64::max));
     let (period, periods) = match run.timeline.last().map_or(0.0, |moment| moment.seconds) {
         ..300.0 => (1.0, "seconds into the run"),

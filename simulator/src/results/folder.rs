@@ -28,7 +28,7 @@ const SWEEP: &str = "sweep.svg";
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Direction {
+pub(crate) enum Direction {
     Sent,
     Received,
 }
@@ -128,7 +128,7 @@ fn cannot_read(path: &Path, error: impl std::fmt::Display) -> io::Error {
     io::Error::other(format!("cannot read {}: {error}", path.display()))
 }
 
-pub fn read_summary(folder: &Path) -> io::Result<Summary> {
+pub(super) fn read_summary(folder: &Path) -> io::Result<Summary> {
     #[derive(Deserialize)]
     struct Version {
         format: u32,

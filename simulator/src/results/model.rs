@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::cells::in_units;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Model {
+pub(crate) struct Model {
     /// The response time that one user alone would see.
     pub service_ms: f64,
     pub think_ms: f64,
@@ -23,7 +23,7 @@ impl Model {
 
     /// Finds the service time at which so many users would see `response_ms`. Even a light run has
     /// some queueing, which is thus taken out.
-    pub fn fit(users: u32, response_ms: f64, think_ms: f64) -> Self {
+    pub(crate) fn fit(users: u32, response_ms: f64, think_ms: f64) -> Self {
         let (mut least, mut most) = (0.0, response_ms);
         for _ in 0..50 {
             let middle = (least + most) / 2.0;
@@ -39,7 +39,7 @@ impl Model {
 
     /// For 1, 2, 3... users: mean response in milliseconds, and interactions a second.
     /// This is mean value analysis, which is exact for the model.
-    pub fn curve(self) -> impl Iterator<Item = (f64, f64)> {
+    pub(crate) fn curve(self) -> impl Iterator<Item = (f64, f64)> {
         (1..).scan(0.0, move |queue, users: u32| {
             let response = self.service_ms * (1.0 + *queue);
             let rate = f64::from(users) / (response + self.think_ms);
@@ -48,7 +48,7 @@ impl Model {
         })
     }
 
-    pub fn predict(self, users: u32) -> (f64, f64) {
+    pub(crate) fn predict(self, users: u32) -> (f64, f64) {
         self.curve().take(users as usize).last().unwrap_or_default()
     }
 }

@@ -57,7 +57,7 @@ fn section<'a>(summary: &Summary, run: &'a RunSummary) -> io::Result<Section<'a>
     })
 }
 
-pub fn render(summary: &Summary, title: &str) -> io::Result<String> {
+pub(super) fn render(summary: &Summary, title: &str) -> io::Result<String> {
     let sweep = summary.model.map(|model| charts::sweep(&summary.runs, model)).transpose()?;
     let sections =
         summary.runs.iter().map(|run| section(summary, run)).collect::<io::Result<_>>()?;

@@ -8,7 +8,7 @@ use super::cells::{in_units, label};
 use super::model::Model;
 use crate::printable::printable;
 
-pub const FORMAT: u32 = 1;
+pub(super) const FORMAT: u32 = 1;
 const FAILURES_SHOWN: usize = 10;
 
 /// The results of one run, or of each run in a sweep. It serialises as `summary.json`.
@@ -105,9 +105,9 @@ pub(crate) struct Moment {
 }
 
 impl Times {
-    pub const NAMES: [&str; 5] = ["mean", "p50", "p90", "p99", "max"];
+    pub(crate) const NAMES: [&str; 5] = ["mean", "p50", "p90", "p99", "max"];
 
-    pub fn figures(&self) -> [f64; 5] {
+    pub(crate) fn figures(&self) -> [f64; 5] {
         [self.mean, self.p50, self.p90, self.p99, self.max]
     }
 }

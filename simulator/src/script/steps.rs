@@ -51,7 +51,7 @@ pub(crate) struct Check {
 
 impl Check {
     /// What is allowed here, but is more often a slip that keeps it from matching.
-    pub fn doubts(&self) -> impl Iterator<Item = &'static str> {
+    pub(crate) fn doubts(&self) -> impl Iterator<Item = &'static str> {
         let text = &self.verifier.text;
         let space = if !text.ends_with(char::is_whitespace) {
             None

@@ -7,12 +7,12 @@ use rand_distr::Exp1;
 
 use crate::time::parse_time;
 
-pub const SECONDS: f64 = 1.0;
-pub const MINUTES: f64 = 60.0;
+pub(super) const SECONDS: f64 = 1.0;
+pub(super) const MINUTES: f64 = 60.0;
 const LONGEST: Duration = Duration::from_secs(366 * 24 * 3600);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum ThinkTime {
+pub(crate) enum ThinkTime {
     Fixed(Duration),
     /// It is drawn at random, with this mean.
     Exponential(Duration),
@@ -20,7 +20,7 @@ pub enum ThinkTime {
 }
 
 /// A number of `unit`s, or a time with units of its own.
-pub fn time(text: &str, unit: f64) -> Option<Duration> {
+pub(super) fn time(text: &str, unit: f64) -> Option<Duration> {
     let text = text.trim();
     let time = if text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') {
         Duration::try_from_secs_f64(text.parse::<f64>().ok()? * unit).ok()
@@ -32,7 +32,7 @@ pub fn time(text: &str, unit: f64) -> Option<Duration> {
 }
 
 impl ThinkTime {
-    pub fn parse(text: &str) -> Option<Self> {
+    pub(crate) fn parse(text: &str) -> Option<Self> {
         let Some((name, arguments)) =
             text.trim().strip_suffix(')').and_then(|text| text.split_once('('))
         else {
@@ -47,7 +47,7 @@ impl ThinkTime {
         }
     }
 
-    pub fn draw(self, random: &mut impl Rng) -> Duration {
+    pub(crate) fn draw(self, random: &mut impl Rng) -> Duration {
         match self {
             Self::Fixed(time) => time,
             Self::Exponential(mean) => mean.mul_f64(random.sample(Exp1)),

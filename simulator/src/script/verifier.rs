@@ -3,7 +3,7 @@
 use super::placeholders::USER;
 
 /// How to write the characters that would otherwise mean something.
-pub const LITERALS: [(&str, char); 4] =
+pub(super) const LITERALS: [(&str, char); 4] =
     [("{question}", '?'), ("{exclamation}", '!'), ("{backslash}", '\\'), ("{brace}", '{')];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,7 +17,7 @@ enum Piece {
 }
 
 #[derive(Debug)]
-pub struct Verifier {
+pub(crate) struct Verifier {
     pub text: String,
     pieces: Vec<Piece>,
     /// It ended in a backslash, and so matches only the start of a line.
@@ -25,7 +25,7 @@ pub struct Verifier {
 }
 
 impl Verifier {
-    pub fn new(text: &str, expands: bool) -> Self {
+    pub(crate) fn new(text: &str, expands: bool) -> Self {
         let (mut rest, open) = text.strip_suffix('\\').map_or((text, false), |start| (start, true));
         let names = LITERALS
             .map(|(name, character)| (name, Piece::Literal(character)))
@@ -46,7 +46,7 @@ impl Verifier {
     }
 
     /// How many bytes of `line` it uses up, if it matches. It never goes back to try another way.
-    pub fn matches(&self, line: &str, user: &str) -> Option<usize> {
+    pub(crate) fn matches(&self, line: &str, user: &str) -> Option<usize> {
         let mut rest = line;
         for (index, piece) in self.pieces.iter().enumerate() {
             rest = match (piece, self.pieces.get(index + 1)) {
