@@ -123,6 +123,8 @@ impl Editor {
             && !self.mode.accepts(|| format!("{}{character}", self.input.text()))
     }
 
+    /// Stores and echoes a character. It is inlined because every character comes this way.
+    #[inline(always)]
     fn store(&mut self, character: char, shown: char, context: &mut Context) {
         self.refusals_in_a_row = 0;
         self.input.push(character, context.settings.line_limit);
@@ -137,12 +139,15 @@ impl Editor {
         self.doubtful.map(|(_, at)| at)
     }
 
+    pub(crate) fn has_doubtful_key(&self) -> bool {
+        self.doubtful.is_some()
+    }
+
     pub(crate) fn forget_doubtful_key(&mut self) {
         self.doubtful = None;
     }
 
     /// Another key has followed the doubtful one, which was therefore part of a paste.
-    #[inline]
     pub(crate) fn keep_doubtful_key(&mut self, context: &mut Context) {
         if let Some((character, _)) = self.doubtful.take() {
             self.store(character, character, context);

@@ -30,6 +30,7 @@ impl InputBuffer {
     }
 
     /// Adds a character, or only counts it if the line is full (C25.63).
+    #[inline]
     pub(crate) fn push(&mut self, character: char, limit: usize) {
         if self.length < limit {
             self.text.push(character);

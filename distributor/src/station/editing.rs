@@ -31,8 +31,10 @@ impl Station {
 
     #[inline]
     pub(super) fn keep_doubtful_key(&mut self, scanner: &Scanner) {
-        let (editor, mut context) = self.editor(scanner);
-        editor.keep_doubtful_key(&mut context);
+        if self.editor.has_doubtful_key() {
+            let (editor, mut context) = self.editor(scanner);
+            editor.keep_doubtful_key(&mut context);
+        }
     }
 
     pub(super) fn refuse(&mut self, refusal: Refusal, scanner: &Scanner) {
