@@ -51,7 +51,8 @@ pub enum Key {
     Echo(bool),
 }
 
-/// The keys that are not text, by the codes that the Dataway carries. The last three are our choice.
+/// The keys that are not text, by the codes that the Dataway carries. The last three are our
+/// choice.
 const CODES: [(u8, Key); 17] = [
     (0x03, Key::Interrupt),
     (0x04, Key::End),

@@ -1,6 +1,7 @@
 //! How a byte that is not UTF-8 travels, as a character, from a dialled host to the user's line.
 //!
-//! It takes one of the last 128 code points, which are for private use. No other text may hold them.
+//! It takes one of the last 128 code points, which are for private use. No other text may hold
+//! them.
 
 const FIRST: u32 = 0x10_ff00;
 

@@ -76,7 +76,8 @@ mod toggles {
         [ON, DISABLED, GREEN, READY, IN_REQUEST, UPPER_TABLE, UPPER_OUTPUT, TRANSMITTING, AWAITING_DONE, STACKED];
 }
 
-/// A register as the memo's two 36-bit words. It serialises as its toggles by name, then both words.
+/// A register as the memo's two 36-bit words. It serialises as its toggles by name, then both
+/// words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Words([u64; 2]);
 

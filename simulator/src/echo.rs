@@ -5,8 +5,8 @@
 pub(crate) enum Echoing<'a> {
     /// It may not echo at all, so only a line that is exactly what was typed will do.
     Unknown,
-    /// It has agreed to echo, perhaps in capitals. `at_prompt` says that the typing was at a prompt,
-    /// where a password may come back as nothing but the end of the line.
+    /// It has agreed to echo, perhaps in capitals. `at_prompt` says that the typing was at a
+    /// prompt, where a password may come back as nothing but the end of the line.
     Agreed { at_prompt: bool },
     /// It is our own host, which shows a tab as a space, and a control key or a byte that is not
     /// UTF-8 not at all.

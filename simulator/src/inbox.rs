@@ -112,7 +112,8 @@ impl Inbox {
 mod tests {
     use super::*;
 
-    /// `<` is what comes, `>` what is typed, `+` a verifier that must match and `-` one that must not.
+    /// `<` is what comes, `>` what is typed, `+` a verifier that must match and `-` one that must
+    /// not.
     fn play(events: &[&str]) {
         for piece_size in [1, 100] {
             let mut inbox = Inbox::default();

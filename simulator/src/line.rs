@@ -11,7 +11,8 @@ pub enum Sent<'a> {
     Interrupt,
     /// Asks for [`Received::TurnMark`]s.
     AskForTurnMarks,
-    /// Ctrl-P behind a timing mark, in one piece. All that comes after the mark's echo is its answer.
+    /// Ctrl-P behind a timing mark, in one piece. All that comes after the mark's echo is its
+    /// answer.
     Abort,
     /// Nothing more will be sent.
     End,

@@ -41,8 +41,8 @@ pub struct Plan {
     pub typing: Option<f64>,
     /// What `{password}` stands for. It is masked in everything that is written.
     pub password: String,
-    /// To cut a run short, set this from any thread and then drop [`drive`](crate::Run::drive). It gets the
-    /// run's thread back from Lua users that are busy.
+    /// To cut a run short, set this from any thread and then drop [`drive`](crate::Run::drive). It
+    /// gets the run's thread back from Lua users that are busy.
     pub stop: Arc<AtomicBool>,
     /// Writes what Lua programs print.
     pub write: fn(Stream, &[u8]) -> io::Result<()>,

@@ -7,7 +7,8 @@ const NAMES: [&str; 32] = [
     "FS", "GS", "RS", "US",
 ];
 
-/// Line ends and tabs become `\n`, `\r` and `\t`, and other control characters names such as `<BS>`.
+/// Line ends and tabs become `\n`, `\r` and `\t`, and other control characters names such as
+/// `<BS>`.
 pub(crate) fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {

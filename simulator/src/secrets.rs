@@ -102,7 +102,8 @@ impl Secrets {
         (longest, true)
     }
 
-    /// Masks the `part` of `text`. If it is `unfinished`, a secret that has only begun is masked too.
+    /// Masks the `part` of `text`. If it is `unfinished`, a secret that has only begun is masked
+    /// too.
     fn render(&self, text: &[u8], part: Range<usize>, unfinished: bool, mask: &str) -> Vec<u8> {
         if self.ends.is_empty() {
             return text[part].into();

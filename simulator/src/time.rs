@@ -13,7 +13,8 @@ pub fn parse_time(text: &str) -> Option<Duration> {
     loop {
         let (number, after) = rest.split_at(rest.find(|character| !is_numeric(character))?);
         let (unit, after) = after.split_at(after.find(is_numeric).unwrap_or(after.len()));
-        // Only the unit is left to humantime, which refuses `.5s` and any fraction that is not exact.
+        // Only the unit is left to humantime, which refuses `.5s` and any fraction that is not
+        // exact.
         let unit = humantime::parse_duration(&format!("1{unit}")).ok()?;
         let nanoseconds = number.parse::<f64>().ok()? * unit.as_nanos() as f64;
         if nanoseconds >= u64::MAX as f64 {

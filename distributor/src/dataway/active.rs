@@ -114,7 +114,8 @@ impl Active {
             }
             (Write::Sent(_), command::WRITE) => Write::None,
             (Write::Fetching(write), command::READ_LOOK_AHEAD) => {
-                // An interrupt in between may have put a later key first, which has had its attention.
+                // An interrupt in between may have put a later key first, which has had its
+                // attention.
                 let serial = KeyReport::decode(&frame.data).map(|report| report.serial);
                 if serial.is_none_or(|serial| serial == 0 || Some(serial) != self.last_serial) {
                     self.key(&frame.data)?;

@@ -10,8 +10,9 @@ use crate::distributor::Distributor;
 use crate::identity::StationNumber;
 
 impl Dataway {
-    /// Hands the station's terminal to a task. The monitor hears [`TaskEnded`](crate::Line::TaskEnded) at its end.
-    /// `foreign` says that the entry is a plain telnet host.
+    /// Hands the station's terminal to a task. The monitor hears
+    /// [`TaskEnded`](crate::Line::TaskEnded) at its end. `foreign` says that the entry is a plain
+    /// telnet host.
     pub fn dial(
         &mut self,
         station: StationNumber,

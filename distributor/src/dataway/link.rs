@@ -259,8 +259,8 @@ impl Link {
         self.addresses.remove(&address)
     }
 
-    /// Once a second: pings a quiet link, and gives up on a dead one. Returns the addresses at which
-    /// we have waited too long.
+    /// Once a second: pings a quiet link, and gives up on a dead one. Returns the addresses at
+    /// which we have waited too long.
     pub(super) fn check_health(&mut self, now: Duration) -> Result<Vec<Address>, CloseReason> {
         if !self.outgoing.is_empty() {
             self.file_moved_at = now;

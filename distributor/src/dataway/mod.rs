@@ -121,7 +121,9 @@ impl Dataway {
                 return;
             }
         };
-        self.events.extend(token.map(|token| Event::Reply { token, body: Err(reason.into()) }));
+        if let Some(token) = token {
+            self.events.push_back(Event::Reply { token, body: Err(reason.into()) });
+        }
     }
 
     /// Attends to one station that has changed. Returns whether there was one.

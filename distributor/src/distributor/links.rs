@@ -43,7 +43,8 @@ impl Distributor {
         }
     }
 
-    /// Acts on a terminal that is worked from elsewhere, and has the Dataway attend to it afterwards.
+    /// Acts on a terminal that is worked from elsewhere, and has the Dataway attend to it
+    /// afterwards.
     pub(crate) fn with_terminal<T>(
         &mut self,
         number: StationNumber,

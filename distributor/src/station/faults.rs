@@ -1,4 +1,4 @@
-//! What goes wrong on a console's wire, and how a console that disagrees with its register is cured.
+//! What goes wrong on a console's wire, and the cure for a console at odds with its register.
 
 use super::Station;
 use crate::fault::Fault;

@@ -331,7 +331,8 @@ impl<'a> RelayedTerminal<'a> {
         self.station.switch_to_user(Turn { mode, ..Turn::default() }, self.scanner);
     }
 
-    /// Locks the keyboard if the read has its line or was interrupted. Returns whether it has ended.
+    /// Locks the keyboard if the read has its line or was interrupted. Returns whether it has
+    /// ended.
     pub(crate) fn finish_read(&mut self) -> bool {
         let is_over = self
             .task()

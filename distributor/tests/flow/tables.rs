@@ -148,7 +148,7 @@ fn shut_turns_consoles_off_and_c20_turns_on_those_waiting() {
         assert_eq!(desk.signals(), [Signal::Off]);
         desk.distributor.enable(1);
         desk.distributor.connect(kind);
-        // .06: a station that is off hears nothing but ON and status.
+        // A station that is off hears nothing but ON and status (.06).
         desk.distributor.interrupt(1);
         assert_eq!(
             (desk.paste("x\r"), desk.transmit("y"), desk.signals()),
@@ -300,7 +300,7 @@ fn c26_51_long_functions_hold_and_their_end_never_lifts_the_users_hold() {
     );
     desk.paste("\x13");
     desk.wait(1000);
-    // .15: the line is over, though the station is in HOLD.
+    // The line is over, though the station is in HOLD (.15).
     assert_eq!((desk.signals(), desk.shows("flow")), (vec![Signal::To], "HOLD".into()));
 }
 

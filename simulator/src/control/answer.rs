@@ -77,7 +77,8 @@ impl Answer {
         self.echo = None;
     }
 
-    /// If the output ends in a prompt, takes that off and returns true. It may be a line like `READY`.
+    /// If the output ends in a prompt, takes that off and returns true. It may be a line like
+    /// `READY`.
     pub(super) fn take_prompt_like(&mut self, pattern: &Regex) -> bool {
         let from =
             self.unread.len().checked_sub(self.last_line).filter(|_| self.unfinished.is_empty());

@@ -63,7 +63,8 @@ impl<L: Line> Conversation<L> {
         })
     }
 
-    /// Returns why the host would not have it, if so. Another host's dialogue is left to the program.
+    /// Returns why the host would not have it, if so. Another host's dialogue is left to the
+    /// program.
     pub(super) async fn log_on(
         &mut self,
         name: &[u8],
