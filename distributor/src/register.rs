@@ -125,6 +125,7 @@ impl Words {
     }
 
     /// The toggle of this name, as a flag: GREEN, READY and UPPER are true.
+    #[deprecated(note = "use `is_on`, `is_enabled`, `is_green`, `is_ready` or `has_in_request`")]
     pub fn bit(&self, name: &str) -> Option<bool> {
         let toggle = toggles::ALL.iter().find(|toggle| toggle.name == name)?;
         Some(self.is_set(toggle) != matches!(toggle.wording, Wording::Inverse))
@@ -151,5 +152,20 @@ impl Serialize for Words {
         map.serialize_entry("t75", &format_args!("{:012o}", self.0[T75]))?;
         map.serialize_entry("t76", &format_args!("{:012o}", self.0[T76]))?;
         map.end()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    #[expect(deprecated)]
+    fn a_toggle_is_still_found_by_its_name() {
+        let words =
+            Register { green: true, barred: true, table: Case::Upper, ..Register::default() }
+                .words(1);
+        let flags = ["light", "case", "enabled", "flow", "colour"].map(|name| words.bit(name));
+        assert_eq!(flags, [Some(true), Some(true), Some(false), Some(false), None]);
     }
 }

@@ -110,14 +110,13 @@ pub async fn each_station<T>(
 
 /// The one thing about a station that most deserves a lamp.
 fn lamp(Snapshot { kind, register, .. }: Snapshot) -> char {
-    let is_set = |name| register.bit(name) == Some(true);
     match kind {
-        _ if !is_set("enabled") => 'X',
+        _ if !register.is_enabled() => 'X',
         None => '.',
-        _ if !is_set("on") => 'O',
-        _ if is_set("in_request") => 'I',
-        _ if !is_set("flow") => 'H',
-        _ if is_set("light") => 'G',
+        _ if !register.is_on() => 'O',
+        _ if register.has_in_request() => 'I',
+        _ if !register.is_ready() => 'H',
+        _ if register.is_green() => 'G',
         _ => 'R',
     }
 }

@@ -189,7 +189,7 @@ impl Simulation {
                 .map(|queue| if queue.queue == "running" { "running" } else { "ready" });
             assert!(places.len() <= 1);
             assert_eq!(queued_as, state.filter(|state| ["running", "ready"].contains(state)));
-            if snapshot.register.bit("light") == Some(true) {
+            if snapshot.register.is_green() {
                 assert_eq!(state, Some("typing"), "station {station} is GREEN");
             }
         }
