@@ -88,6 +88,7 @@ impl Database {
         self.connection.execute_batch(pragmas).context("another program is using the disc")
     }
 
+    #[cfg(test)]
     pub fn in_memory() -> Result<Self> {
         Ok(Self { connection: prepare(Connection::open_in_memory()?)?, _lock: None })
     }

@@ -8,15 +8,17 @@
 //! {"end":3}                          the number of records, which shows that none is missing
 //! ```
 
+use std::collections::BTreeSet;
 use std::io::Write;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use rusqlite::Connection;
 use serde::{Deserialize, Serialize};
-
 use timeshare_monitor::BatchJob;
+use timeshare_monitor::files::{self, Account, Store};
 
-use super::{Account, accounts, batch, files, passwords};
+use super::passwords;
+use super::tables::Tables;
 
 const VERSION: u64 = 1;
 
@@ -32,6 +34,7 @@ enum Record {
 
 /// Returns the number of records.
 pub fn write(connection: &Connection, output: &mut impl Write) -> Result<u64> {
+    let tables = &mut Tables(connection);
     let mut lines = 0;
     let mut put = |record: Record| -> Result<u64> {
         serde_json::to_writer(&mut *output, &record)?;
@@ -40,15 +43,15 @@ pub fn write(connection: &Connection, output: &mut impl Write) -> Result<u64> {
         Ok(lines - 1)
     };
     let mut records = put(Record::TimeshareDump(VERSION))?;
-    for account in accounts::all(connection)? {
+    for account in tables.accounts()? {
         let user = account.name.clone();
         records = put(Record::Account(account))?;
-        for file in files::list(connection, &user)? {
-            let text = files::find(connection, &user, &file.name)?.unwrap_or_default();
+        for file in tables.files(&user)? {
+            let text = tables.read(&user, &file.name)?.unwrap_or_default();
             records = put(Record::File { user: user.clone(), name: file.name, text })?;
         }
     }
-    for job in batch::all(connection)? {
+    for job in tables.all_batch_jobs()? {
         records = put(Record::Batch(job))?;
     }
     put(Record::End(records))?;
@@ -66,8 +69,11 @@ pub fn read(connection: &Connection, text: &str) -> Result<u64> {
         _ => bail!("it is not a Timeshare dump"),
     }
     let mut records = 0;
+    let mut job_numbers = BTreeSet::new();
     while let Some((number, line)) = lines.next() {
-        match restore(connection, line).with_context(|| format!("line {number}"))? {
+        match restore(&mut Tables(connection), line, &mut job_numbers)
+            .with_context(|| format!("line {number}"))?
+        {
             None => records += 1,
             Some(count) if count != records => {
                 bail!("it should have {count} records, and has {records}")
@@ -83,7 +89,11 @@ pub fn read(connection: &Connection, text: &str) -> Result<u64> {
 }
 
 /// Returns the count, if the line is the last.
-fn restore(connection: &Connection, line: &str) -> Result<Option<u64>> {
+fn restore(
+    tables: &mut Tables,
+    line: &str,
+    job_numbers: &mut BTreeSet<u64>,
+) -> Result<Option<u64>> {
     match serde_json::from_str(line)? {
         Record::TimeshareDump(_) => bail!("a second dump begins"),
         Record::Account(account) => {
@@ -91,17 +101,17 @@ fn restore(connection: &Connection, line: &str) -> Result<Option<u64>> {
                 account.password.as_deref().is_none_or(passwords::is_hash),
                 "the password is not a hash"
             );
-            ensure!(
-                accounts::find(connection, &account.name)?.is_none(),
-                "the account comes twice"
-            );
-            accounts::put(connection, &account)?;
+            ensure!(tables.account(&account.name)?.is_none(), "the account comes twice");
+            files::restore_account(tables, &account)?;
         }
         Record::File { user, name, text } => {
-            ensure!(files::find(connection, &user, &name)?.is_none(), "the file comes twice");
-            files::put(connection, &user, &name, &text)?;
+            ensure!(tables.read(&user, &name)?.is_none(), "the file comes twice");
+            files::put_file(tables, &user, &name, &text)?;
         }
-        Record::Batch(job) => batch::put(connection, &job)?,
+        Record::Batch(job) => {
+            ensure!(job_numbers.insert(job.number), "the batch job comes twice");
+            files::restore_batch_job(tables, &job)?;
+        }
         Record::End(count) => return Ok(Some(count)),
     }
     Ok(None)

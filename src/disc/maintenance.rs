@@ -9,9 +9,11 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail, ensure};
 use rusqlite::Connection;
+use timeshare_monitor::files::{self, AccountChange, Store};
 
 use super::database::Database;
-use super::{accounts, dump, files};
+use super::dump;
+use super::tables::Tables;
 use crate::text_file;
 
 #[derive(clap::Args)]
@@ -132,9 +134,10 @@ fn check(connection: &Connection) -> Result<String> {
 }
 
 fn import(connection: &Connection, user: &str, paths: &[PathBuf]) -> Result<String> {
+    let tables = &mut Tables(connection);
     let mut report = String::new();
-    if accounts::find(connection, user)?.is_none() {
-        accounts::find_or_create(connection, user, true)
+    if tables.account(user)?.is_none() {
+        files::change_account(tables, user, AccountChange::Add, None)
             .with_context(|| format!("{user} cannot be the USER"))?;
         report += &format!("Made the account {user}, with no password.\n");
     }
@@ -142,9 +145,8 @@ fn import(connection: &Connection, user: &str, paths: &[PathBuf]) -> Result<Stri
     for path in paths {
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_ascii_uppercase();
         let context = || format!("nothing is imported, because of {}", path.display());
-        let verb =
-            if files::find(connection, user, &name)?.is_some() { "Replaced" } else { "Imported" };
-        files::put(connection, user, &name, &text_file::read(path)?).with_context(context)?;
+        let verb = if tables.read(user, &name)?.is_some() { "Replaced" } else { "Imported" };
+        files::put_file(tables, user, &name, &text_file::read(path)?).with_context(context)?;
         report += &format!("{verb} {name}.\n");
         ensure!(names.insert(name), "{}: an earlier file has the same name", context());
     }
@@ -152,9 +154,10 @@ fn import(connection: &Connection, user: &str, paths: &[PathBuf]) -> Result<Stri
 }
 
 fn export(connection: &Connection, user: &str, folder: &Path) -> Result<String> {
-    accounts::require(connection, user)?;
+    let tables = &mut Tables(connection);
+    ensure!(tables.account(user)?.is_some(), "THERE IS NO ACCOUNT {user}");
     fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
-    let entries = files::list(connection, user)?;
+    let entries = tables.files(user)?;
     for entry in &entries {
         // These two are good names on the disc, but mean folders outside it.
         let path = folder.join(if [".", ".."].contains(&&*entry.name) {
@@ -162,7 +165,7 @@ fn export(connection: &Connection, user: &str, folder: &Path) -> Result<String> 
         } else {
             entry.name.clone()
         });
-        let text = files::find(connection, user, &entry.name)?.unwrap_or_default();
+        let text = tables.read(user, &entry.name)?.unwrap_or_default();
         fs::write(&path, text).with_context(|| format!("cannot write {}", path.display()))?;
     }
     Ok(format!("Exported {} files to {}.\n", entries.len(), folder.display()))

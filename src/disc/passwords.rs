@@ -4,51 +4,54 @@ use argon2::Argon2;
 use argon2::password_hash::phc::PasswordHash;
 use argon2::password_hash::{PasswordHasher, PasswordVerifier};
 use timeshare_monitor::Password;
+use timeshare_monitor::files::{Hasher, Refusal};
 use tokio::sync::Semaphore;
-
-use super::{Outcome, Refusal};
 
 /// Each takes 19 MiB and a core.
 const HASHES_AT_ONCE: usize = 2;
 
-pub struct Hasher {
+pub struct Argon;
+
+impl Hasher for Argon {
+    fn hash(&self, password: &Password) -> Result<String, Refusal> {
+        let hash = Argon2::default().hash_password(password.0.as_bytes());
+        hash.map(|hash| hash.to_string()).map_err(|_| could_not_hash())
+    }
+
+    fn verify(&self, password: &Password, hash: Option<&str>) -> bool {
+        let Some(hash) = hash.and_then(|hash| PasswordHash::new(hash).ok()) else {
+            _ = std::hint::black_box(self.hash(password));
+            return false;
+        };
+        Argon2::default().verify_password(password.0.as_bytes(), &hash).is_ok()
+    }
+}
+
+pub struct HashingThreads {
     turns: Semaphore,
     in_place: bool,
 }
 
-impl Hasher {
+impl HashingThreads {
+    /// `in_place` uses the caller's thread instead.
     pub fn new(in_place: bool) -> Self {
         Self { turns: Semaphore::new(HASHES_AT_ONCE), in_place }
     }
 
-    pub async fn hash(&self, password: Password) -> Outcome<String> {
-        let hash = self.run(move || hash(&password)).await.flatten();
-        hash.ok_or_else(|| Refusal::Rule("THE PASSWORD COULD NOT BE HASHED".into()))
-    }
-
-    /// With no hash to check against, it does the same work and says no.
-    pub async fn verify(&self, password: Password, known: Option<String>) -> bool {
-        let check = move || match known.as_deref().and_then(|known| PasswordHash::new(known).ok()) {
-            Some(known) => Argon2::default().verify_password(password.0.as_bytes(), &known).is_ok(),
-            None => {
-                std::hint::black_box(hash(&password));
-                false
-            }
-        };
-        self.run(check).await.unwrap_or(false)
-    }
-
-    async fn run<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Option<T> {
+    pub async fn run<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, Refusal> {
         if self.in_place {
-            return Some(work());
+            return Ok(work());
         }
-        let _turn = self.turns.acquire().await.ok()?;
-        tokio::task::spawn_blocking(work).await.ok()
+        let _turn = self.turns.acquire().await;
+        tokio::task::spawn_blocking(work).await.map_err(|_| could_not_hash())
     }
 }
 
-fn hash(password: &Password) -> Option<String> {
-    Argon2::default().hash_password(password.0.as_bytes()).ok().map(|hash| hash.to_string())
+fn could_not_hash() -> Refusal {
+    Refusal::Rule("THE PASSWORD COULD NOT BE HASHED".into())
 }
 
 pub fn is_hash(text: &str) -> bool {

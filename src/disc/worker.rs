@@ -1,14 +1,14 @@
 //! Does the disc's work in groups, so that one commit serves all who were waiting.
 
-use std::sync::Mutex;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use rusqlite::{Connection, ErrorCode, TransactionBehavior, ffi};
+use timeshare_monitor::files::{Refusal, Store};
 use tokio::sync::oneshot;
 
 use super::database::Database;
-use super::{Outcome, Refusal, refuse};
+use super::tables::{Tables, refusal};
 
 const LARGEST_GROUP: usize = 1024;
 /// While another program has the database locked, a task that writes is tried this often, for this long.
@@ -16,17 +16,16 @@ const TIME_BETWEEN_TRIES: Duration = Duration::from_millis(20);
 const PATIENCE: Duration = Duration::from_secs(5);
 
 /// The queue is bounded by its users: each station and operator waits for its one answer.
-pub enum Worker {
-    Thread(mpsc::Sender<Order>),
-    InPlace(Mutex<Database>),
-}
+pub struct Worker(mpsc::Sender<Order>);
 
-pub enum Order {
+type Outcome<T> = Result<T, Refusal>;
+
+enum Order {
     Work(Box<dyn Task>),
     Close(oneshot::Sender<()>),
 }
 
-pub trait Task: Send {
+trait Task: Send {
     /// It may be tried again, if its group could not be committed.
     fn attempt(&mut self, connection: &Connection) -> Result<(), &Refusal>;
     fn asked_at(&self) -> Instant;
@@ -42,9 +41,9 @@ struct Errand<T, F> {
     reply: oneshot::Sender<Outcome<T>>,
 }
 
-impl<T: Send, F: Fn(&Connection) -> Outcome<T> + Send> Task for Errand<T, F> {
+impl<T: Send, F: Fn(&mut dyn Store) -> Outcome<T> + Send> Task for Errand<T, F> {
     fn attempt(&mut self, connection: &Connection) -> Result<(), &Refusal> {
-        self.outcome.insert((self.work)(connection)).as_ref().map(drop)
+        self.outcome.insert((self.work)(&mut Tables(connection))).as_ref().map(drop)
     }
 
     fn asked_at(&self) -> Instant {
@@ -53,52 +52,43 @@ impl<T: Send, F: Fn(&Connection) -> Outcome<T> + Send> Task for Errand<T, F> {
 
     fn finish(self: Box<Self>, commit: rusqlite::Result<()>) {
         let outcome = match (self.outcome, commit) {
-            (_, Err(error)) if is_busy(&error) => Err(error.into()),
+            (_, Err(error)) if is_busy(&error) => Err(refusal(error)),
             (Some(Err(refusal)), _) => Err(refusal),
-            (_, Err(error)) => Err(error.into()),
+            (_, Err(error)) => Err(refusal(error)),
             (outcome, Ok(())) => outcome.expect("a task is attempted before it is committed"),
         };
-        if let Err(Refusal::Failure(error)) = &outcome {
-            tracing::warn!(%error, "the disc failed");
+        match &outcome {
+            Err(Refusal::Failure(error)) => tracing::warn!(%error, "the disc failed"),
+            Err(Refusal::Full) => tracing::warn!(error = %"it is full", "the disc failed"),
+            _ => {}
         }
         drop(self.reply.send(outcome));
     }
 }
 
 impl Worker {
-    pub fn on_thread(database: Database) -> anyhow::Result<Self> {
+    pub fn start(database: Database) -> anyhow::Result<Self> {
         database.connection.busy_timeout(Duration::ZERO)?;
         let (sender, orders) = mpsc::channel();
         std::thread::Builder::new().name("disc".into()).spawn(move || obey(database, &orders))?;
-        Ok(Self::Thread(sender))
-    }
-
-    pub fn in_place(database: Database) -> Self {
-        Self::InPlace(Mutex::new(database))
+        Ok(Self(sender))
     }
 
     /// Does `work` wholly or not at all, and returns only once it is committed.
     pub async fn run<T: Send + 'static>(
         &self,
-        work: impl Fn(&Connection) -> Outcome<T> + Send + 'static,
+        work: impl Fn(&mut dyn Store) -> Outcome<T> + Send + 'static,
     ) -> Outcome<T> {
         let (reply, answer) = oneshot::channel();
         let task = Box::new(Errand { work, asked_at: Instant::now(), outcome: None, reply });
-        match self {
-            Self::Thread(orders) => drop(orders.send(Order::Work(task))),
-            Self::InPlace(database) => {
-                drop(database.lock().map(|mut it| work_through(&mut it.connection, vec![task])))
-            }
-        }
-        answer.await.unwrap_or_else(|_| refuse("THE DISC HAS STOPPED"))
+        _ = self.0.send(Order::Work(task));
+        answer.await.unwrap_or_else(|_| Err(Refusal::Rule("THE DISC HAS STOPPED".into())))
     }
 
     pub async fn close(&self) {
         let (closed, answer) = oneshot::channel();
-        if let Self::Thread(orders) = self
-            && orders.send(Order::Close(closed)).is_ok()
-        {
-            drop(answer.await);
+        if self.0.send(Order::Close(closed)).is_ok() {
+            _ = answer.await;
         }
     }
 }
@@ -149,7 +139,7 @@ fn answer_readers(connection: &Connection, group: Group) -> Group {
     let mut writers = Group::new();
     for mut task in group {
         match task.attempt(connection) {
-            Err(Refusal::Failure(_)) => writers.push(task),
+            Err(Refusal::Failure(_) | Refusal::Full) => writers.push(task),
             _ => task.finish(Ok(())),
         }
     }
@@ -166,7 +156,11 @@ fn work_through(connection: &mut Connection, mut group: Group) -> Group {
         outcome = commit(connection, &mut group);
     }
     match outcome {
-        Ok(()) => group.into_iter().for_each(|task| task.finish(Ok(()))),
+        Ok(()) => {
+            for task in group {
+                task.finish(Ok(()));
+            }
+        }
         Err(error) if is_busy(&error) => return group,
         Err(error) if group.len() == 1 => group.remove(0).finish(Err(error)),
         // One task that does not fit must not fail the others, so each half is tried alone.
@@ -198,22 +192,22 @@ fn commit(connection: &mut Connection, group: &mut [Box<dyn Task>]) -> rusqlite:
 
 #[cfg(test)]
 mod tests {
+    use timeshare_monitor::files::{AccountChange, change_account};
+
     use super::*;
-    use crate::disc::{accounts, files};
 
     #[test]
     fn a_task_that_fills_the_disc_fails_alone() {
         let mut database = Database::in_memory().unwrap();
-        accounts::find_or_create(&database.connection, "ADA", true).unwrap();
-        files::save(&database.connection, "ADA", "BIG", "old", u64::MAX).unwrap();
+        let tables = &mut Tables(&database.connection);
+        change_account(tables, "ADA", AccountChange::Add, None).unwrap();
+        tables.write("ADA", "BIG", "old").unwrap();
         database.connection.pragma_update(None, "max_page_count", 30).unwrap();
         let (group, answers): (Vec<_>, Vec<_>) = [("A", 9), ("BIG", 999_999), ("B", 9)]
             .into_iter()
             .map(|(name, size)| {
                 let (reply, answer) = oneshot::channel();
-                let work = move |it: &Connection| {
-                    files::save(it, "ADA", name, &"x".repeat(size), u64::MAX)
-                };
+                let work = move |store: &mut dyn Store| store.write("ADA", name, &"x".repeat(size));
                 (
                     Box::new(Errand { work, asked_at: Instant::now(), outcome: None, reply })
                         as Box<dyn Task>,
@@ -226,7 +220,7 @@ mod tests {
             .into_iter()
             .map(|mut answer| answer.try_recv().unwrap().err().map(|it| it.to_string()));
         assert_eq!(errors.collect::<Vec<_>>(), [None, Some("THE DISC IS FULL".into()), None]);
-        let load = |name| files::load(&database.connection, Some("ADA"), name).unwrap();
+        let load = |name| Tables(&database.connection).read("ADA", name).unwrap().unwrap();
         assert_eq!([load("A"), load("BIG"), load("B")], ["xxxxxxxxx", "old", "xxxxxxxxx"]);
     }
 }

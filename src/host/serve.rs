@@ -51,7 +51,7 @@ async fn serve(configuration: Configuration) -> Result<ExitCode> {
     // With a handler, passing a limit on file size is an error from the disc and not the end.
     let _file_too_large = signal(SignalKind::from_raw(rustix::process::Signal::XFSZ.as_raw()))?;
 
-    let disc = Disc::open(&configuration.data, configuration.quota as u64)?;
+    let disc = Disc::open(&configuration.data, &settings)?;
     let consoles = listen("--listen", configuration.listen)?;
     let teletypes = listen("--teletype", configuration.teletype)?;
     let browsers = listen("--web", configuration.web)?;
@@ -141,20 +141,26 @@ async fn stop(host: &Host) -> ExitCode {
     let closing =
         timeout_at(start + TIME_TO_FILE_WORK, host.close("THE HOST IS CLOSING DOWN NOW."));
     let all_filed = closing.await.is_ok();
-    let (sessions, texts) = host
-        .turn(|machine| (machine.monitor.log_offs_held(), machine.monitor.statistics().texts_lost));
+    let (sessions, unfiled, lost) = host.turn(|machine| {
+        let monitor = &machine.monitor;
+        (monitor.log_offs_held(), monitor.texts_unfiled(), monitor.statistics().texts_lost)
+    });
     if sessions > 0 {
         tracing::error!(sessions, "the disc never took these sessions' charges and unsaved work");
-    } else if !all_filed {
-        tracing::error!("the disc did not finish in time, so some unsaved work may not be filed");
     }
-    if texts > 0 {
-        tracing::error!(texts, "unsaved work was lost while the host ran");
+    if !all_filed {
+        tracing::error!(
+            texts = unfiled,
+            "the disc did not finish in time, so this unsaved work may not be filed"
+        );
+    }
+    if lost > 0 {
+        tracing::error!(texts = lost, "unsaved work was lost while the host ran");
     }
     // Meanwhile the lines write their last words.
     let last_words = tokio::time::sleep(Duration::from_millis(50));
     _ = tokio::join!(timeout_at(start + TIME_TO_CLOSE_DISC, host.disc().close()), last_words);
-    if all_filed && texts == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    if all_filed && lost == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
 /// A host with nothing kept, for `simulate` and `control`. It prints its address, and ends with its
@@ -168,7 +174,7 @@ pub fn throwaway(scheduling: Scheduling, stations: u32) -> Result<ExitCode> {
     crate::runtime::run_to_end(async {
         let mut settings = throwaway_settings(&scheduling, stations);
         settings.cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let disc = Disc::in_memory(settings.quota as u64, false)?;
+        let disc = Disc::in_memory(&settings, false);
         let listener = bind(([127, 0, 0, 1], 0).into())?;
         crate::output::say(listener.local_addr()?);
         answer_lines(

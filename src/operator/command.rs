@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use timeshare_distributor::{Fault, StationNumber};
+use timeshare_monitor::files::AccountChange;
 use timeshare_monitor::{Password, Scheduler, is_account_name};
 
 use crate::configuration::{FASTEST_SPEED, LARGEST_QUANTUM, time};
-use crate::disc::Change;
 use crate::host::Following;
 
 /// Each command's form, and what it does.
@@ -64,7 +64,7 @@ pub enum Command {
     Init,
     /// None calls it off.
     Shutdown(Option<Duration>),
-    Account(String, Change, Option<Password>),
+    Account(String, AccountChange, Option<Password>),
     SetSpeed(Option<u64>),
     SetQuantum(Option<u64>),
     SetScheduler(Scheduler),
@@ -174,11 +174,11 @@ impl Command {
             ["shutdown", ..] => {
                 Self::Shutdown(Some(time(&after(1, line)).map_err(|error| error.to_string())?))
             }
-            ["account", "add", name, ..] => account(name, Change::Add)?,
-            ["account", "password", name, _, ..] => account(name, Change::Password)?,
-            ["account", "lock", name] => account(name, Change::Lock)?,
-            ["account", "unlock", name] => account(name, Change::Unlock)?,
-            ["account", "remove", name] => account(name, Change::Remove)?,
+            ["account", "add", name, ..] => account(name, AccountChange::Add)?,
+            ["account", "password", name, _, ..] => account(name, AccountChange::Password)?,
+            ["account", "lock", name] => account(name, AccountChange::Lock)?,
+            ["account", "unlock", name] => account(name, AccountChange::Unlock)?,
+            ["account", "remove", name] => account(name, AccountChange::Remove)?,
             ["set", "speed", value] => Self::SetSpeed(steps(value, "off", FASTEST_SPEED)?),
             ["set", "quantum", value] => {
                 Self::SetQuantum(steps(value, "default", LARGEST_QUANTUM)?)
@@ -214,7 +214,7 @@ mod tests {
         let password = Some(Password("Open Sesame".into()));
         assert_eq!(
             Command::parse("account add ada Open Sesame"),
-            Ok(Command::Account("ADA".into(), Change::Add, password))
+            Ok(Command::Account("ADA".into(), AccountChange::Add, password))
         );
     }
 

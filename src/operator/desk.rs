@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use timeshare_distributor::StationNumber;
+use timeshare_monitor::files::AccountChange;
 use timeshare_monitor::{Monitor, Password};
 use tokio::sync::{Mutex, mpsc, watch};
 use tokio::time::{Instant, sleep_until};
@@ -12,7 +13,6 @@ use super::answer::Answer;
 use super::command::{Action, Command};
 use super::token::Token;
 use super::views::{self, each_station, no_such_station};
-use crate::disc::Change;
 use crate::host::{Following, Host};
 
 /// Users hear of a shutdown when it is ordered, and again this long before it.
@@ -91,17 +91,17 @@ impl Desk {
     async fn change_account(
         &self,
         name: String,
-        change: Change,
+        change: AccountChange,
         password: Option<Password>,
     ) -> Result<(), String> {
         views::require_own_accounts(&self.host)?;
         // One at a time, so that a name cannot be given out again while it is being removed.
         let _turn = self.changing_accounts.lock().await;
-        if change == Change::Remove {
+        if change == AccountChange::Remove {
             self.host.turn(|machine| machine.monitor.start_removal(&name));
         }
         let outcome = self.host.disc().change_account(name.clone(), change, password).await;
-        if change == Change::Remove {
+        if change == AccountChange::Remove {
             self.host.turn(|machine| machine.monitor.finish_removal(&name, outcome.is_ok()));
         }
         outcome.map_err(|refusal| refusal.to_string())?;

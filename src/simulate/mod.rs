@@ -128,7 +128,7 @@ impl Experiment {
                     serve::throwaway_settings(&self.arguments.scheduling, users),
                 );
                 settings.speed.get_or_insert(VIRTUAL_SPEED);
-                let disc = Disc::in_memory(settings.quota as u64, true)?;
+                let disc = Disc::in_memory(&settings, true);
                 Ok(self.drive(Host::start(settings, disc, clock), users, clock).await)
             });
         }
