@@ -10,8 +10,6 @@ use std::time::Duration;
 
 use tracing_subscriber::EnvFilter;
 
-use crate::configuration::LogFormat;
-
 const MOST_LINES_WAITING: usize = 256;
 const TIME_TO_FLUSH: Duration = Duration::from_millis(200);
 
@@ -25,6 +23,12 @@ enum Entry {
 
 #[derive(Clone)]
 pub struct Log(SyncSender<Entry>);
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum LogFormat {
+    Text,
+    Json,
+}
 
 impl Log {
     pub fn start(format: LogFormat) -> io::Result<Self> {

@@ -57,3 +57,16 @@ pub fn keys() -> mpsc::Receiver<Vec<u8>> {
     });
     receiver
 }
+
+/// Ctrl-], which hangs up as it does in telnet.
+pub const ESCAPE: u8 = 0x1d;
+
+/// Each line end as CR LF. A terminal ends a line with CR, and a file with LF or CR LF.
+pub fn with_telnet_line_ends(bytes: &[u8], from_terminal: bool) -> Vec<u8> {
+    let each = |&byte: &u8| match byte {
+        b'\r' if !from_terminal => vec![],
+        b'\r' | b'\n' => vec![b'\r', b'\n'],
+        _ => vec![byte],
+    };
+    bytes.iter().flat_map(each).collect()
+}

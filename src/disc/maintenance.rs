@@ -1,82 +1,20 @@
-//! `timeshare disc`: JOSS's off-line maintenance program.
+//! What can be done to a disc that no host is using. Each function returns its report.
 
 use std::collections::BTreeSet;
 use std::fs::{self, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail, ensure};
 use rusqlite::Connection;
 use timeshare_monitor::files::{self, AccountChange, Store};
 
-use super::database::Database;
 use super::dump;
 use super::tables::Tables;
 use crate::text_file;
 
-#[derive(clap::Args)]
-#[command(after_help = "Stop the host first.\n\nExample:\n  timeshare disc dump backup.dump")]
-pub struct Arguments {
-    /// The host's folder
-    #[arg(long, value_name = "DIR", default_value = "./timeshare-data", global = true)]
-    data: PathBuf,
-    #[command(subcommand)]
-    job: Job,
-}
-
-#[derive(clap::Subcommand)]
-enum Job {
-    /// Write everything as text, to a file or standard output
-    #[command(after_help = "Example:\n  timeshare disc dump backup.dump")]
-    Dump { file: Option<PathBuf> },
-    /// Fill an empty disc from a dump, in a file or on standard input
-    #[command(after_help = "Example:\n  timeshare disc restore backup.dump --data new-folder")]
-    Restore {
-        file: Option<PathBuf>,
-        /// Discard what is on the disc now
-        #[arg(long)]
-        replace: bool,
-    },
-    /// Read the whole disc, and say whether it is sound
-    #[command(after_help = "Example:\n  timeshare disc check")]
-    Check,
-    /// Add text files to an account, which is made if need be
-    #[command(after_help = "Example:\n  timeshare disc import ada primes.acl notes.txt")]
-    Import {
-        user: String,
-        #[arg(required = true)]
-        files: Vec<PathBuf>,
-    },
-    /// Write each of an account's files into a folder
-    #[command(after_help = "Example:\n  timeshare disc export ada ./ada")]
-    Export { user: String, dir: PathBuf },
-}
-
-pub fn main(Arguments { data, job }: Arguments) -> Result<ExitCode> {
-    let mut database =
-        Database::open(&data, matches!(job, Job::Restore { .. } | Job::Import { .. }))?;
-    let transaction = database.connection.transaction()?;
-    let is_standard = |file: &PathBuf| file.as_os_str() == "-";
-    let report = match job {
-        Job::Dump { file } => write_dump(&transaction, file.filter(|file| !is_standard(file)))?,
-        Job::Restore { file, replace } => restore(
-            &transaction,
-            &file.filter(|file| !is_standard(file)).unwrap_or("/dev/stdin".into()),
-            replace,
-        )?,
-        Job::Check => check(&transaction)
-            .with_context(|| format!("the disc in {} is damaged", data.display()))?,
-        Job::Import { user, files } => import(&transaction, &user.to_ascii_uppercase(), &files)?,
-        Job::Export { user, dir } => export(&transaction, &user.to_ascii_uppercase(), &dir)?,
-    };
-    transaction.commit()?;
-    crate::output::print(report);
-    Ok(ExitCode::SUCCESS)
-}
-
-fn write_dump(connection: &Connection, path: Option<PathBuf>) -> Result<String> {
+pub fn write_dump(connection: &Connection, path: Option<PathBuf>) -> Result<String> {
     let Some(path) = path else {
         let mut output = BufWriter::new(io::stdout().lock());
         dump::write(connection, &mut output)?;
@@ -112,7 +50,7 @@ fn write_dump(connection: &Connection, path: Option<PathBuf>) -> Result<String> 
     ))
 }
 
-fn restore(connection: &Connection, path: &Path, replace: bool) -> Result<String> {
+pub fn restore(connection: &Connection, path: &Path, replace: bool) -> Result<String> {
     if connection.execute("DELETE FROM accounts", [])? > 0 && !replace {
         bail!("the disc has accounts on it; give another --data, or --replace to discard them");
     }
@@ -125,7 +63,7 @@ fn restore(connection: &Connection, path: &Path, replace: bool) -> Result<String
 }
 
 /// Opening has checked SQLite's structures. This reads every record too.
-fn check(connection: &Connection) -> Result<String> {
+pub fn check(connection: &Connection) -> Result<String> {
     ensure!(
         !connection.prepare("PRAGMA foreign_key_check")?.exists([])?,
         "something on it has no account"
@@ -133,7 +71,7 @@ fn check(connection: &Connection) -> Result<String> {
     Ok(format!("The disc is sound: {} records.\n", dump::write(connection, &mut io::sink())?))
 }
 
-fn import(connection: &Connection, user: &str, paths: &[PathBuf]) -> Result<String> {
+pub fn import(connection: &Connection, user: &str, paths: &[PathBuf]) -> Result<String> {
     let tables = &mut Tables(connection);
     let mut report = String::new();
     if tables.account(user)?.is_none() {
@@ -153,7 +91,7 @@ fn import(connection: &Connection, user: &str, paths: &[PathBuf]) -> Result<Stri
     Ok(report)
 }
 
-fn export(connection: &Connection, user: &str, folder: &Path) -> Result<String> {
+pub fn export(connection: &Connection, user: &str, folder: &Path) -> Result<String> {
     let tables = &mut Tables(connection);
     ensure!(tables.account(user)?.is_some(), "THERE IS NO ACCOUNT {user}");
     fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;

@@ -16,7 +16,7 @@ use timeshare_monitor::files::{
 use timeshare_monitor::{DiscRequest, DiscResult, Password, Settings};
 
 use crate::library;
-use database::Database;
+pub use database::Database;
 use passwords::{Argon, HashingThreads};
 use tables::Tables;
 use worker::Worker;

@@ -76,7 +76,9 @@ impl Attachment {
     /// Drops so many of the waiting keys, as the interrupt that comes after them would.
     pub fn drop_keys(&mut self, count: usize) {
         let last_echo = self.keys.drain(..count).rfind(|key| matches!(key, Key::Echo(_)));
-        last_echo.into_iter().for_each(|key| self.keys.push_front(key));
+        if let Some(key) = last_echo {
+            self.keys.push_front(key);
+        }
         self.is_jammed = false;
     }
 

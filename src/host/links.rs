@@ -14,9 +14,10 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::{Notify, Semaphore};
 use tokio::time::timeout;
 
-use super::{Host, Machine, Use, accept_each};
-use crate::operator::random_bytes;
-use crate::simulate::socket_line::SocketLine;
+use super::{Host, Machine};
+use crate::client::{Peer, SocketLine};
+use crate::random;
+use crate::sockets::{Use, accept_each};
 
 const MOST_CALLERS: usize = 64;
 const TIME_TO_CONNECT: Duration = Duration::from_secs(6);
@@ -33,19 +34,25 @@ impl Host {
             Event::Connect(link, destination) => {
                 let (computer, address) = machine.dial_table[&destination].clone();
                 let purpose = if computer == Computer::Telnet { Use::Line } else { Use::Service };
-                let (host, descriptor) = (self.clone(), self.take_descriptor(purpose));
+                let (host, descriptor) = (self.clone(), self.descriptors().take(purpose));
                 tokio::spawn(async move {
                     match descriptor {
                         Some(_held) => dial(host, link, computer, address).await,
-                        None => Wire::new(host, link).end(Some("THIS HOST HAS NO LINE TO SPARE")),
+                        None => {
+                            LinkEnd::new(host, link).end(Some("THIS HOST HAS NO LINE TO SPARE"))
+                        }
                     }
                 });
             }
             Event::Changed(link) => {
-                machine.link_bells.get(&link).into_iter().for_each(|bell| bell.notify_one())
+                if let Some(bell) = machine.link_bells.get(&link) {
+                    bell.notify_one();
+                }
             }
             Event::Trace(station, Some(line)) => machine.show_tracers(station, line),
             Event::Trace(station, None) => machine.followers.end(station),
+            // A host that is stopping dials its central computer many times a second.
+            Event::Closed { peer, .. } if peer.is_empty() && machine.awaiting_empty => {}
             Event::Closed { peer, why } => tracing::info!(peer, why, "a link has closed"),
             _ => {}
         }
@@ -54,11 +61,11 @@ impl Host {
 
 pub async fn answer_links(host: Host, listener: TcpListener) {
     let places = Arc::new(Semaphore::new(MOST_CALLERS));
-    accept_each(&host, listener, Use::Service, |stream, _, descriptor| {
+    accept_each(host.descriptors(), listener, Use::Service, |stream, _, descriptor| {
         let (host, Ok(place)) = (host.clone(), places.clone().try_acquire_owned()) else { return };
         tokio::spawn(async move {
             let link = host.turn(|machine| machine.monitor.dataway().0.accept());
-            Wire::new(host, link).run(Ok(stream), Computer::Dataway).await;
+            LinkEnd::new(host, link).run(Ok(stream), Computer::Dataway).await;
             drop((place, descriptor));
         });
     })
@@ -66,17 +73,17 @@ pub async fn answer_links(host: Host, listener: TcpListener) {
 }
 
 async fn dial(host: Host, link: LinkId, computer: Computer, address: String) {
-    let stream = crate::peer::Peer::call_by_name(&address, TIME_TO_CONNECT).await;
-    Wire::new(host, link).run(stream, computer).await;
+    let stream = Peer::call_by_name(&address, TIME_TO_CONNECT).await;
+    LinkEnd::new(host, link).run(stream, computer).await;
 }
 
-struct Wire {
+struct LinkEnd {
     host: Host,
     link: LinkId,
     bell: Arc<Notify>,
 }
 
-impl Wire {
+impl LinkEnd {
     fn new(host: Host, link: LinkId) -> Self {
         let bell = Arc::<Notify>::default();
         host.lock().link_bells.insert(link, bell.clone());
@@ -108,7 +115,7 @@ impl Wire {
     fn connected(&self, peer: String) {
         self.host.turn(|machine| {
             let (dataway, distributor) = machine.monitor.dataway();
-            dataway.connected(self.link, peer, random_bytes(), distributor);
+            dataway.connected(self.link, peer, random::bytes(), distributor);
         });
     }
 

@@ -1,13 +1,8 @@
 //! The host: the monitor wired to time, threads, the disc and lines.
 
 mod attachment;
-mod backlog;
-mod descriptors;
 mod links;
-mod listener;
 mod processors;
-pub mod serve;
-mod telnet_line;
 mod watching;
 
 use std::collections::{HashMap, VecDeque};
@@ -21,14 +16,13 @@ use timeshare_simulator::Clock;
 use tokio::sync::Notify;
 
 pub use attachment::Attachment;
-pub use descriptors::{Descriptor, Descriptors, Use};
-pub use links::DialTable;
-pub use listener::{Admissions, FULL, accept_each};
+pub use links::{DialTable, answer_links};
 use processors::Processors;
 use watching::Followers;
 pub use watching::Following;
 
 use crate::disc::Disc;
+use crate::sockets::Descriptors;
 
 /// A handle on the machine. Only the runtime's one thread ever takes the lock.
 #[derive(Clone)]
@@ -70,7 +64,7 @@ impl Host {
         Self::start_dialling(settings, DialTable::new(), Descriptors::unused(), disc, clock)
     }
 
-    fn start_dialling(
+    pub fn start_dialling(
         settings: Settings,
         dial_table: DialTable,
         descriptors: Descriptors,
@@ -117,13 +111,8 @@ impl Host {
         &self.0.disc
     }
 
-    /// None if there are no more for this use, which is counted.
-    pub fn take_descriptor(&self, purpose: Use) -> Option<Descriptor> {
-        self.0.descriptors.take(purpose)
-    }
-
-    pub fn sockets_refused(&self) -> u64 {
-        self.0.descriptors.refused()
+    pub fn descriptors(&self) -> &Descriptors {
+        &self.0.descriptors
     }
 
     pub fn clock(&self) -> Clock {
@@ -158,8 +147,11 @@ impl Host {
             self.carry_out(effect, machine);
         }
         while let Some(station) = machine.monitor.distributor().next_changed() {
-            let bell = machine.bells.get(station as usize).filter(|_| Some(station) != own);
-            bell.into_iter().flatten().for_each(|bell| bell.notify_one());
+            if Some(station) != own
+                && let Some(Some(bell)) = machine.bells.get(station as usize)
+            {
+                bell.notify_one();
+            }
         }
         let deadline = machine.monitor.deadline();
         if deadline.is_some_and(|at| machine.alarm_set_for.is_none_or(|set| at < set)) {
@@ -221,7 +213,7 @@ impl Host {
     }
 
     /// Logs everyone off, and returns when all their work is filed.
-    async fn close(&self, why: &str) {
+    pub async fn close(&self, why: &str) {
         self.turn(|machine| {
             machine.awaiting_empty = true;
             machine.monitor.close(why);

@@ -1,67 +1,31 @@
-//! The other end of the operator port, and `timeshare op`.
+//! The other end of the operator port.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::net::{Shutdown, TcpStream};
-use std::path::PathBuf;
-use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde_json::Value;
 use timeshare_simulator::Stream;
 
-use super::Token;
 use super::port::PROMPT;
-use crate::configuration::addresses;
+use crate::client::Peer;
 use crate::output;
-use crate::peer::Peer;
+use crate::token::Token;
 
 const PATIENCE: Duration = Duration::from_secs(30);
-
-#[derive(clap::Args)]
-pub struct Port {
-    /// The operator port
-    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:2324", value_parser = addresses)]
-    pub at: Peer,
-    /// Holds the token, if the host demands one
-    #[arg(long, value_name = "FILE")]
-    token_file: Option<PathBuf>,
-}
-
-#[derive(clap::Args)]
-#[command(
-    disable_help_flag = true,
-    after_help = "Put -- before text that starts with a hyphen.\n\nExample:\n  timeshare op stations\n  timeshare op station 1 --json\n  timeshare op help"
-)]
-pub struct Arguments {
-    #[command(flatten)]
-    port: Port,
-    /// Print help
-    #[arg(long, action = clap::ArgAction::Help)]
-    help: Option<bool>,
-    /// Answer in JSON
-    #[arg(long)]
-    json: bool,
-    /// Answer in CSV
-    #[arg(long, conflicts_with = "json")]
-    csv: bool,
-    /// The command; `help` lists them
-    #[arg(required = true, allow_negative_numbers = true)]
-    command: Vec<String>,
-}
 
 pub struct Client(BufReader<TcpStream>);
 
 impl Client {
-    pub fn connect(port: &Port) -> Result<Self> {
-        let token = port.token_file.as_deref().map(Token::read).transpose()?;
-        let stream = port.at.call_blocking(PATIENCE);
+    pub fn connect(port: &Peer, token: Option<Token>) -> Result<Self> {
+        let stream = port.call_blocking(PATIENCE);
         let stream = stream.map_err(|error| anyhow!("no host answers at {error}"))?;
         stream.set_read_timeout(Some(PATIENCE))?;
         let mut client = Self(BufReader::new(stream));
         let mut prompt = [0; PROMPT.len()];
         let greeted = client.0.read_exact(&mut prompt).is_ok() && prompt == PROMPT.as_bytes();
-        ensure!(greeted, "{} is not an operator port, or has too many operators", port.at);
+        ensure!(greeted, "{port} is not an operator port, or has too many operators");
         if let Some(token) = token {
             client.demand(&format!("login {}", token.text()))?;
         }
@@ -77,7 +41,7 @@ impl Client {
     }
 
     /// The inner error is the host's refusal.
-    fn ask(&mut self, command: &str) -> Result<Result<String, String>> {
+    pub fn ask(&mut self, command: &str) -> Result<Result<String, String>> {
         self.send(command)?;
         let mut answer = Vec::new();
         while !answer.ends_with(format!("\n{PROMPT}").as_bytes()) && answer != PROMPT.as_bytes() {
@@ -102,7 +66,7 @@ impl Client {
     }
 
     /// For a command that goes on until Enter. Returns whether it was accepted.
-    fn follow(mut self, command: &str) -> Result<bool> {
+    pub fn follow(mut self, command: &str) -> Result<bool> {
         self.send(command)?;
         self.0.get_ref().set_read_timeout(None)?;
         let stream = self.0.get_ref().try_clone()?;
@@ -133,35 +97,4 @@ impl Client {
 
 fn is_refusal(answer: &str) -> bool {
     answer.starts_with("ERROR") || answer.starts_with("{\"error\"")
-}
-
-pub fn main(arguments: Arguments) -> ExitCode {
-    match send(arguments) {
-        Ok(true) => return ExitCode::SUCCESS,
-        Ok(false) => {}
-        Err(error) => output::complain(&error),
-    }
-    ExitCode::FAILURE
-}
-
-fn send(Arguments { port, json, csv, command, .. }: Arguments) -> Result<bool> {
-    let line = command.join(" ")
-        + if json {
-            " --json"
-        } else if csv {
-            " --csv"
-        } else {
-            ""
-        };
-    let mut client = Client::connect(&port)?;
-    if ["watch", "trace"].iter().any(|verb| line.to_ascii_lowercase().starts_with(verb)) {
-        return client.follow(&line);
-    }
-    let answer = client.ask(&line)?;
-    match &answer {
-        Ok(text) => output::print(text),
-        Err(refusal) if refusal.starts_with('{') => output::say(refusal),
-        Err(refusal) => output::remark(refusal),
-    }
-    Ok(answer.is_ok())
 }

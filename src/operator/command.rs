@@ -6,8 +6,8 @@ use timeshare_distributor::{Fault, StationNumber};
 use timeshare_monitor::files::AccountChange;
 use timeshare_monitor::{Password, Scheduler, is_account_name};
 
-use crate::configuration::{FASTEST_SPEED, LARGEST_QUANTUM, time};
 use crate::host::Following;
+use crate::values::{FASTEST_SPEED, LARGEST_QUANTUM, time};
 
 /// Each command's form, and what it does.
 pub const HELP: &[(&str, &str)] = &[

@@ -11,9 +11,9 @@ use tokio::time::{Instant, sleep_until};
 
 use super::answer::Answer;
 use super::command::{Action, Command};
-use super::token::Token;
 use super::views::{self, each_station, no_such_station};
 use crate::host::{Following, Host};
+use crate::token::Token;
 
 /// Users hear of a shutdown when it is ordered, and again this long before it.
 const WARNINGS: [Duration; 3] =

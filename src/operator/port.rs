@@ -13,11 +13,11 @@ use tokio::sync::{Semaphore, mpsc};
 use tokio::time::timeout;
 use tokio_util::codec::Decoder;
 
-use super::Desk;
 use super::answer::refusal;
 use super::command::{Command, Format};
-use crate::host::{Use, accept_each};
+use super::desk::Desk;
 use crate::http_guard::HttpGuard;
+use crate::sockets::{Use, accept_each};
 use crate::telnet::{self, Codec, Event, Options};
 
 pub const PROMPT: &str = "OPR> ";
@@ -29,7 +29,7 @@ const TIME_TO_READ: Duration = Duration::from_secs(60);
 
 pub async fn serve(desk: Desk, listener: TcpListener) {
     let places = Arc::new(Semaphore::new(MOST_OPERATORS));
-    accept_each(&desk.host, listener, Use::Service, |stream, peer, descriptor| {
+    accept_each(desk.host.descriptors(), listener, Use::Service, |stream, peer, descriptor| {
         let Ok(place) = places.clone().try_acquire_owned() else {
             return drop(
                 socket2::SockRef::from(&stream).send(b"ERROR: there are too many operators\r\n"),

@@ -196,7 +196,7 @@ pub fn statistics(host: &Host, machine: &mut Machine) -> Value {
         ("log_offs_lost", figures.log_offs_lost),
         ("texts_lost", figures.texts_lost),
         ("watched_paper_dropped", machine.followers.dropped),
-        ("sockets_refused", host.sockets_refused()),
+        ("sockets_refused", host.descriptors().refused()),
         ("log_lines_dropped", crate::logging::lines_dropped()),
     ] {
         counters[name] = count.into();

@@ -3,7 +3,8 @@
 //! We only ever ask for an option to be turned on, and only once, so of the RFC's states WANTNO
 //! and the queue cannot arise.
 
-use super::{DO, DONT, Event, WILL, WONT};
+use super::codec::Event;
+use super::codes::{DO, DONT, WILL, WONT};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Side {

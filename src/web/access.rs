@@ -10,7 +10,7 @@ use axum::middleware::Next;
 use axum::response::{Html, IntoResponse, Redirect, Response};
 use subtle::ConstantTimeEq;
 
-use super::Site;
+use super::site::Site;
 
 const LOG_IN_PAGE: &str = include_str!("pages/login.html");
 const POLICY: &str =
@@ -65,11 +65,11 @@ fn cookie_name(site: &Site) -> String {
 
 pub async fn operators_only(State(site): State<Site>, request: Request, next: Next) -> Response {
     let Some(token) = &site.desk.token else {
-        return match site.public {
-            true => (StatusCode::FORBIDDEN, "Off loopback, this needs --operator-token-file.\n")
-                .into_response(),
-            false => next.run(request).await,
-        };
+        if site.public {
+            let reason = "Off loopback, this needs --operator-token-file.\n";
+            return (StatusCode::FORBIDDEN, reason).into_response();
+        }
+        return next.run(request).await;
     };
     let bearer = text(request.headers(), header::AUTHORIZATION).split_once(' ');
     let by_header = bearer.is_some_and(|(scheme, offered)| {

@@ -1,8 +1,9 @@
 //! The web listener: the browser console, the dashboard, the JSON routes and `/metrics`.
 
 mod access;
-mod browser_line;
+mod console;
 mod metrics;
+mod site;
 
 use std::net::SocketAddr;
 use std::pin::pin;
@@ -22,8 +23,9 @@ use tokio::sync::Semaphore;
 use tokio::time::timeout;
 use tower_layer::Layer;
 
-use crate::host::{Admissions, Use, accept_each};
 use crate::operator::{Command, Desk, Format, refusal};
+use crate::sockets::{Admissions, Use, accept_each};
+use site::Site;
 
 /// A console does not count, once it has its WebSocket.
 const MOST_CONNECTIONS: usize = 128;
@@ -49,22 +51,12 @@ const FILES: [(&str, &str, &str); 11] = [
     ("/chart.js", JAVASCRIPT, include_str!("pages/chart.js")),
 ];
 
-#[derive(Clone)]
-struct Site {
-    desk: Desk,
-    admissions: Admissions,
-    /// The listener is not on loopback.
-    public: bool,
-    /// The cookie that the log-in form gives. It is new at each start, and is not the token.
-    pass: Arc<str>,
-}
-
 pub async fn serve(desk: Desk, admissions: Admissions, listener: TcpListener, public: bool) {
     let site = Site {
         desk,
         admissions: admissions.separate(),
         public,
-        pass: crate::operator::random_text().into(),
+        pass: crate::random::text().into(),
     };
     let mut router = Router::new()
         .route(
@@ -75,7 +67,7 @@ pub async fn serve(desk: Desk, admissions: Admissions, listener: TcpListener, pu
         .route("/metrics", get(metrics::scrape))
         .route_layer(middleware::from_fn_with_state(site.clone(), access::operators_only))
         .route("/login", post(access::log_in))
-        .route("/line", get(browser_line::open).layer(Extension(admissions)));
+        .route("/line", get(console::open).layer(Extension(admissions)));
     for (path, kind, text) in FILES {
         router = router.route(path, get(async move || ([(header::CONTENT_TYPE, kind)], text)));
     }
@@ -83,17 +75,22 @@ pub async fn serve(desk: Desk, admissions: Admissions, listener: TcpListener, pu
         .layer(middleware::from_fn_with_state(site.clone(), access::own_pages_only))
         .with_state(site.clone());
     let places = Arc::new(Semaphore::new(MOST_CONNECTIONS));
-    accept_each(&site.desk.host, listener, Use::Service, |stream, peer, descriptor| {
-        if let (Some(admission), Ok(place)) =
-            (site.admissions.admit(peer.ip()), places.clone().try_acquire_owned())
-        {
-            let router = router.clone();
-            tokio::spawn(async move {
-                converse(stream, peer, router).await;
-                drop((admission, place, descriptor));
-            });
-        }
-    })
+    accept_each(
+        site.desk.host.descriptors(),
+        listener,
+        Use::Service,
+        |stream, peer, descriptor| {
+            if let (Some(admission), Ok(place)) =
+                (site.admissions.admit(peer.ip()), places.clone().try_acquire_owned())
+            {
+                let router = router.clone();
+                tokio::spawn(async move {
+                    converse(stream, peer, router).await;
+                    drop((admission, place, descriptor));
+                });
+            }
+        },
+    )
     .await;
 }
 

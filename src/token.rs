@@ -27,14 +27,3 @@ impl Token {
         &self.0
     }
 }
-
-/// From the operating system, and so fit for secrets.
-pub fn random_bytes() -> [u8; 32] {
-    let mut bytes = [0; 32];
-    getrandom::fill(&mut bytes).expect("the operating system gives random bytes");
-    bytes
-}
-
-pub fn random_text() -> String {
-    random_bytes().map(|byte| format!("{byte:02x}")).concat()
-}

@@ -1,6 +1,5 @@
-//! `timeshare check`, `list` and `compare`.
+//! `timeshare check`: the mistakes in scripts and Lua programs.
 
-use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::rc::Rc;
@@ -8,35 +7,17 @@ use std::rc::Rc;
 use anyhow::Result;
 use timeshare_simulator::{Behaviour, Script};
 
-use crate::control::Waiting;
+use super::flags::Waiting;
 use crate::{output, text_file};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  timeshare check --strict examples/scripts/thesis.script")]
-pub struct Check {
+pub struct Arguments {
     #[arg(required = true, value_name = "SCRIPT")]
     scripts: Vec<PathBuf>,
     /// Allow only the thesis's own format
     #[arg(long)]
     strict: bool,
-}
-
-#[derive(clap::Args)]
-#[command(after_help = "Example:\n  timeshare list results --user 3")]
-pub struct List {
-    /// A folder made by simulate --out
-    dir: PathBuf,
-    #[arg(long, value_name = "N", default_value = "1")]
-    user: u32,
-}
-
-#[derive(clap::Args)]
-#[command(after_help = "Example:\n  timeshare compare before after")]
-pub struct Compare {
-    /// A folder made by simulate --out
-    first: PathBuf,
-    /// Another
-    second: PathBuf,
 }
 
 /// Prints every mistake, and gives None if there were any.
@@ -57,7 +38,7 @@ pub fn load(path: &Path, strict: bool, waiting: &Waiting) -> Option<Behaviour> {
     Some(Behaviour::Script(Rc::new(script.ok()?)))
 }
 
-pub fn check(Check { scripts, strict }: Check) -> Result<ExitCode> {
+pub fn main(Arguments { scripts, strict }: Arguments) -> Result<ExitCode> {
     let mut status = ExitCode::SUCCESS;
     for path in scripts {
         match load(&path, strict, &Waiting::default()) {
@@ -69,16 +50,4 @@ pub fn check(Check { scripts, strict }: Check) -> Result<ExitCode> {
         }
     }
     Ok(status)
-}
-
-pub fn list(List { dir, user }: List) -> Result<ExitCode> {
-    let mut output = BufWriter::new(io::stdout().lock());
-    timeshare_simulator::list(&dir, user, &mut output)?;
-    output.flush()?;
-    Ok(ExitCode::SUCCESS)
-}
-
-pub fn compare(Compare { first, second }: Compare) -> Result<ExitCode> {
-    timeshare_simulator::compare(&first, &second, &mut io::stdout().lock())?;
-    Ok(ExitCode::SUCCESS)
 }

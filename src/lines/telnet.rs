@@ -8,16 +8,17 @@ use std::time::Duration;
 
 use bytes::{Buf, BufMut, BytesMut};
 use rustix::net::{RecvFlags, recv};
-use timeshare_distributor::{Key, Kind, LineState, Paper};
-use timeshare_monitor::Intake;
+use timeshare_distributor::{Key, Kind, Paper};
 use tokio::io::{AsyncWriteExt, Interest};
-use tokio::net::TcpStream;
+use tokio::net::{TcpListener, TcpStream};
 use tokio::time::{Instant, sleep_until, timeout};
 use tokio_util::codec::Decoder;
 
 use super::backlog::{self, Backlog};
-use super::{Attachment, Host};
+use super::pump::{Connection, Input, Pump, Terminal};
+use crate::host::{Attachment, Host};
 use crate::http_guard::HttpGuard;
+use crate::sockets::{Admissions, Use, accept_each};
 use crate::telnet::{self, Codec, Event, Options, Side};
 
 const READ_BYTES: usize = 4096;
@@ -28,8 +29,8 @@ const ROOM_KEPT: usize = 256;
 const PROBE_INTERVAL: Duration = Duration::from_secs(1);
 const TIME_TO_CLOSE: Duration = Duration::from_secs(5);
 
-struct Line {
-    attachment: Attachment,
+struct TelnetLine {
+    stream: TcpStream,
     kind: Kind,
     codec: Codec,
     options: Options,
@@ -42,18 +43,35 @@ struct Line {
     /// The last read filled its buffer, so there is likely more.
     more_to_read: bool,
     input_ended: bool,
-    paper: Vec<Paper>,
+    probe_at: Option<Instant>,
 }
 
-pub async fn serve(host: Host, mut stream: TcpStream, kind: Kind) {
+pub async fn answer(host: Host, listener: TcpListener, kind: Kind, admissions: Admissions) {
+    accept_each(host.descriptors(), listener, Use::Line, |stream, peer, descriptor| {
+        let Some(admission) = admissions.admit(peer.ip()) else {
+            _ = socket2::SockRef::from(&stream).send(Admissions::REFUSAL.as_bytes());
+            return;
+        };
+        tracing::debug!(%peer, "a line has called");
+        let host = host.clone();
+        tokio::spawn(async move {
+            serve(host, stream, kind).await;
+            drop((admission, descriptor));
+        });
+    })
+    .await;
+}
+
+async fn serve(host: Host, stream: TcpStream, kind: Kind) {
     let allowed = [
         (Side::Us, telnet::ECHO),
         (Side::Us, telnet::SUPPRESS_GO_AHEAD),
         (Side::Us, telnet::TURN_MARKS),
         (Side::Them, telnet::SUPPRESS_GO_AHEAD),
     ];
-    let mut line = Line {
-        attachment: Attachment::call(&host, kind, kind == Kind::Teletype),
+    let mut pump = Pump::call(&host, kind, kind == Kind::Teletype);
+    let mut line = TelnetLine {
+        stream,
         kind,
         codec: Codec::default(),
         options: Options::allowing(&allowed),
@@ -64,17 +82,17 @@ pub async fn serve(host: Host, mut stream: TcpStream, kind: Kind) {
         after_return: false,
         more_to_read: false,
         input_ended: false,
-        paper: Vec::new(),
+        probe_at: None,
     };
     for option in [telnet::ECHO, telnet::SUPPRESS_GO_AHEAD] {
         line.codec.put(line.options.ask(Side::Us, option), &mut line.output);
     }
-    if let Err(error) = line.converse(&stream).await {
+    if let Err(error) = pump.run(&mut line).await {
         return tracing::debug!(%error, "a line failed");
     }
     line.end_return();
-    let Line { attachment, output, .. } = line;
-    drop(attachment);
+    drop(pump);
+    let TelnetLine { mut stream, output, .. } = line;
     let close = async {
         stream.write_all(&output).await?;
         stream.shutdown().await?;
@@ -84,85 +102,118 @@ pub async fn serve(host: Host, mut stream: TcpStream, kind: Kind) {
     drop(Box::pin(timeout(TIME_TO_CLOSE, close)).await);
 }
 
-impl Line {
-    /// Returns when the call is over, with its last output in hand.
-    async fn converse(&mut self, stream: &TcpStream) -> io::Result<()> {
-        let mut probe_at = None;
-        loop {
-            let had_room = self.output.len() < ROOM_KEPT;
-            let (intake, state) = self.take_input(had_room)?;
-            let served = self.input_ended
-                && had_room
-                && state == LineState::Waiting
-                && self.attachment.keys.is_empty()
-                && self.backlog.is_empty();
-            if state == LineState::CutOff {
-                self.exchange(true);
-                return Ok(());
+impl Terminal for TelnetLine {
+    /// Works through the input in order, for as long as the station takes it.
+    fn type_keys(&mut self, pump: &mut Pump) -> io::Result<()> {
+        while let Some(event) = self.codec.decode(&mut self.input)? {
+            if self.backlog.is_empty() && !pump.attachment.is_jammed {
+                self.take_event(event, pump);
+            } else {
+                self.backlog.push(event, |byte| pump.attachment.is_interrupt(byte));
             }
-            if !self.output.is_empty() {
-                keep_in_step().await;
-            }
-            if self.write(stream)? {
-                probe_at = None;
-                keep_in_step().await;
-            }
-            if served && self.output.is_empty() {
-                return Ok(());
-            }
-            let may_go_on = self.output.len() < UNSENT_LIMIT;
-            if intake == Intake::Some && may_go_on || !had_room && self.output.len() < ROOM_KEPT {
-                tokio::task::yield_now().await;
-                continue;
-            }
-            let has_room =
-                intake == Intake::All || self.attachment.is_jammed && self.backlog.has_room();
-            let reads = has_room && may_go_on && !self.input_ended;
-            let probes = !reads && self.output.is_empty();
-            probe_at = probes.then(|| probe_at.unwrap_or_else(|| Instant::now() + PROBE_INTERVAL));
-            if self.wait(stream, reads, probe_at).await? {
-                self.codec.put(Event::Command(telnet::NO_OPERATION), &mut self.output);
-            }
+        }
+        if pump.attachment.is_jammed && self.backlog.skip_to_interrupt() {
+            pump.attachment.drop_keys(pump.attachment.keys.len());
+        }
+        let mut room = if pump.attachment.is_held_up() { 0 } else { READ_BYTES };
+        while room > 0
+            && let Some(event) = self.backlog.pop()
+        {
+            room = room.saturating_sub(backlog::size(&event));
+            self.take_event(event, pump);
+        }
+        if self.input.is_empty() && (self.input.capacity() > ROOM_KEPT || self.more_to_read) {
+            self.input = BytesMut::new();
+        }
+        Ok(())
+    }
+
+    fn input(&self) -> Input {
+        if !self.backlog.is_empty() {
+            Input::InHand
+        } else if self.more_to_read {
+            Input::Arriving
+        } else if self.input_ended {
+            Input::Ended
+        } else {
+            Input::Awaited
         }
     }
 
-    /// Returns once there is something to do, and whether that is to probe.
-    async fn wait(
-        &mut self,
-        stream: &TcpStream,
-        reads: bool,
-        probe_at: Option<Instant>,
-    ) -> io::Result<bool> {
+    fn has_room(&self) -> bool {
+        self.output.len() < ROOM_KEPT
+    }
+
+    fn print(&mut self, paper: &[Paper]) {
+        for &item in paper {
+            self.print_one(item);
+        }
+    }
+}
+
+impl Connection for TelnetLine {
+    async fn send(&mut self, _: &Attachment) -> io::Result<bool> {
+        if self.output.is_empty() {
+            return Ok(true);
+        }
+        keep_in_step().await;
+        if self.write()? {
+            self.probe_at = None;
+            keep_in_step().await;
+        }
+        Ok(self.output.is_empty())
+    }
+
+    fn is_backed_up(&self) -> bool {
+        self.output.len() >= UNSENT_LIMIT
+    }
+
+    async fn wait(&mut self, attachment: &mut Attachment, wants_keys: bool) -> io::Result<()> {
+        let has_room = wants_keys || attachment.is_jammed && self.backlog.has_room();
+        let reads = has_room && !self.is_backed_up() && !self.input_ended;
+        if reads || !self.output.is_empty() {
+            self.probe_at = None;
+        } else {
+            self.probe_at.get_or_insert_with(|| Instant::now() + PROBE_INTERVAL);
+        }
         if self.more_to_read {
             // A flood takes turns with the other lines.
             tokio::task::yield_now().await;
             if reads {
                 self.more_to_read = false;
-                return self.read(stream).map(|_| false);
+                self.read(attachment)?;
+                return Ok(());
             }
         }
         loop {
+            let stream = &self.stream;
             tokio::select! {
                 biased;
                 ready = poll_fn(|context| stream.poll_read_ready(context)), if reads => {
                     ready?;
-                    if !self.read(stream)? {
+                    if !self.read(attachment)? {
                         continue;
                     }
                     keep_in_step().await;
                 }
                 ready = poll_fn(|context| stream.poll_write_ready(context)), if !self.output.is_empty() => ready?,
-                () = self.attachment.changed() => {}
+                () = attachment.changed() => {}
                 // Boxed, since idle lines never need it and are many.
-                result = async { Box::pin(probe(stream, probe_at)).await }, if probe_at.is_some() => return result.map(|()| true),
+                result = async { Box::pin(probe(stream, self.probe_at)).await }, if self.probe_at.is_some() => {
+                    result?;
+                    self.codec.put(Event::Command(telnet::NO_OPERATION), &mut self.output);
+                }
             }
-            return Ok(false);
+            return Ok(());
         }
     }
+}
 
+impl TelnetLine {
     /// Returns whether anything came. Only `WouldBlock` shows that the socket is drained: a read
     /// also stops short at urgent data.
-    fn read(&mut self, stream: &TcpStream) -> io::Result<bool> {
+    fn read(&mut self, attachment: &mut Attachment) -> io::Result<bool> {
+        let stream = &self.stream;
         let mut room = [MaybeUninit::uninit(); READ_BYTES];
         let receive = || {
             let ((bytes, _), length) = recv(stream, &mut room, RecvFlags::empty())?;
@@ -177,7 +228,7 @@ impl Line {
                 self.input_ended = true;
                 // No Ctrl-Q can come now, so one is typed for the user.
                 if self.backlog.is_empty() {
-                    self.attachment.keys.push_back(Key::Ready);
+                    attachment.keys.push_back(Key::Ready);
                 } else {
                     self.backlog.push(Event::Data("\x11".into()), |_| false);
                 }
@@ -190,11 +241,8 @@ impl Line {
     }
 
     /// Returns whether anything went.
-    fn write(&mut self, stream: &TcpStream) -> io::Result<bool> {
-        if self.output.is_empty() {
-            return Ok(false);
-        }
-        match stream.try_write(&self.output) {
+    fn write(&mut self) -> io::Result<bool> {
+        match self.stream.try_write(&self.output) {
             Ok(length) if length < self.output.len() => self.output.advance(length),
             Ok(_) if self.output.capacity() > ROOM_KEPT => self.output = BytesMut::new(),
             Ok(_) => self.output.clear(),
@@ -204,57 +252,15 @@ impl Line {
         Ok(true)
     }
 
-    /// Works through the input in order, for as long as the station takes it.
-    fn take_input(&mut self, take_paper: bool) -> io::Result<(Intake, LineState)> {
-        while let Some(event) = self.codec.decode(&mut self.input)? {
-            if self.backlog.is_empty() && !self.attachment.is_jammed {
-                self.take_event(event);
-            } else {
-                self.backlog.push(event, |byte| self.attachment.is_interrupt(byte));
-            }
-        }
-        if self.attachment.is_jammed && self.backlog.skip_to_interrupt() {
-            self.attachment.drop_keys(self.attachment.keys.len());
-        }
-        let mut room = if self.attachment.is_held_up() { 0 } else { READ_BYTES };
-        while room > 0
-            && let Some(event) = self.backlog.pop()
-        {
-            room = room.saturating_sub(backlog::size(&event));
-            self.take_event(event);
-        }
-        if self.input.is_empty() && self.input.capacity() > ROOM_KEPT
-            || self.more_to_read && self.input.is_empty()
-        {
-            self.input = BytesMut::new();
-        }
-        Ok(match self.exchange(take_paper) {
-            (Intake::All, _) if !self.backlog.is_empty() => (Intake::Some, LineState::Busy),
-            outcome => outcome,
-        })
-    }
-
-    fn take_event(&mut self, event: Event) {
+    fn take_event(&mut self, event: Event, pump: &mut Pump) {
         match event {
-            Event::Data(data) => self.attachment.type_bytes(&data),
-            Event::Command(command) => self.attachment.keys.extend(key_for(command)),
-            Event::Negotiation(verb, option) => self.negotiate(verb, option),
+            Event::Data(data) => pump.attachment.type_bytes(&data),
+            Event::Command(command) => pump.attachment.keys.extend(key_for(command)),
+            Event::Negotiation(verb, option) => self.negotiate(verb, option, pump),
         }
     }
 
-    fn exchange(&mut self, take_paper: bool) -> (Intake, LineState) {
-        let more = self.more_to_read || !self.backlog.is_empty();
-        let mut paper = std::mem::take(&mut self.paper);
-        let outcome = self.attachment.exchange(more, take_paper.then_some(&mut paper));
-        for item in paper.drain(..) {
-            self.print(item);
-        }
-        paper.shrink_to(32);
-        self.paper = paper;
-        outcome
-    }
-
-    fn print(&mut self, paper: Paper) {
+    fn print_one(&mut self, paper: Paper) {
         let character = match paper {
             Paper::Printed(character) | Paper::Typed(character) => character,
             Paper::TurnMark => {
@@ -285,9 +291,9 @@ impl Line {
         }
     }
 
-    fn negotiate(&mut self, verb: u8, option: u8) {
+    fn negotiate(&mut self, verb: u8, option: u8, pump: &mut Pump) {
         if (verb, option) == (telnet::DO, telnet::TIMING_MARK) {
-            return self.answer_timing_mark();
+            return self.answer_timing_mark(pump);
         }
         let had_marks = self.options.is_on(Side::Us, telnet::TURN_MARKS);
         if let Some(reply) = self.options.receive(verb, option) {
@@ -295,13 +301,13 @@ impl Line {
         }
         if !had_marks && self.options.is_on(Side::Us, telnet::TURN_MARKS) {
             // The keys before it go first, or the mark might be for a turn that they have used.
-            if !self.attachment.keys.is_empty() {
-                self.attachment.exchange(true, None);
+            if !pump.attachment.keys.is_empty() {
+                pump.attachment.exchange(true, None);
             }
-            self.attachment.with_station(|distributor, station| distributor.ask_for_mark(station));
+            pump.attachment.with_station(|distributor, station| distributor.ask_for_mark(station));
         }
         if option == telnet::ECHO {
-            self.attachment.keys.push_back(Key::Echo(match self.kind {
+            pump.attachment.keys.push_back(Key::Echo(match self.kind {
                 Kind::Teletype => !self.options.is_off(Side::Us, option),
                 _ => self.options.is_on(Side::Us, option),
             }));
@@ -310,13 +316,13 @@ impl Line {
 
     /// The client hides all output until the reply. So the reply goes after what was printed before
     /// its interrupt, and before the answer to that interrupt.
-    fn answer_timing_mark(&mut self) {
-        let interrupt = self.attachment.keys.pop_back_if(|key| *key == Key::Interrupt);
-        let more_to_read = std::mem::replace(&mut self.more_to_read, interrupt.is_some());
-        self.exchange(self.output.len() < UNSENT_LIMIT);
-        self.more_to_read = more_to_read;
+    fn answer_timing_mark(&mut self, pump: &mut Pump) {
+        let interrupt = pump.attachment.keys.pop_back_if(|key| *key == Key::Interrupt);
+        let has_more = interrupt.is_some() || !self.backlog.is_empty();
+        let takes_paper = !self.is_backed_up();
+        pump.exchange(self, has_more, takes_paper);
         self.codec.put(Event::Negotiation(telnet::WILL, telnet::TIMING_MARK), &mut self.output);
-        self.attachment.keys.extend(interrupt);
+        pump.attachment.keys.extend(interrupt);
     }
 }
 

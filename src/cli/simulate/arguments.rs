@@ -7,11 +7,11 @@ use std::time::Duration;
 use anyhow::{Context, Result, anyhow, ensure};
 use timeshare_simulator::{Behaviour, Length, Plan, Requirement};
 
-use super::tools::load;
-use crate::configuration::{Scheduling, addresses, time, time_limit};
-use crate::control::Waiting;
-use crate::peer::Peer;
-use crate::{output, password};
+use crate::cli::check::load;
+use crate::cli::flags::{Scheduling, Waiting};
+use crate::client::{Peer, password};
+use crate::output;
+use crate::values::{addresses, time, time_limit};
 
 #[derive(clap::Args)]
 #[command(

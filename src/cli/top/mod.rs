@@ -15,7 +15,8 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, Paragraph, Sparkline};
 use serde_json::Value;
 
-use super::client::{Client, Port};
+use super::flags::Port;
+use crate::operator::Client;
 use crate::output;
 
 const INTERVAL: Duration = Duration::from_secs(1);
@@ -68,7 +69,7 @@ fn watch(port: &Port) -> Result<()> {
         stdin().is_terminal() && stdout().is_terminal(),
         "top needs a terminal; try: timeshare op stats"
     );
-    let mut client = Client::connect(port)?;
+    let mut client = port.connect()?;
     let mut view = View::default();
     view.update(ask(&mut client)?);
     // Each source has a thread, so a host that has stopped answering cannot trap the user here.

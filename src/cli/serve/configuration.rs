@@ -1,28 +1,27 @@
 //! The host's flags. Each is also a key of the TOML file.
 
-mod file;
-mod sizes;
-mod values;
-
 use std::ffi::OsString;
 use std::path::PathBuf;
-use std::time::Duration;
+use std::sync::LazyLock;
 
-use anyhow::Result;
-use clap::builder::{BoolishValueParser, PossibleValuesParser, TypedValueParser};
+use anyhow::{Result, bail};
+use clap::builder::BoolishValueParser;
 use clap::{ArgAction, Parser, ValueEnum};
+use humantime::Duration;
 use timeshare_distributor::dataway::Destination;
-use timeshare_monitor::{Computer, Scheduler, Settings};
+use timeshare_monitor::{Computer, Settings};
 
+use super::file::flags_in;
+use super::listeners::Listeners;
+use crate::cli::flags::{DATA_FOLDER, Scheduling};
 use crate::host::DialTable;
+use crate::logging::LogFormat;
 use crate::text_file;
-use file::flags_in;
-use sizes::{between, bytes, words};
-use values::{KeyCheck, OrOff, address, chance, dial_entry, key_check, or_off, peer};
-pub use values::{Listener, addresses, time, time_limit};
+use crate::values::{self, OrOff, between, bytes, chance, dial_entry, or_off, peer, words};
 
-pub const FASTEST_SPEED: u64 = 1_000_000_000;
-pub const LARGEST_QUANTUM: u64 = 1 << 40;
+/// A flag's default is the monitor's or the distributor's own.
+static DEFAULT: LazyLock<Settings> = LazyLock::new(Settings::default);
+
 #[derive(Clone, Parser)]
 #[command(
     args_override_self = true,
@@ -35,27 +34,13 @@ pub struct Configuration {
     #[arg(long, value_name = "FILE")]
     pub config: Option<PathBuf>,
     /// The folder for accounts and files
-    #[arg(long, value_name = "DIR", default_value = "./timeshare-data")]
+    #[arg(long, value_name = "DIR", default_value = DATA_FOLDER)]
     pub data: PathBuf,
     #[arg(long, value_enum, default_value = "text")]
     pub log_format: LogFormat,
 
-    /// Consoles, by telnet
-    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:2323", value_parser = or_off(address), help_heading = "Listeners")]
-    pub listen: Listener,
-    /// Teletypes, by telnet
-    #[arg(long, value_name = "ADDR", default_value = "off", value_parser = or_off(address), help_heading = "Listeners")]
-    pub teletype: Listener,
-    /// The operator port
-    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:2324", value_parser = or_off(address), help_heading = "Listeners")]
-    pub operator: Listener,
-    /// The browser console, dashboard and metrics
-    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:2380", value_parser = or_off(address), help_heading = "Listeners")]
-    pub web: Listener,
-
-    /// Answers calls from other hosts
-    #[arg(long, value_name = "ADDR", default_value = "off", value_parser = or_off(address), help_heading = "Listeners")]
-    pub dataway: Listener,
+    #[command(flatten, next_help_heading = "Listeners")]
+    pub listeners: Listeners,
 
     /// What a digit at $ reaches: dataway://HOST:PORT or telnet://HOST:PORT; give it once for each digit
     #[arg(long, value_name = "N=URL", value_parser = dial_entry, help_heading = "Dataway")]
@@ -77,38 +62,38 @@ pub struct Configuration {
     #[arg(long, value_name = "N", default_value = "64", value_parser = between::<usize>(1, 1 << 20), help_heading = "Access")]
     pub per_address: usize,
     /// Drop a line that has been idle this long, such as 30m
-    #[arg(long, value_name = "TIME", default_value = "off", value_parser = or_off(time_limit), help_heading = "Access")]
+    #[arg(long, value_name = "TIME", default_value_t = OrOff(DEFAULT.idle_timeout.map(Duration::from)), value_parser = or_off(time_limit), help_heading = "Access")]
     pub idle_timeout: OrOff<Duration>,
     /// Bytes of files for each user
-    #[arg(long, value_name = "BYTES", default_value = "4194304", value_parser = bytes(0, 1 << 26), help_heading = "Access")]
+    #[arg(long, value_name = "BYTES", default_value_t = DEFAULT.quota, value_parser = bytes(0, 1 << 26), help_heading = "Access")]
     pub quota: usize,
 
     /// How many there are; further callers queue
-    #[arg(long, value_name = "N", default_value = "10000", value_parser = between::<usize>(1, 262_143), help_heading = "Stations")]
+    #[arg(long, value_name = "N", default_value_t = DEFAULT.distributor.stations as usize, value_parser = between::<usize>(1, 262_143), help_heading = "Stations")]
     pub stations: usize,
     /// The width of a console's paper
-    #[arg(long, value_name = "N", default_value = "80", value_parser = between::<usize>(10, 65_535), help_heading = "Stations")]
+    #[arg(long, value_name = "N", default_value_t = DEFAULT.distributor.columns, value_parser = between::<usize>(10, 65_535), help_heading = "Stations")]
     pub columns: usize,
     /// The most characters in a typed line; ACL itself takes up to 255
-    #[arg(long, value_name = "N", default_value = "255", value_parser = between::<usize>(1, 65_535), help_heading = "Stations")]
+    #[arg(long, value_name = "N", default_value_t = DEFAULT.distributor.line_limit, value_parser = between::<usize>(1, 65_535), help_heading = "Stations")]
     pub line_limit: usize,
     /// Keys kept while a station is RED; 0 is JOSS's way, and 1 DATERCOM's
-    #[arg(long, value_name = "N", default_value = "65536", value_parser = between::<usize>(0, 1 << 24), help_heading = "Stations")]
+    #[arg(long, value_name = "N", default_value_t = DEFAULT.distributor.look_ahead, value_parser = between::<usize>(0, 1 << 24), help_heading = "Stations")]
     pub look_ahead: usize,
     /// Whether ACL refuses a lone key that cannot continue the line; classic does not then question the line at Enter
-    #[arg(long, value_name = "on|off|classic", default_value = "on", value_parser = key_check, help_heading = "Stations")]
+    #[arg(long, value_name = "on|off|classic", default_value = KeyCheck::default_name(), value_parser = key_check, help_heading = "Stations")]
     pub key_check: KeyCheck,
     /// Pace each station's output; 0 is no limit
-    #[arg(long, value_name = "N", default_value = "0", value_parser = between::<usize>(0, 100_000_000), help_heading = "Stations")]
+    #[arg(long, value_name = "N", default_value_t = DEFAULT.distributor.baud.unwrap_or(0) as usize, value_parser = between::<usize>(0, 100_000_000), help_heading = "Stations")]
     pub baud: usize,
     /// The chance, from 0 to 1, of spoiling a typed character or losing a control code
-    #[arg(long, value_name = "RATE", default_value = "0", value_parser = chance, help_heading = "Stations")]
+    #[arg(long, value_name = "RATE", default_value_t = DEFAULT.distributor.noise, value_parser = chance, help_heading = "Stations")]
     pub noise: f64,
     /// Seeds the noise
-    #[arg(long, value_name = "S", default_value = "1", help_heading = "Stations")]
+    #[arg(long, value_name = "S", default_value_t = DEFAULT.distributor.seed, help_heading = "Stations")]
     pub seed: u64,
     /// Print nothing until Ctrl-G, a space or $, as DATERCOM did
-    #[arg(long, value_name = "on|off", default_value = "off", default_missing_value = "on", num_args = 0..=1, action = ArgAction::Set, value_parser = BoolishValueParser::new(), hide_possible_values = true, help_heading = "Stations")]
+    #[arg(long, value_name = "on|off", default_value = if DEFAULT.quiet_start { "on" } else { "off" }, default_missing_value = "on", num_args = 0..=1, action = ArgAction::Set, value_parser = BoolishValueParser::new(), hide_possible_values = true, help_heading = "Stations")]
     pub quiet_start: bool,
 
     #[command(flatten, next_help_heading = "Computing")]
@@ -117,40 +102,20 @@ pub struct Configuration {
     #[arg(long, value_name = "N", value_parser = between::<usize>(1, 256), help_heading = "Computing")]
     pub processors: Option<usize>,
     /// Words of 8 bytes for each user's program and variables
-    #[arg(long, value_name = "WORDS", default_value = "262144", value_parser = words(1, 1 << 28), help_heading = "Computing")]
+    #[arg(long, value_name = "WORDS", default_value_t = DEFAULT.work_area, value_parser = words(1, 1 << 28), help_heading = "Computing")]
     pub work_area: usize,
     /// Words for all users together, their open files and typed texts included
-    #[arg(long, value_name = "WORDS", default_value = "134217728", value_parser = words(1, 1 << 40), help_heading = "Computing")]
+    #[arg(long, value_name = "WORDS", default_value_t = DEFAULT.core, value_parser = words(1, 1 << 40), help_heading = "Computing")]
     pub core: usize,
     /// Batch jobs that run at once, each for a different user
-    #[arg(long, value_name = "N", default_value = "4", value_parser = between::<usize>(0, 1000), help_heading = "Computing")]
+    #[arg(long, value_name = "N", default_value_t = DEFAULT.batch_streams, value_parser = between::<usize>(0, 1000), help_heading = "Computing")]
     pub batch_streams: usize,
     /// The most steps for a batch job
-    #[arg(long, value_name = "STEPS", default_value = "2000000000", value_parser = between::<u64>(1, 1 << 60), help_heading = "Computing")]
+    #[arg(long, value_name = "STEPS", default_value_t = DEFAULT.batch_steps, value_parser = between::<u64>(1, 1 << 60), help_heading = "Computing")]
     pub batch_steps: u64,
     /// The longest that a batch job may take
-    #[arg(long, value_name = "TIME", default_value = "1h", value_parser = time_limit, help_heading = "Computing")]
+    #[arg(long, value_name = "TIME", default_value_t = Duration::from(DEFAULT.batch_time), value_parser = time_limit, help_heading = "Computing")]
     pub batch_time: Duration,
-}
-
-/// Shared with `simulate`, which sets up hosts of its own.
-#[derive(Clone, Default, clap::Args)]
-pub struct Scheduling {
-    /// [default: joss]
-    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = PossibleValuesParser::new(Scheduler::NAMES).try_map(|name| name.parse::<Scheduler>()))]
-    pub scheduler: Option<Scheduler>,
-    /// [default: 1000000, or 200 ms worth at a set speed]
-    #[arg(long, value_name = "STEPS", value_parser = between::<u64>(1, LARGEST_QUANTUM))]
-    pub quantum: Option<u64>,
-    /// Emulate a machine that does this many steps a second; JOSS did about 180
-    #[arg(long, value_name = "STEPS", default_value = "off", value_parser = or_off(between::<u64>(1, FASTEST_SPEED)))]
-    pub speed: OrOff<u64>,
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum LogFormat {
-    Text,
-    Json,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -159,18 +124,12 @@ pub enum Accounts {
     Closed,
 }
 
-impl Scheduling {
-    pub fn apply(&self, settings: &mut Settings) {
-        settings.scheduler = self.scheduler.unwrap_or(settings.scheduler);
-        (settings.quantum, settings.speed) = (self.quantum, self.speed.0);
-    }
-}
-
 impl Configuration {
     /// Reads the file, if there is one, and lays `flags` over it.
     pub fn with_file(self, flags: impl Iterator<Item = OsString>) -> Result<Self> {
         let Some(path) = &self.config else { return Ok(self) };
-        let from_file = flags_in(path, &text_file::read(path)?)?.into_iter().map(OsString::from);
+        let from_file =
+            flags_in::<Self>(path, &text_file::read(path)?)?.into_iter().map(OsString::from);
         Ok(Self::try_parse_from(["serve".into()].into_iter().chain(from_file).chain(flags))?)
     }
 
@@ -191,7 +150,7 @@ impl Configuration {
     }
 
     pub fn settings(&self) -> Settings {
-        let mut settings = Settings::default();
+        let mut settings = self.scheduling.settings();
         let stations = &mut settings.distributor;
         stations.stations = self.stations as u32;
         stations.columns = self.columns;
@@ -202,7 +161,6 @@ impl Configuration {
         stations.baud = (self.baud > 0).then_some(self.baud as u32);
         stations.noise = self.noise;
         stations.seed = self.seed;
-        self.scheduling.apply(&mut settings);
         settings.processors = self.processors;
         settings.cores = std::thread::available_parallelism().map_or(1, usize::from);
         settings.work_area = self.work_area;
@@ -210,17 +168,60 @@ impl Configuration {
         settings.quota = self.quota;
         settings.batch_streams = self.batch_streams;
         settings.batch_steps = self.batch_steps;
-        settings.batch_time = self.batch_time;
-        let private = ![self.listen, self.teletype, self.web, self.dataway]
-            .into_iter()
-            .any(Listener::is_public);
-        settings.open_accounts =
-            self.accounts.map_or(private, |accounts| accounts == Accounts::Open);
+        settings.batch_time = *self.batch_time;
+        settings.open_accounts = match self.accounts {
+            Some(accounts) => accounts == Accounts::Open,
+            None => self.listeners.are_private(),
+        };
         settings.dial = self.dial.iter().map(|&(digit, computer, _)| (digit, computer)).collect();
         settings.central = self.central.is_some();
         settings.quiet_start = self.quiet_start;
-        settings.idle_timeout = self.idle_timeout.0;
+        settings.idle_timeout = self.idle_timeout.0.map(Into::into);
         settings.epoch = std::time::UNIX_EPOCH.elapsed().unwrap_or_default();
         settings
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum KeyCheck {
+    On,
+    Off,
+    Classic,
+}
+
+impl KeyCheck {
+    fn default_name() -> &'static str {
+        match (DEFAULT.distributor.key_check, DEFAULT.distributor.question_refusals) {
+            (true, true) => "on",
+            (true, false) => "classic",
+            (false, _) => "off",
+        }
+    }
+}
+
+fn key_check(text: &str) -> Result<KeyCheck> {
+    match text.to_ascii_lowercase().as_str() {
+        "on" | "y" | "yes" | "t" | "true" | "1" => Ok(KeyCheck::On),
+        "off" | "n" | "no" | "f" | "false" | "0" => Ok(KeyCheck::Off),
+        "classic" => Ok(KeyCheck::Classic),
+        _ => bail!("expected on, off or classic"),
+    }
+}
+
+fn time_limit(text: &str) -> Result<Duration> {
+    values::time_limit(text).map(Duration::from)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn with_no_flags_the_settings_are_the_monitors_own() {
+        let mut settings = Configuration::parse_from(["serve"]).settings();
+        // These two describe the real machine, and have no flag.
+        settings.cores = DEFAULT.cores;
+        settings.epoch = DEFAULT.epoch;
+        assert_eq!(format!("{settings:?}"), format!("{:?}", *DEFAULT));
     }
 }

@@ -1,12 +1,7 @@
-//! `timeshare simulate`, and the commands that go with it: `check`, `list` and `compare`.
+//! `timeshare simulate`: drives a host with simulated users.
 
 mod arguments;
-pub mod socket_line;
-pub mod throwaway;
-pub mod tools;
-mod virtual_line;
 
-use std::pin::Pin;
 use std::process::ExitCode;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -20,12 +15,12 @@ use tokio::sync::Notify;
 use tokio::task::LocalSet;
 
 pub use arguments::Arguments;
-use socket_line::SocketTarget;
-use throwaway::Throwaway;
 
+use super::throwaway::{self, Throwaway};
+use crate::client::SocketTarget;
 use crate::disc::Disc;
-use crate::host::{Host, serve};
-use crate::output;
+use crate::host::Host;
+use crate::{output, sockets};
 
 const VIRTUAL_SPEED: u64 = 1_000_000;
 const PROGRESS_STEPS: u64 = 1000;
@@ -42,7 +37,7 @@ pub fn main(arguments: Arguments) -> Result<ExitCode> {
     let create =
         |path| Folder::create(path).with_context(|| format!("cannot write in {}", path.display()));
     let folder = arguments.out.as_deref().map(create).transpose()?.map(Rc::new);
-    serve::raise_descriptor_limit();
+    sockets::raise_descriptor_limit();
     let stop = stop_on_signal(plan.stop.clone())?;
     let experiment = Experiment { arguments, plan, folder, stop };
     let Experiment { arguments, plan, folder, .. } = &experiment;
@@ -123,10 +118,8 @@ impl Experiment {
             let _inside = runtime.enter();
             let tasks = LocalSet::new();
             return tasks.block_on(&runtime, async {
-                let (clock, mut settings) = (
-                    Clock::virtual_time(),
-                    serve::throwaway_settings(&self.arguments.scheduling, users),
-                );
+                let (clock, mut settings) =
+                    (Clock::virtual_time(), throwaway::settings(&self.arguments.scheduling, users));
                 settings.speed.get_or_insert(VIRTUAL_SPEED);
                 let disc = Disc::in_memory(&settings, true);
                 Ok(self.drive(Host::start(settings, disc, clock), users, clock).await)
@@ -161,15 +154,11 @@ impl Experiment {
             ProgressStyle::with_template("{bar:24} {percent:>3}% {msg}")
                 .expect("the template is good"),
         );
-        let showing: Pin<Box<dyn Future<Output = ()>>> = match bar.is_hidden() {
-            true => Box::pin(std::future::pending()),
-            false => Box::pin(self.show_progress(&run, users, clock, &bar)),
-        };
         let interrupted = tokio::select! {
             biased;
             () = self.stop.notified() => true,
             () = run.drive(target) => false,
-            () = showing => false,
+            () = self.show_progress(&run, users, clock, &bar), if !bar.is_hidden() => false,
         };
         bar.finish_and_clear();
         (run.summary(), interrupted)

@@ -10,7 +10,7 @@ use tokio::io::AsyncWriteExt;
 use tokio::net::TcpStream;
 use tokio_util::codec::Decoder;
 
-use crate::peer::Peer;
+use super::peer::Peer;
 use crate::telnet::{self, Codec, Event, Options, Side};
 
 const TIME_TO_CONNECT: Duration = Duration::from_secs(30);

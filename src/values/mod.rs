@@ -1,5 +1,8 @@
 //! Reads the values that flags take: addresses, times and numbers.
 
+mod sizes;
+
+use std::fmt;
 use std::net::{Ipv4Addr, SocketAddr, ToSocketAddrs};
 use std::time::Duration;
 
@@ -7,8 +10,11 @@ use anyhow::{Result, anyhow, bail};
 use timeshare_monitor::Computer;
 use timeshare_simulator::parse_time;
 
-use crate::peer::Peer;
+use crate::client::Peer;
+pub use sizes::{between, bytes, words};
 
+pub const FASTEST_SPEED: u64 = 1_000_000_000;
+pub const LARGEST_QUANTUM: u64 = 1 << 40;
 /// Keeps sums of times far from overflow.
 const LONGEST_TIME: Duration = Duration::from_secs(366 * 24 * 3600);
 
@@ -16,20 +22,23 @@ const LONGEST_TIME: Duration = Duration::from_secs(366 * 24 * 3600);
 #[derive(Clone, Copy, Default)]
 pub struct OrOff<T>(pub Option<T>);
 
-pub type Listener = OrOff<SocketAddr>;
-
-impl Listener {
-    pub fn is_public(self) -> bool {
-        self.0.is_some_and(|address| !address.ip().to_canonical().is_loopback())
+impl<T: fmt::Display> fmt::Display for OrOff<T> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match &self.0 {
+            Some(value) => value.fmt(formatter),
+            None => formatter.write_str("off"),
+        }
     }
 }
 
 pub fn or_off<T>(
     read: impl Fn(&str) -> Result<T> + Clone,
 ) -> impl Fn(&str) -> Result<OrOff<T>> + Clone {
-    move |text| match text.eq_ignore_ascii_case("off") {
-        true => Ok(OrOff(None)),
-        false => read(text).map(Some).map(OrOff).map_err(|error| anyhow!("{error}, or off")),
+    move |text| {
+        if text.eq_ignore_ascii_case("off") {
+            return Ok(OrOff(None));
+        }
+        read(text).map(|value| OrOff(Some(value))).map_err(|error| anyhow!("{error}, or off"))
     }
 }
 
@@ -97,20 +106,4 @@ pub fn chance(text: &str) -> Result<f64> {
         .ok()
         .filter(|rate| (0.0..=1.0).contains(rate))
         .ok_or_else(|| anyhow!("expected 0 to 1"))
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum KeyCheck {
-    On,
-    Off,
-    Classic,
-}
-
-pub fn key_check(text: &str) -> Result<KeyCheck> {
-    match text.to_ascii_lowercase().as_str() {
-        "on" | "y" | "yes" | "t" | "true" | "1" => Ok(KeyCheck::On),
-        "off" | "n" | "no" | "f" | "false" | "0" => Ok(KeyCheck::Off),
-        "classic" => Ok(KeyCheck::Classic),
-        _ => bail!("expected on, off or classic"),
-    }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use rustix::process::{Resource, getrlimit};
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 /// For the disc, for looking up names, and for telling a caller that there are none left.
@@ -71,4 +71,15 @@ impl Descriptors {
             _of_lines: of_lines,
         })
     }
+}
+
+/// Returns the limit now in force.
+pub fn raise_descriptor_limit() -> u64 {
+    let Rlimit { current, maximum } = getrlimit(Resource::Nofile);
+    // macOS reports no maximum, but has one.
+    let mut choices =
+        maximum.into_iter().chain([1 << 20, 1 << 16, 10_240]).filter(|&it| Some(it) >= current);
+    let raised = choices
+        .find(|&it| setrlimit(Resource::Nofile, Rlimit { current: Some(it), maximum }).is_ok());
+    raised.or(current).unwrap_or(u64::MAX)
 }

@@ -4,13 +4,11 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use anyhow::{Result, anyhow, bail};
-use clap::{ArgAction, CommandFactory, Parser};
+use clap::{ArgAction, Parser};
 use toml::{Spanned, Value};
 
-use super::Configuration;
-
 /// The file's keys as flags, each checked alone so that a mistake can be given its line.
-pub fn flags_in(path: &Path, text: &str) -> Result<Vec<String>> {
+pub fn flags_in<Flags: Parser>(path: &Path, text: &str) -> Result<Vec<String>> {
     let place =
         |at: usize| format!("{}, line {}", path.display(), text[..at].matches('\n').count() + 1);
     let keys: BTreeMap<Spanned<String>, Value> = toml::from_str(text).map_err(|error| {
@@ -18,7 +16,7 @@ pub fn flags_in(path: &Path, text: &str) -> Result<Vec<String>> {
         let line = text.lines().nth(text[..at].matches('\n').count()).unwrap_or_default();
         anyhow!("{}: {}: {line}", place(at), error.message().trim_end())
     })?;
-    let definition = Configuration::command();
+    let definition = Flags::command();
     let mut flags = Vec::new();
     for (key, value) in keys {
         let (place, name) = (place(key.span().start), key.get_ref().replace('_', "-"));
@@ -40,7 +38,7 @@ pub fn flags_in(path: &Path, text: &str) -> Result<Vec<String>> {
                 _ => bail!("{place}: `{key}` needs a number, a string, or true or false"),
             };
             let flag = format!("--{name}={text}");
-            if let Err(error) = Configuration::try_parse_from(["serve", &flag]) {
+            if let Err(error) = Flags::try_parse_from(["serve", &flag]) {
                 let error = error.to_string();
                 let reason =
                     error.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();

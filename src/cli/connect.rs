@@ -9,15 +9,12 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use timeshare_simulator::{Clock, Line, Received, Recording, Stream, Target};
 
-use crate::configuration::addresses;
-use crate::line_editor::{Edit, LineEditor};
-use crate::peer::Peer;
-use crate::simulate::socket_line::{SocketLine, SocketTarget};
-use crate::terminal::{self, Modes};
-use crate::{output, password};
+use super::flags::CONSOLE_ADDRESS;
+use crate::client::{Edit, LineEditor, Peer, SocketLine, SocketTarget, password};
+use crate::output;
+use crate::terminal::{self, ESCAPE, Modes, with_telnet_line_ends};
+use crate::values::addresses;
 
-/// Ctrl-], as in telnet.
-pub const ESCAPE: u8 = 0x1d;
 /// Keys wait this long for the host's first words, so that its offer to echo is answered first.
 const TIME_FOR_GREETING: Duration = Duration::from_millis(300);
 
@@ -26,7 +23,7 @@ const TIME_FOR_GREETING: Duration = Duration::from_millis(300);
     after_help = "Ctrl-] hangs up.\n\nExample:\n  timeshare connect\n  timeshare connect 127.0.0.1:2323 --record session.script"
 )]
 pub struct Arguments {
-    #[arg(value_name = "ADDR", default_value = "127.0.0.1:2323", value_parser = addresses)]
+    #[arg(value_name = "ADDR", default_value = CONSOLE_ADDRESS, value_parser = addresses)]
     address: Peer,
     /// Write the conversation as a script that simulate can replay
     #[arg(long, value_name = "FILE")]
@@ -190,14 +187,4 @@ impl Client {
         }
         Ok(true)
     }
-}
-
-/// Each line end as CR LF. A terminal ends a line with CR, and a file with LF or CR LF.
-pub fn with_telnet_line_ends(bytes: &[u8], from_terminal: bool) -> Vec<u8> {
-    let each = |&byte: &u8| match byte {
-        b'\r' if !from_terminal => vec![],
-        b'\r' | b'\n' => vec![b'\r', b'\n'],
-        _ => vec![byte],
-    };
-    bytes.iter().flat_map(each).collect()
 }

@@ -1,25 +1,23 @@
 //! `timeshare control`: a Lua program at the keyboard.
 
 use std::cell::Cell;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::pin::Pin;
 use std::process::ExitCode;
 use std::rc::Rc;
 use std::sync::Arc;
-use std::time::Duration;
 
 use anyhow::Result;
-use timeshare_simulator::{Console, Ending, Plan, Program};
+use timeshare_simulator::{Console, Ending, Plan};
 use tokio::sync::Mutex;
 use tokio::task::JoinHandle;
 
-use crate::configuration::{Scheduling, addresses, time_limit};
-use crate::connect::{ESCAPE, with_telnet_line_ends};
-use crate::peer::Peer;
-use crate::simulate::socket_line::SocketTarget;
-use crate::simulate::throwaway::Throwaway;
-use crate::terminal::Modes;
-use crate::{output, password, text_file};
+use super::flags::{Scheduling, Waiting};
+use super::throwaway::Throwaway;
+use crate::client::{Peer, SocketTarget, password};
+use crate::output;
+use crate::terminal::{ESCAPE, Modes, with_telnet_line_ends};
+use crate::values::addresses;
 
 #[derive(clap::Args)]
 #[command(
@@ -42,29 +40,6 @@ pub struct Arguments {
     arguments: Vec<String>,
 }
 
-/// Shared with `simulate`.
-#[derive(Default, clap::Args)]
-pub struct Waiting {
-    /// For a host that is not ours: what the end of its output looks like when it waits
-    #[arg(long, value_name = "REGEX", allow_hyphen_values = true)]
-    prompt: Option<String>,
-    /// The longest that any wait may take
-    #[arg(long, value_name = "T", default_value = "60s", value_parser = time_limit)]
-    timeout: Duration,
-}
-
-impl Waiting {
-    pub fn load(&self, path: &Path) -> Result<Program> {
-        let program = Program::load(
-            &path.display().to_string(),
-            &text_file::read(path)?,
-            self.prompt.as_deref(),
-            self.timeout,
-        );
-        program.map_err(anyhow::Error::msg)
-    }
-}
-
 struct Caller {
     modes: Arc<Modes>,
     echo: Cell<bool>,
@@ -85,7 +60,8 @@ pub fn main(Arguments { program, target, raw, waiting, arguments }: Arguments) -
     let caller =
         Rc::new(Caller { modes: modes.clone(), echo: Cell::new(true), reading: Mutex::default() });
     let mut plan = Plan::new(Vec::new(), 0);
-    (plan.password, plan.write) = (password::to_mask(), output::write);
+    plan.password = password::to_mask();
+    plan.write = output::write;
     let ending = crate::runtime::run_to_end(async {
         Ok(program.control_with(&plan, SocketTarget { address, raw }, caller, arguments).await)
     });

@@ -1,0 +1,117 @@
+//! `timeshare serve`: opens the disc and the listeners, and runs until told to stop.
+
+mod configuration;
+mod file;
+mod listeners;
+
+use std::process::ExitCode;
+use std::time::Duration;
+
+use anyhow::Result;
+use timeshare_monitor::Password;
+use timeshare_simulator::Clock;
+use tokio::signal::unix::{SignalKind, signal};
+use tokio::time::{Instant, timeout_at};
+
+use crate::disc::Disc;
+use crate::host::Host;
+use crate::logging::{self, Log};
+use crate::operator::Desk;
+use crate::sockets::{Admissions, Descriptors, raise_descriptor_limit};
+use crate::token::Token;
+pub use configuration::Configuration;
+use listeners::Service;
+
+/// Both are from the order to stop.
+const TIME_TO_FILE_WORK: Duration = Duration::from_millis(4400);
+const TIME_TO_CLOSE_DISC: Duration = Duration::from_millis(4700);
+/// For listeners, the disc, operators and waiting callers.
+const SPARE_DESCRIPTORS: u64 = 400;
+
+pub fn main(configuration: Configuration) -> Result<ExitCode> {
+    let log = Log::start(configuration.log_format)?;
+    let outcome = crate::runtime::run_to_end(serve(configuration));
+    log.finish();
+    outcome
+}
+
+async fn serve(configuration: Configuration) -> Result<ExitCode> {
+    let token_file = configuration.operator_token_file.as_deref();
+    let token = token_file.map(Token::read).transpose()?;
+    let secret = configuration.dataway_secret_file.as_deref().map(Token::read).transpose()?;
+    configuration.listeners.require_guards(token.is_some(), secret.is_some())?;
+    let mut settings = configuration.settings();
+    settings.dataway_secret = secret.map(|secret| Password(secret.text().into()));
+    let limit = raise_descriptor_limit();
+    tracing::info!(descriptors = limit, "the descriptor limit is set");
+    let mut signals = crate::runtime::StopSignals::new(false)?;
+    // With a handler, passing a limit on file size is an error from the disc and not the end.
+    let _file_too_large = signal(SignalKind::from_raw(rustix::process::Signal::XFSZ.as_raw()))?;
+
+    let disc = Disc::open(&configuration.data, &settings)?;
+    let listeners = configuration.listeners.bind()?;
+
+    let descriptors = Descriptors::unused();
+    let room = limit.saturating_sub(SPARE_DESCRIPTORS.min(limit / 2));
+    let room = room.min(descriptors.left_for_lines() as u64);
+    if room < settings.distributor.stations.into() {
+        tracing::warn!(
+            stations = room,
+            "there are too few descriptors for more stations; see ulimit -Hn"
+        );
+        settings.distributor.stations = room as u32;
+    }
+
+    let has_closed_accounts = !settings.open_accounts && !settings.central;
+    let dial_table = configuration.dial_table();
+    let host = Host::start_dialling(settings, dial_table, descriptors, disc, Clock::real());
+    let desk = Desk::new(host.clone(), token);
+    let admissions = Admissions::new(configuration.per_address);
+    let make_account = match listeners.iter().find(|it| it.service == Service::Operator) {
+        Some(port) => format!("{} account add NAME PASSWORD", port.op_command(token_file)),
+        None => "the operator port, which --operator turns on".into(),
+    };
+    let mut notice = String::from("Timeshare is running. Ctrl-C stops it.\n");
+    for listener in listeners {
+        notice += &listener.answer(&desk, &admissions, token_file);
+    }
+    if has_closed_accounts {
+        notice += &format!("Accounts are closed. Make one with: {make_account}\n");
+    }
+    logging::announce(notice);
+
+    tokio::select! {
+        () = signals.next() => {}
+        () = desk.shutdown_ordered() => {}
+    }
+    Ok(stop(&host).await)
+}
+
+/// Fails if any work that users typed has been lost, now or earlier.
+async fn stop(host: &Host) -> ExitCode {
+    tracing::info!("stopping");
+    let start = Instant::now();
+    let closing =
+        timeout_at(start + TIME_TO_FILE_WORK, host.close("THE HOST IS CLOSING DOWN NOW."));
+    let all_filed = closing.await.is_ok();
+    let (sessions, unfiled, lost) = host.turn(|machine| {
+        let monitor = &machine.monitor;
+        (monitor.log_offs_held(), monitor.texts_unfiled(), monitor.statistics().texts_lost)
+    });
+    if sessions > 0 {
+        tracing::error!(sessions, "the disc never took these sessions' charges and unsaved work");
+    }
+    if !all_filed {
+        tracing::error!(
+            texts = unfiled,
+            "the disc did not finish in time, so this unsaved work may not be filed"
+        );
+    }
+    if lost > 0 {
+        tracing::error!(texts = lost, "unsaved work was lost while the host ran");
+    }
+    // Meanwhile the lines write their last words.
+    let last_words = tokio::time::sleep(Duration::from_millis(50));
+    _ = tokio::join!(timeout_at(start + TIME_TO_CLOSE_DISC, host.disc().close()), last_words);
+    if all_filed && lost == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}

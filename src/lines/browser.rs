@@ -1,0 +1,151 @@
+//! Joins a browser's WebSocket to a station.
+//!
+//! ```text
+//! up     a text message    keys, as a terminal would send them
+//!        a binary message  "I have shown one frame"
+//! down   {"paper":[[typed, "text"], ...], "lamps":{...}, "station":1, "interrupts":0, "taken":7}
+//! ```
+//!
+//! A browser buffers without limit in both directions, so each side counts. Paper waits while too
+//! many frames are unshown, and the page paces a paste by `taken`, its messages that are used up.
+
+use std::io;
+use std::time::Duration;
+
+use axum::extract::ws::{Message, WebSocket, WebSocketUpgrade};
+use serde::Serialize;
+use timeshare_distributor::{Kind, Lamps, Paper, StationNumber};
+use tokio::time::timeout;
+use unicode_width::UnicodeWidthChar;
+
+use super::pump::{Connection, Input, Pump, Terminal};
+use crate::host::{Attachment, Host};
+
+const MOST_FRAMES_UNSHOWN: u32 = 4;
+const LARGEST_MESSAGE: usize = 16 << 10;
+const TIME_TO_SEND: Duration = Duration::from_secs(30);
+
+#[derive(Clone, Copy, Default, PartialEq, Serialize)]
+struct Panel {
+    station: Option<StationNumber>,
+    lamps: Lamps,
+    /// The IN lamp may go on and off between two frames, so the page is told how often it has lit.
+    interrupts: u64,
+    taken: u64,
+}
+
+#[derive(Serialize)]
+struct Frame {
+    paper: Vec<(bool, String)>,
+    #[serde(flatten)]
+    panel: Panel,
+}
+
+struct Browser {
+    socket: WebSocket,
+    /// What the next frame is to hold.
+    paper: Vec<Paper>,
+    last_panel: Panel,
+    frames_unshown: u32,
+    messages_received: u64,
+}
+
+pub fn with_limits(upgrade: WebSocketUpgrade) -> WebSocketUpgrade {
+    let upgrade = upgrade.max_message_size(LARGEST_MESSAGE).max_frame_size(LARGEST_MESSAGE);
+    upgrade.read_buffer_size(1024).max_write_buffer_size(1 << 20)
+}
+
+pub async fn serve(host: &Host, socket: WebSocket) {
+    let mut pump = Pump::call(host, Kind::Console, true);
+    let mut browser = Browser {
+        socket,
+        paper: Vec::new(),
+        last_panel: Panel::default(),
+        frames_unshown: 0,
+        messages_received: 0,
+    };
+    if pump.run(&mut browser).await.is_ok() {
+        _ = browser.send(&pump.attachment).await;
+    }
+    drop(pump);
+    _ = timeout(Duration::from_secs(1), browser.socket.send(Message::Close(None))).await;
+}
+
+impl Terminal for Browser {
+    fn input(&self) -> Input {
+        Input::Awaited
+    }
+
+    fn has_room(&self) -> bool {
+        self.frames_unshown < MOST_FRAMES_UNSHOWN
+    }
+
+    fn print(&mut self, paper: &[Paper]) {
+        self.paper.extend(paper);
+    }
+}
+
+impl Connection for Browser {
+    async fn send(&mut self, attachment: &Attachment) -> io::Result<bool> {
+        let snapshot =
+            attachment.with_station(|distributor, station| distributor.snapshot(station)).flatten();
+        let panel = Panel {
+            station: snapshot.map(|it| it.station),
+            lamps: snapshot.and_then(|it| it.console).unwrap_or_default(),
+            interrupts: snapshot.map_or(0, |it| it.counters.interrupts),
+            taken: if attachment.keys.is_empty() {
+                self.messages_received
+            } else {
+                self.last_panel.taken
+            },
+        };
+        let has_news = panel != self.last_panel && self.frames_unshown < 2 * MOST_FRAMES_UNSHOWN;
+        if has_news || !self.paper.is_empty() {
+            let frame = Frame { paper: runs(&std::mem::take(&mut self.paper)), panel };
+            let message = Message::text(serde_json::to_string(&frame)?);
+            timeout(TIME_TO_SEND, self.socket.send(message)).await?.map_err(io::Error::other)?;
+            self.last_panel = panel;
+            self.frames_unshown += 1;
+        }
+        Ok(true)
+    }
+
+    /// It reads even if the station wants no keys, for that is how it hears of frames shown.
+    async fn wait(&mut self, attachment: &mut Attachment, _wants_keys: bool) -> io::Result<()> {
+        // A flood takes turns with the other lines.
+        tokio::task::yield_now().await;
+        let message = tokio::select! {
+            message = self.socket.recv() => message.ok_or(io::ErrorKind::UnexpectedEof)?,
+            () = attachment.changed() => return Ok(()),
+        };
+        match message.map_err(io::Error::other)? {
+            Message::Text(_) if attachment.keys.len() > 4 * LARGEST_MESSAGE => {
+                return Err(io::Error::other("the page does not pace its keys"));
+            }
+            Message::Text(text) => {
+                attachment.type_bytes(text.as_bytes());
+                self.messages_received += 1;
+            }
+            Message::Binary(_) => self.frames_unshown = self.frames_unshown.saturating_sub(1),
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+/// The text in runs of one ribbon. A NUL follows a wide character, for the second column it takes.
+fn runs(paper: &[Paper]) -> Vec<(bool, String)> {
+    let is_typed = |paper: &Paper| matches!(paper, Paper::Typed(_));
+    let cells = |character: char| [Some(character), (character.width() == Some(2)).then_some('\0')];
+    let run = |run: &[Paper]| {
+        (
+            is_typed(&run[0]),
+            run.iter()
+                .filter_map(|it| it.character().filter(|&it| it != '\0'))
+                .flat_map(cells)
+                .flatten()
+                .collect(),
+        )
+    };
+    paper.chunk_by(|a, b| is_typed(a) == is_typed(b)).map(run).collect()
+}

@@ -1,0 +1,124 @@
+//! A line in memory, straight to a station of a host on the same virtual clock.
+
+use std::collections::VecDeque;
+use std::io;
+use std::time::Duration;
+
+use timeshare_distributor::{Key, Kind, Paper};
+use timeshare_simulator::{Line, Received, Sent, Target};
+
+use super::pump::{Flow, Input, Pump, Terminal};
+use crate::host::Host;
+
+/// Without it, a loop of lines that take no steps would never let the clock move.
+const TIME_TO_SEND: Duration = Duration::from_micros(50);
+
+/// It has no task of its own. The simulated user works the pump, by sending and receiving.
+pub struct VirtualLine {
+    pump: Pump,
+    user: User,
+}
+
+struct User {
+    received: VecDeque<Received>,
+    is_reading: bool,
+    input: Input,
+}
+
+impl Terminal for User {
+    fn input(&self) -> Input {
+        self.input
+    }
+
+    fn has_room(&self) -> bool {
+        self.is_reading
+    }
+
+    fn print(&mut self, paper: &[Paper]) {
+        for run in paper.chunk_by(|first, next| ![first, next].contains(&&Paper::TurnMark)) {
+            self.received.push_back(match run {
+                [Paper::TurnMark] => Received::TurnMark,
+                _ => Received::Text(
+                    run.iter().filter_map(|paper| paper.character()).collect::<String>().into(),
+                ),
+            });
+        }
+    }
+}
+
+impl Target for Host {
+    type Line = VirtualLine;
+
+    async fn dial(&self) -> io::Result<VirtualLine> {
+        take_time(self).await;
+        let user = User { received: VecDeque::new(), is_reading: false, input: Input::Awaited };
+        let mut line = VirtualLine { pump: Pump::call(self, Kind::Console, true), user };
+        line.take_paper()?;
+        Ok(line)
+    }
+}
+
+async fn take_time(host: &Host) {
+    host.clock().sleep_until(host.now() + TIME_TO_SEND).await;
+}
+
+impl VirtualLine {
+    async fn deliver(&mut self) -> io::Result<()> {
+        self.user.is_reading = false;
+        loop {
+            match self.pump.stroke(&mut self.user)? {
+                Flow::Busy => {}
+                Flow::Stopped => self.pump.attachment.changed().await,
+                Flow::Idle | Flow::Served | Flow::CutOff => return Ok(()),
+            }
+        }
+    }
+
+    fn take_paper(&mut self) -> io::Result<()> {
+        self.user.is_reading = true;
+        if matches!(self.pump.stroke(&mut self.user)?, Flow::Served | Flow::CutOff) {
+            self.user.received.push_back(Received::Closed);
+        }
+        Ok(())
+    }
+}
+
+impl Line for VirtualLine {
+    async fn send(&mut self, sent: Sent<'_>) -> io::Result<()> {
+        take_time(&self.pump.attachment.host).await;
+        match sent {
+            Sent::Text(text) => self.pump.attachment.type_bytes(text.as_bytes()),
+            Sent::Interrupt => self.pump.attachment.keys.push_back(Key::Interrupt),
+            Sent::AskForTurnMarks => {}
+            Sent::Abort => {
+                self.take_paper()?;
+                self.user.received.push_back(Received::TimingMark);
+                self.pump.attachment.keys.push_back(Key::Abort);
+            }
+            Sent::End => self.user.input = Input::Ended,
+        }
+        self.deliver().await
+    }
+
+    async fn send_bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
+        take_time(&self.pump.attachment.host).await;
+        self.pump.attachment.type_bytes(bytes);
+        self.deliver().await
+    }
+
+    async fn receive(&mut self) -> io::Result<Received> {
+        loop {
+            if self.user.received.is_empty() {
+                self.take_paper()?;
+            }
+            match self.user.received.pop_front() {
+                Some(received) => return Ok(received),
+                None => self.pump.attachment.changed().await,
+            }
+        }
+    }
+
+    fn echoes(&self) -> bool {
+        true
+    }
+}

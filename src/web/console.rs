@@ -1,0 +1,31 @@
+//! `/line`: lets a browser in as a console, if there is room.
+
+use std::net::SocketAddr;
+
+use axum::Extension;
+use axum::extract::State;
+use axum::extract::ws::WebSocketUpgrade;
+use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
+
+use super::site::Site;
+use crate::lines::browser;
+use crate::sockets::{Admissions, FULL, Use};
+
+pub async fn open(
+    State(site): State<Site>,
+    Extension(peer): Extension<SocketAddr>,
+    Extension(admissions): Extension<Admissions>,
+    upgrade: WebSocketUpgrade,
+) -> Response {
+    let Some(admission) = admissions.admit(peer.ip()) else {
+        return (StatusCode::TOO_MANY_REQUESTS, Admissions::REFUSAL).into_response();
+    };
+    let Some(descriptor) = site.desk.host.descriptors().take(Use::Line) else {
+        return (StatusCode::SERVICE_UNAVAILABLE, FULL).into_response();
+    };
+    browser::with_limits(upgrade).on_upgrade(async move |socket| {
+        browser::serve(&site.desk.host, socket).await;
+        drop((admission, descriptor));
+    })
+}

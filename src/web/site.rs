@@ -1,0 +1,16 @@
+//! What every route is given.
+
+use std::sync::Arc;
+
+use crate::operator::Desk;
+use crate::sockets::Admissions;
+
+#[derive(Clone)]
+pub struct Site {
+    pub desk: Desk,
+    pub admissions: Admissions,
+    /// The listener is not on loopback.
+    pub public: bool,
+    /// The cookie that the log-in form gives. It is new at each start, and is not the token.
+    pub pass: Arc<str>,
+}
