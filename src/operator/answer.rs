@@ -7,7 +7,8 @@ use super::command::Format;
 
 /// The figures are gathered on the machine's thread; turning them to text can be done on any.
 pub struct Answer {
-    figures: Box<dyn Figures>,
+    /// None says only that the command has been carried out.
+    figures: Option<Box<dyn Figures>>,
     /// For a list, the fields that its table shows. None means all.
     columns: &'static [&'static str],
 }
@@ -33,24 +34,28 @@ impl Answer {
     }
 
     pub fn list(rows: impl Serialize + Send + 'static, columns: &'static [&'static str]) -> Self {
-        Self { figures: Box::new(rows), columns }
+        Self { figures: Some(Box::new(rows)), columns }
     }
 
     pub fn done() -> Self {
-        Self::new(json!({ "ok": true }))
+        Self { figures: None, columns: &[] }
     }
 
     /// Lines end in LF.
     pub async fn render(self, format: Format) -> String {
-        let text = tokio::task::spawn_blocking(move || match (format, &self) {
-            (Format::Json, _) => self.figures.json() + "\n",
-            (_, Self { figures, columns }) => match (figures.value(), format) {
-                (Value::Array(rows), Format::Csv) => csv(&grid(&rows, columns, "")),
-                (Value::Array(rows), _) => table(&rows, columns),
-                (Value::Object(fields), _) if fields.contains_key("ok") => "OK\n".into(),
-                (Value::Object(fields), _) => record(&fields),
-                (other, _) => cell(&other, "-") + "\n",
-            },
+        let Self { figures: Some(figures), columns } = self else {
+            return if format == Format::Json { "{\"ok\":true}\n" } else { "OK\n" }.into();
+        };
+        let text = tokio::task::spawn_blocking(move || {
+            if format == Format::Json {
+                return figures.json() + "\n";
+            }
+            match figures.value() {
+                Value::Array(rows) if format == Format::Csv => csv(&grid(&rows, columns, "")),
+                Value::Array(rows) => table(&rows, columns),
+                Value::Object(fields) => record(&fields),
+                other => cell(&other, "-") + "\n",
+            }
         });
         text.await.unwrap_or_else(|_| refusal("the host is stopping", format))
     }
@@ -92,6 +97,10 @@ fn grid(rows: &[Value], columns: &[&str], missing: &str) -> Vec<Vec<String>> {
         Some(first) if columns.is_empty() => first.keys().cloned().collect(),
         _ => columns.iter().map(|name| name.to_string()).collect(),
     };
+    debug_assert!(
+        rows.iter().all(|row| names.iter().all(|name| row.get(name).is_some())),
+        "{names:?}"
+    );
     let cells = rows.iter().map(|row| names.iter().map(|name| cell(&row[name], missing)).collect());
     [names.clone()].into_iter().chain(cells).collect()
 }
@@ -100,7 +109,9 @@ fn table(rows: &[Value], columns: &[&str]) -> String {
     let mut grid = grid(rows, columns, "-");
     let numeric: Vec<bool> =
         grid[0].iter().map(|name| rows.iter().any(|row| row[name].is_number())).collect();
-    grid[0].iter_mut().for_each(|name| name.make_ascii_uppercase());
+    for name in &mut grid[0] {
+        name.make_ascii_uppercase();
+    }
     let width =
         |column: usize| grid.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
     let widths: Vec<usize> = (0..numeric.len()).map(width).collect();
@@ -135,6 +146,8 @@ fn record(fields: &Map<String, Value>) -> String {
 
 fn csv(grid: &[Vec<String>]) -> String {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    grid.iter().try_for_each(|row| writer.write_record(row)).expect("the rows are of one length");
+    for row in grid {
+        writer.write_record(row).expect("the rows are of one length");
+    }
     String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into()
 }

@@ -6,44 +6,49 @@ use timeshare_distributor::{Fault, StationNumber};
 use timeshare_monitor::files::AccountChange;
 use timeshare_monitor::{Password, Scheduler, is_account_name};
 
+use super::form;
 use crate::host::Following;
 use crate::values::{FASTEST_SPEED, LARGEST_QUANTUM, time};
 
-/// Each command's form, and what it does.
-pub const HELP: &[(&str, &str)] = &[
-    ("stations", "the stations in use"),
-    ("station N", "one in full: register, console, counters, signals"),
-    ("lamps", "a letter for each: Green, Red, Hold, In, Off, X disabled"),
-    ("signals", "the last signals"),
-    ("jobs", "each job's state and meters"),
-    ("queues", "who is running, and who is ready in each queue"),
-    ("stats", "load, response time, and every limit's counter"),
-    ("usage [--csv]", "accounting by user"),
-    ("watch N", "follow a station's paper until Enter; its user is told"),
-    ("links", "the Dataway's links, and the addresses in use on each"),
-    ("trace N", "follow a station's Dataway sequences until Enter"),
-    ("broadcast TEXT", "print a line at every station"),
-    ("send N TEXT", "print a line at one"),
-    ("beep", "ring every bell"),
-    ("interrupt N", "press a station's interrupt key"),
-    ("hold N", "stop its output"),
-    ("ready N", "resume its output"),
-    ("off N", "log its user off"),
-    ("disable N", "let it take no keys and no new caller"),
-    ("enable N", "undo that"),
-    ("shut", "turn off all consoles; their lines wait"),
-    ("init", "turn all consoles off, and on afresh"),
-    ("shutdown [DELAY|cancel]", "warn the users, file their work and stop"),
-    ("fault N parity|lose|flip", "spoil a character, lose a code, flip RED/GREEN"),
-    ("account list", "the accounts"),
-    ("account add NAME [PASSWORD]", "make one"),
-    ("account password NAME PASSWORD", "set its password"),
-    ("account lock|unlock|remove NAME", "stop or allow log-on; remove it and its files"),
-    ("set speed STEPS|off", "steps a second"),
-    ("set quantum STEPS|default", "steps in a turn"),
-    ("set scheduler NAME", "joss, round-robin, fcfs or ctss"),
-    ("help", "this list; end any command with --json for JSON"),
-    ("quit", "hang up"),
+/// Makes the command from the [arguments](form::arguments) of a line that fits its form.
+type Reader = fn(&[&str]) -> Result<Command, String>;
+
+/// Each command's form, what it does, and how it is read. There is no other list.
+#[rustfmt::skip]
+const COMMANDS: &[(&str, &str, Reader)] = &[
+    ("stations", "the stations in use", |_| show(View::Stations)),
+    ("station N", "one in full: register, console, counters, signals", |words| show(View::Station(station(words[0])?))),
+    ("lamps", "a letter for each: Green, Red, Hold, In, Off, X disabled", |_| show(View::Lamps)),
+    ("signals", "the last signals", |_| show(View::Signals)),
+    ("jobs", "each job's state and meters", |_| show(View::Jobs)),
+    ("queues", "who is running, and who is ready in each queue", |_| show(View::Queues)),
+    ("stats", "load, response time, and every limit's counter", |_| show(View::Stats)),
+    ("usage [--csv]", "accounting by user", |_| show(View::Usage)),
+    ("watch N", "follow a station's paper until Enter; its user is told", |words| follow(words, Following::Paper)),
+    ("links", "the Dataway's links, and the addresses in use on each", |_| show(View::Links)),
+    ("trace N", "follow a station's Dataway sequences until Enter", |words| follow(words, Following::Sequences)),
+    ("broadcast TEXT", "print a line at every station", |words| Ok(Command::Broadcast(words[0].into()))),
+    ("send N TEXT", "print a line at one", |words| at(words, Action::Send(words[1].into()))),
+    ("beep", "ring every bell", |_| Ok(Command::Beep)),
+    ("interrupt N", "press a station's interrupt key", |words| at(words, Action::Interrupt)),
+    ("hold N", "stop its output", |words| at(words, Action::Hold(true))),
+    ("ready N", "resume its output", |words| at(words, Action::Hold(false))),
+    ("off N", "log its user off", |words| at(words, Action::Off)),
+    ("disable N", "let it take no keys and no new caller", |words| at(words, Action::Disable(true))),
+    ("enable N", "undo that", |words| at(words, Action::Disable(false))),
+    ("shut", "turn off all consoles; their lines wait", |_| Ok(Command::Shut)),
+    ("init", "turn all consoles off, and on afresh", |_| Ok(Command::Init)),
+    ("shutdown [DELAY|cancel]", "warn the users, file their work and stop", shutdown),
+    ("fault N parity|lose|flip", "spoil a character, lose a code, flip RED/GREEN", fault),
+    ("account list", "the accounts", |_| show(View::Accounts)),
+    ("account add NAME [PASSWORD]", "make one", |words| account(words, AccountChange::Add)),
+    ("account password NAME PASSWORD", "set its password", |words| account(words, AccountChange::Password)),
+    ("account lock|unlock|remove NAME", "stop or allow log-on; remove it and its files", lock_or_remove),
+    ("set speed STEPS|off", "steps a second", |words| steps(words[0], "off", FASTEST_SPEED).map(Command::SetSpeed)),
+    ("set quantum STEPS|default", "steps in a turn", |words| steps(words[0], "default", LARGEST_QUANTUM).map(Command::SetQuantum)),
+    ("set scheduler NAME", "{schedulers}", |words| words[0].to_ascii_lowercase().parse().map(Command::SetScheduler)),
+    ("help", "this list; end any command with --json for JSON", |_| show(View::Help)),
+    ("quit", "hang up", |_| Ok(Command::Quit)),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -108,10 +113,83 @@ impl Format {
     }
 }
 
-/// What follows the first `count` words, as it was typed.
-fn after(count: usize, line: &str) -> String {
-    let skip = |rest, _| str::trim_start_matches(rest, |it: char| !it.is_whitespace()).trim_start();
-    (0..count).fold(line.trim(), skip).into()
+impl Command {
+    /// An error never repeats the line, which may hold a password.
+    pub fn parse(line: &str) -> Result<Self, String> {
+        let lower = line.to_ascii_lowercase();
+        let words: Vec<&str> = lower.split_whitespace().collect();
+        let line = match words[..] {
+            ["accounts"] => "account list",
+            ["help" | "?", ..] => "help",
+            ["exit" | "bye"] => "quit",
+            _ => line,
+        };
+        for (form, _, read) in COMMANDS {
+            if let Some(arguments) = form::arguments(form, line) {
+                return read(&arguments);
+            }
+        }
+        let forms = COMMANDS.iter().map(|(form, ..)| *form);
+        let near: Vec<_> =
+            forms.filter(|form| form.split(' ').next() == words.first().copied()).collect();
+        if near.is_empty() {
+            return Err("no such command; try help".into());
+        }
+        Err(format!("the form is: {}", near.join("; ")))
+    }
+}
+
+/// Each command's form, and what it does.
+pub fn help() -> impl Iterator<Item = (&'static str, String)> {
+    let (last, others) = Scheduler::NAMES.split_last().expect("there are schedulers");
+    let schedulers = format!("{} or {last}", others.join(", "));
+    COMMANDS.iter().map(move |(form, what, _)| (*form, what.replace("{schedulers}", &schedulers)))
+}
+
+fn show(view: View) -> Result<Command, String> {
+    Ok(Command::Show(view))
+}
+
+fn follow(words: &[&str], what: Following) -> Result<Command, String> {
+    Ok(Command::Follow(station(words[0])?, what))
+}
+
+fn at(words: &[&str], action: Action) -> Result<Command, String> {
+    Ok(Command::At(station(words[0])?, action))
+}
+
+fn fault(words: &[&str]) -> Result<Command, String> {
+    let fault = match &*words[1].to_ascii_lowercase() {
+        "parity" => Fault::Parity,
+        "lose" => Fault::Lose,
+        _ => Fault::Flip,
+    };
+    at(words, Action::Fault(fault))
+}
+
+fn shutdown(words: &[&str]) -> Result<Command, String> {
+    Ok(Command::Shutdown(match words.first() {
+        None => Some(Duration::ZERO),
+        Some(word) if word.eq_ignore_ascii_case("cancel") => None,
+        Some(delay) => Some(time(delay).map_err(|error| error.to_string())?),
+    }))
+}
+
+fn lock_or_remove(words: &[&str]) -> Result<Command, String> {
+    let change = match &*words[0].to_ascii_lowercase() {
+        "remove" => AccountChange::Remove,
+        "unlock" => AccountChange::Unlock,
+        _ => AccountChange::Lock,
+    };
+    account(&words[1..], change)
+}
+
+fn account(words: &[&str], change: AccountChange) -> Result<Command, String> {
+    if !is_account_name(words[0]) {
+        return Err("a name is 1 to 16 letters and digits".into());
+    }
+    let password = words.get(1).map(|password| Password(password.to_string()));
+    Ok(Command::Account(words[0].to_ascii_uppercase(), change, password))
 }
 
 fn station(word: &str) -> Result<StationNumber, String> {
@@ -121,81 +199,8 @@ fn station(word: &str) -> Result<StationNumber, String> {
 fn steps(word: &str, none: &str, most: u64) -> Result<Option<u64>, String> {
     match word.parse() {
         Ok(steps) if (1..=most).contains(&steps) => Ok(Some(steps)),
-        _ if word == none => Ok(None),
+        _ if word.eq_ignore_ascii_case(none) => Ok(None),
         _ => Err(format!("expected steps from 1 to {most}, or {none}")),
-    }
-}
-
-impl Command {
-    /// An error never repeats the line, which may hold a password.
-    pub fn parse(line: &str) -> Result<Self, String> {
-        let lower = line.to_ascii_lowercase();
-        let words: Vec<&str> = lower.split_whitespace().collect();
-        let account = |name: &str, change| match is_account_name(name) {
-            true => Ok(Self::Account(
-                name.to_ascii_uppercase(),
-                change,
-                (words.len() > 3).then(|| Password(after(3, line))),
-            )),
-            false => Err("a name is 1 to 16 letters and digits".to_string()),
-        };
-        Ok(match words[..] {
-            ["stations"] => Self::Show(View::Stations),
-            ["station", number] => Self::Show(View::Station(station(number)?)),
-            ["lamps"] => Self::Show(View::Lamps),
-            ["signals"] => Self::Show(View::Signals),
-            ["jobs"] => Self::Show(View::Jobs),
-            ["queues"] => Self::Show(View::Queues),
-            ["stats"] => Self::Show(View::Stats),
-            ["usage"] => Self::Show(View::Usage),
-            ["account", "list"] | ["accounts"] => Self::Show(View::Accounts),
-            ["help" | "?", ..] => Self::Show(View::Help),
-            ["links"] => Self::Show(View::Links),
-            ["watch", number] => Self::Follow(station(number)?, Following::Paper),
-            ["trace", number] => Self::Follow(station(number)?, Following::Sequences),
-            ["broadcast", _, ..] => Self::Broadcast(after(1, line)),
-            ["send", number, _, ..] => Self::At(station(number)?, Action::Send(after(2, line))),
-            ["beep"] => Self::Beep,
-            ["interrupt", number] => Self::At(station(number)?, Action::Interrupt),
-            [verb @ ("hold" | "ready"), number] => {
-                Self::At(station(number)?, Action::Hold(verb == "hold"))
-            }
-            ["off", number] => Self::At(station(number)?, Action::Off),
-            [verb @ ("disable" | "enable"), number] => {
-                Self::At(station(number)?, Action::Disable(verb == "disable"))
-            }
-            ["fault", number, "parity"] => Self::At(station(number)?, Action::Fault(Fault::Parity)),
-            ["fault", number, "lose"] => Self::At(station(number)?, Action::Fault(Fault::Lose)),
-            ["fault", number, "flip"] => Self::At(station(number)?, Action::Fault(Fault::Flip)),
-            ["shut"] => Self::Shut,
-            ["init"] => Self::Init,
-            ["shutdown"] => Self::Shutdown(Some(Duration::ZERO)),
-            ["shutdown", "cancel"] => Self::Shutdown(None),
-            ["shutdown", ..] => {
-                Self::Shutdown(Some(time(&after(1, line)).map_err(|error| error.to_string())?))
-            }
-            ["account", "add", name, ..] => account(name, AccountChange::Add)?,
-            ["account", "password", name, _, ..] => account(name, AccountChange::Password)?,
-            ["account", "lock", name] => account(name, AccountChange::Lock)?,
-            ["account", "unlock", name] => account(name, AccountChange::Unlock)?,
-            ["account", "remove", name] => account(name, AccountChange::Remove)?,
-            ["set", "speed", value] => Self::SetSpeed(steps(value, "off", FASTEST_SPEED)?),
-            ["set", "quantum", value] => {
-                Self::SetQuantum(steps(value, "default", LARGEST_QUANTUM)?)
-            }
-            ["set", "scheduler", name] => Self::SetScheduler(name.parse()?),
-            ["quit" | "exit" | "bye"] => Self::Quit,
-            _ => {
-                let forms = HELP
-                    .iter()
-                    .map(|(form, _)| *form)
-                    .filter(|form| form.split(' ').next() == words.first().copied());
-                return Err(match forms.collect::<Vec<_>>().join("; ") {
-                    forms if forms.is_empty() => "no such command; try help".into(),
-                    forms => format!("the form is: {forms}"),
-                });
-            }
-        })
     }
 }
 

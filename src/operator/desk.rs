@@ -51,14 +51,11 @@ impl Desk {
                 host.turn(|machine| act(&mut machine.monitor, station, action))?
             }
             Command::Shut => {
-                each_station(host, |monitor, station| {
-                    // Or the notice would be followed by a prompt that takes no keys.
-                    monitor.distributor().lock_keyboard(station);
-                    monitor
-                        .send(station, "THE HOST IS SHUT. STAY ON THE LINE UNTIL IT OPENS.")
-                        .then_some(())
-                })
-                .await;
+                // Or the notice would be followed by a prompt that takes no keys.
+                let lock =
+                    |monitor: &mut Monitor, station| monitor.distributor().lock_keyboard(station);
+                self.broadcast_after(lock, "THE HOST IS SHUT. STAY ON THE LINE UNTIL IT OPENS.")
+                    .await;
                 host.turn(|machine| machine.monitor.distributor().shut());
             }
             Command::Init => host.turn(|machine| machine.monitor.distributor().initialise()),
@@ -84,8 +81,16 @@ impl Desk {
     }
 
     async fn broadcast(&self, text: &str) {
-        each_station(&self.host, |monitor, station| monitor.send(station, text).then_some(()))
-            .await;
+        self.broadcast_after(|_, _| (), text).await;
+    }
+
+    /// Does `prepare` and prints the line in one turn, at each station.
+    async fn broadcast_after(&self, prepare: impl Fn(&mut Monitor, StationNumber), text: &str) {
+        let tell = |monitor: &mut Monitor, station| {
+            prepare(monitor, station);
+            monitor.send(station, text).then_some(())
+        };
+        each_station(&self.host, tell).await;
     }
 
     async fn change_account(
@@ -157,7 +162,10 @@ impl Desk {
 fn require_in_use(monitor: &mut Monitor, station: StationNumber) -> Result<(), String> {
     let snapshot =
         monitor.distributor().snapshot(station).ok_or_else(|| no_such_station(monitor, station))?;
-    snapshot.kind.map(drop).ok_or_else(|| format!("station {station} is not in use"))
+    if snapshot.kind.is_none() {
+        return Err(format!("station {station} is not in use"));
+    }
+    Ok(())
 }
 
 fn act(monitor: &mut Monitor, station: StationNumber, action: Action) -> Result<(), String> {

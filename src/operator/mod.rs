@@ -4,6 +4,8 @@ mod answer;
 mod client;
 mod command;
 mod desk;
+pub mod figures;
+mod form;
 pub mod port;
 mod views;
 
@@ -11,4 +13,3 @@ pub use answer::refusal;
 pub use client::Client;
 pub use command::{Command, Format};
 pub use desk::Desk;
-pub use views::statistics;

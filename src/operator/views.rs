@@ -1,16 +1,15 @@
 //! The commands that only look.
 
 use std::collections::BTreeMap;
-use std::time::Duration;
 
 use serde::Serialize;
-use serde_json::{Map, Value, json};
-use timeshare_distributor::{Signal, SignalRecord, Snapshot, StationNumber};
-use timeshare_monitor::{JobView, Monitor, STATE_NAMES, Spread, Usage};
+use timeshare_distributor::{Counters, SignalRecord, Snapshot, StationNumber};
+use timeshare_monitor::{JobView, Monitor, Usage};
 
 use super::answer::Answer;
-use super::command::{HELP, View};
-use crate::host::{Host, Machine};
+use super::command::{self, View};
+use super::figures::{Lamps, Queue, Stats, seconds};
+use crate::host::Host;
 
 /// A long list is gathered this many stations at a time, with typing let in between.
 const STATIONS_AT_ONCE: StationNumber = 256;
@@ -27,6 +26,35 @@ struct StationRow {
     state: Option<&'static str>,
     steps: u64,
     references: u64,
+}
+
+#[derive(Serialize)]
+struct StationInFull {
+    #[serde(flatten)]
+    row: StationRow,
+    console: Option<timeshare_distributor::Lamps>,
+    counters: Counters,
+    signals: Vec<SignalRow>,
+}
+
+#[derive(Serialize)]
+struct SignalRow {
+    time: f64,
+    station: StationNumber,
+    signal: &'static str,
+}
+
+#[derive(Serialize)]
+struct AccountRow {
+    name: String,
+    password: bool,
+    locked: bool,
+}
+
+#[derive(Serialize)]
+struct HelpRow {
+    command: &'static str,
+    what: String,
 }
 
 #[derive(Serialize)]
@@ -54,7 +82,9 @@ pub async fn show(host: &Host, view: View) -> Result<Answer, String> {
             let lamps = each_station(host, |monitor, number| {
                 monitor.distributor().snapshot(number).map(lamp)
             });
-            Answer::new(json!({ "lamps": String::from_iter(lamps.await).trim_end_matches('.') }))
+            Answer::new(Lamps {
+                lamps: String::from_iter(lamps.await).trim_end_matches('.').into(),
+            })
         }
         View::Signals => {
             let records = host.turn(|machine| machine.monitor.distributor().recent_signals(None));
@@ -68,28 +98,34 @@ pub async fn show(host: &Host, view: View) -> Result<Answer, String> {
                 &["station", "user", "state", "task", "line", "steps", "references", "words"],
             )
         }
-        View::Queues => Answer::new(host.turn(|machine| machine.monitor.queue_views())),
+        View::Queues => {
+            let queues = host.turn(|machine| machine.monitor.queue_views());
+            Answer::new(queues.into_iter().map(Queue::from).collect::<Vec<_>>())
+        }
         View::Links => Answer::list(host.turn(|machine| machine.monitor.dataway().0.views()), &[]),
-        View::Stats => Answer::new(host.turn(|machine| statistics(host, machine))),
+        View::Stats => Answer::new(host.turn(|machine| Stats::gather(host, machine))),
         View::Usage => Answer::list(usage(host).await?, USAGE_COLUMNS),
         View::Accounts => {
             let accounts = host.disc().accounts().await.map_err(|refusal| refusal.to_string())?;
-            let rows = accounts.into_iter().map(|it| json!({"name": it.name, "password": it.password.is_some(), "locked": it.locked}));
+            let rows = accounts.into_iter().map(|it| AccountRow {
+                name: it.name,
+                password: it.password.is_some(),
+                locked: it.locked,
+            });
             Answer::list(rows.collect::<Vec<_>>(), &["name", "password", "locked"])
         }
-        View::Help => Answer::new(
-            HELP.iter()
-                .map(|(form, what)| json!({"command": form, "what": what}))
-                .collect::<Vec<_>>(),
-        ),
+        View::Help => {
+            let rows = command::help().map(|(command, what)| HelpRow { command, what });
+            Answer::new(rows.collect::<Vec<_>>())
+        }
     })
 }
 
 pub fn require_own_accounts(host: &Host) -> Result<(), String> {
-    match host.turn(|machine| machine.monitor.settings().central) {
-        true => Err("accounts are on the central computer; ask its operator port".into()),
-        false => Ok(()),
+    if host.turn(|machine| machine.monitor.settings().central) {
+        return Err("accounts are on the central computer; ask its operator port".into());
     }
+    Ok(())
 }
 
 pub async fn each_station<T>(
@@ -135,24 +171,24 @@ pub fn no_such_station(monitor: &mut Monitor, number: StationNumber) -> String {
     )
 }
 
-fn station(monitor: &mut Monitor, number: StationNumber) -> Result<Value, String> {
+fn station(monitor: &mut Monitor, number: StationNumber) -> Result<StationInFull, String> {
     let row = station_row(monitor, number).ok_or_else(|| no_such_station(monitor, number))?;
-    let mut fields = json!(row);
-    fields["console"] = json!(row.snapshot.console);
-    fields["counters"] = json!(row.snapshot.counters);
-    fields["signals"] = signal_rows(&monitor.distributor().recent_signals(Some(number))).into();
-    Ok(fields)
+    let signals = signal_rows(&monitor.distributor().recent_signals(Some(number)));
+    Ok(StationInFull {
+        console: row.snapshot.console,
+        counters: row.snapshot.counters,
+        signals,
+        row,
+    })
 }
 
-fn signal_rows(records: &[SignalRecord]) -> Vec<Value> {
-    records
-        .iter()
-        .map(|it| json!({"time": seconds(it.time), "station": it.station, "signal": it.name()}))
-        .collect()
-}
-
-fn seconds(time: Duration) -> f64 {
-    time.as_micros() as f64 / 1e6
+fn signal_rows(records: &[SignalRecord]) -> Vec<SignalRow> {
+    let row = |it: &SignalRecord| SignalRow {
+        time: seconds(it.time),
+        station: it.station,
+        signal: it.name(),
+    };
+    records.iter().map(row).collect()
 }
 
 async fn usage(host: &Host) -> Result<Vec<UsageRow>, String> {
@@ -164,65 +200,4 @@ async fn usage(host: &Host) -> Result<Vec<UsageRow>, String> {
         *totals.entry(user).or_default() += usage;
     }
     Ok(totals.into_iter().map(|(user, usage)| UsageRow { user, usage }).collect())
-}
-
-fn spread(spread: &Spread, unit: f64) -> Value {
-    let figure = |value: f64| (value / unit * 1000.0).round() / 1000.0;
-    let at = |quantile| figure(spread.quantile(quantile) as f64);
-    let mean = figure(spread.sum() as f64 / spread.count().max(1) as f64);
-    json!({
-        "count": spread.count(), "sum": figure(spread.sum() as f64), "mean": mean,
-        "p50": at(0.5), "p90": at(0.9), "p99": at(0.99), "max": at(1.0),
-    })
-}
-
-fn named<T: Serialize>(names: &[&str], values: impl IntoIterator<Item = T>) -> Map<String, Value> {
-    names.iter().zip(values).map(|(name, value)| (name.to_string(), json!(value))).collect()
-}
-
-pub fn statistics(host: &Host, machine: &mut Machine) -> Value {
-    let distributor = machine.monitor.distributor();
-    let (in_use, shut, signals) =
-        (distributor.stations_in_use(), distributor.is_shut(), distributor.signal_counts());
-    let mut counters = json!(distributor.counters());
-    let (settings, figures) = (machine.monitor.settings(), machine.monitor.statistics());
-    for (name, count) in [
-        ("times_choked", figures.times_choked),
-        ("notices_dropped", figures.notices_dropped),
-        ("callers_turned_away", figures.callers_turned_away),
-        ("wrong_passwords", figures.wrong_passwords),
-        ("disc_refusals", figures.disc_refusals),
-        ("disc_failures", figures.disc_failures),
-        ("log_offs_lost", figures.log_offs_lost),
-        ("texts_lost", figures.texts_lost),
-        ("watched_paper_dropped", machine.followers.dropped),
-        ("sockets_refused", host.descriptors().refused()),
-        ("log_lines_dropped", crate::logging::lines_dropped()),
-    ] {
-        counters[name] = count.into();
-    }
-    let time = figures.time;
-    json!({
-        "stations": {"in_use": in_use, "limit": settings.distributor.stations, "callers_waiting": machine.monitor.callers_waiting()},
-        "shut": shut,
-        "scheduler": settings.scheduler.name(),
-        "speed": settings.speed,
-        "quantum": settings.quantum(),
-        "processors": settings.processors(),
-        "core_words": {"used": machine.monitor.core_words_used(), "limit": settings.core},
-        "seconds": {
-            "elapsed": seconds(time.user + time.overhead + time.idle),
-            "user": seconds(time.user), "overhead": seconds(time.overhead), "idle": seconds(time.idle),
-        },
-        "users": named(&STATE_NAMES, figures.states),
-        "signals": named(&Signal::NAMES, signals),
-        "log_offs_held": machine.monitor.log_offs_held(),
-        "sessions": figures.sessions,
-        "steps": figures.steps,
-        "references": figures.references,
-        "response_ms": spread(&figures.response_microseconds, 1000.0),
-        "think_ms": spread(&figures.think_microseconds, 1000.0),
-        "steps_per_request": spread(&figures.steps_per_request, 1.0),
-        "counters": counters,
-    })
 }

@@ -6,52 +6,50 @@ use axum::extract::State;
 use axum::http::{HeaderMap, header};
 use axum::response::IntoResponse;
 use prometheus_client::collector::Collector;
-use prometheus_client::encoding::{DescriptorEncoder, NoLabelSet, text};
+use prometheus_client::encoding::{DescriptorEncoder, MetricEncoder, NoLabelSet, text};
 use prometheus_client::metrics::MetricType::{self, Counter, Gauge, Histogram};
 use prometheus_client::registry::Registry;
-use serde_json::Value;
 use timeshare_monitor::{Spread, Statistics};
 
 use super::site::Site;
+use crate::operator::figures::{Stats, members};
+use Reading::{Group, One};
 
 const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 const PROMETHEUS_TEXT: &str = "text/plain; version=0.0.4; charset=utf-8";
 
-/// The name, its type, where `stats` has it, the label if that is a group, and the help.
-const FIGURES: [(&str, MetricType, &str, &str, &str); 10] = [
-    ("stations_in_use", Gauge, "/stations/in_use", "", "Stations with a line attached"),
-    (
-        "callers_waiting",
-        Gauge,
-        "/stations/callers_waiting",
-        "",
-        "Callers in the queue for a station",
-    ),
-    ("jobs", Gauge, "/users", "state", "Jobs in each state"),
-    ("core_words", Gauge, "/core_words/used", "", "Words in all work areas and open texts"),
-    ("sessions", Counter, "/sessions", "", "Stations turned on"),
-    ("steps", Counter, "/steps", "", "Lines of ACL executed"),
-    ("references", Counter, "/references", "", "Variables and elements read and written"),
-    ("signals", Counter, "/signals", "signal", "Signals from the distributor"),
-    ("host_seconds", Counter, "/seconds", "use", "The host's own time"),
-    (
-        "events",
-        Counter,
-        "/counters",
-        "event",
-        "Keys, lines, faults, and the overflows of each buffer",
-    ),
+enum Reading {
+    One(f64),
+    /// The label, and the figure for each of its values.
+    Group(&'static str, Vec<(String, f64)>),
+}
+
+/// The name, the type, the help, and where `stats` has it.
+type Figure = (&'static str, MetricType, &'static str, fn(&Stats) -> Reading);
+
+#[rustfmt::skip]
+const FIGURES: [Figure; 10] = [
+    ("stations_in_use", Gauge, "Stations with a line attached", |stats| One(stats.stations.in_use as f64)),
+    ("callers_waiting", Gauge, "Callers in the queue for a station", |stats| One(stats.stations.callers_waiting as f64)),
+    ("jobs", Gauge, "Jobs in each state", |stats| Group("state", members(&stats.users))),
+    ("core_words", Gauge, "Words in all work areas and open texts", |stats| One(stats.core_words.used as f64)),
+    ("sessions", Counter, "Stations turned on", |stats| One(stats.sessions as f64)),
+    ("steps", Counter, "Lines of ACL executed", |stats| One(stats.steps as f64)),
+    ("references", Counter, "Variables and elements read and written", |stats| One(stats.references as f64)),
+    ("signals", Counter, "Signals from the distributor", |stats| Group("signal", members(&stats.signals))),
+    ("host_seconds", Counter, "The host's own time", |stats| Group("use", members(&stats.seconds.uses))),
+    ("events", Counter, "Keys, lines, faults, and the overflows of each buffer", |stats| Group("event", members(&stats.counters))),
 ];
 
 #[derive(Debug)]
 struct Scrape {
-    stats: Value,
+    stats: Stats,
     statistics: Statistics,
 }
 
 pub async fn scrape(State(site): State<Site>, headers: HeaderMap) -> impl IntoResponse {
     let scrape = site.desk.host.turn(|machine| Scrape {
-        stats: crate::operator::statistics(&site.desk.host, machine),
+        stats: Stats::gather(&site.desk.host, machine),
         statistics: machine.monitor.statistics().clone(),
     });
     let (mut registry, mut body) = (Registry::with_prefix("timeshare"), String::new());
@@ -76,24 +74,19 @@ fn in_prometheus_text(mut body: String) -> String {
 
 impl Collector for Scrape {
     fn encode(&self, mut encoder: DescriptorEncoder) -> fmt::Result {
-        for (name, kind, pointer, label, help) in FIGURES {
+        for (name, kind, help, read) in FIGURES {
             let mut metric = encoder.encode_descriptor(name, help, None, kind)?;
-            let put = |metric: &mut prometheus_client::encoding::MetricEncoder, value: &Value| {
-                let value = value.as_f64().unwrap_or_default();
-                match kind {
-                    Gauge => metric.encode_gauge(&value),
-                    _ => metric.encode_counter::<NoLabelSet, _, u64>(&value, None),
-                }
+            let put = |metric: &mut MetricEncoder, value: f64| match kind {
+                Gauge => metric.encode_gauge(&value),
+                _ => metric.encode_counter::<NoLabelSet, _, u64>(&value, None),
             };
-            match self.stats.pointer(pointer).ok_or(fmt::Error)? {
-                // A sum over the label would count the elapsed time twice.
-                Value::Object(group) => group
-                    .iter()
-                    .filter(|(part, _)| *part != "elapsed")
-                    .try_for_each(|(part, value)| {
-                        put(&mut metric.encode_family(&[(label, part.as_str())])?, value)
-                    })?,
-                value => put(&mut metric, value)?,
+            match read(&self.stats) {
+                One(value) => put(&mut metric, value)?,
+                Group(label, members) => {
+                    for (member, value) in members {
+                        put(&mut metric.encode_family(&[(label, member.as_str())])?, value)?;
+                    }
+                }
             }
         }
         let figures = &self.statistics;
