@@ -93,7 +93,7 @@ impl Terminal {
 }
 
 /// Serves one calling host, with a thread for each of its terminals.
-pub fn serve(mut link: TcpStream) -> io::Result<()> {
+pub(crate) fn serve(mut link: TcpStream) -> io::Result<()> {
     link.set_nodelay(true)?;
     let (mut writer, (output, frames)) = (link.try_clone()?, channel::<Vec<u8>>());
     thread::spawn(move || frames.iter().try_for_each(|bytes| writer.write_all(&bytes)));

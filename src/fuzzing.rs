@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed};
 
-pub fn configuration() -> Config {
+pub(crate) fn configuration() -> Config {
     let number =
         |name, default| std::env::var(name).map_or(default, |text| text.parse().expect(name));
     Config {
@@ -17,7 +17,7 @@ pub fn configuration() -> Config {
 }
 
 /// `sample` with a few stretches cut, copied from elsewhere in it, or replaced by awkward text.
-pub fn mutations_of(sample: &'static str) -> impl Strategy<Value = String> {
+pub(crate) fn mutations_of(sample: &'static str) -> impl Strategy<Value = String> {
     let awkward = [
         "",
         "",

@@ -13,7 +13,7 @@ const VERSION: &[u8] = b"HTTP/";
 const TLS_HANDSHAKE: [u8; 2] = [0x16, 0x03];
 
 #[derive(Clone, Copy, Default)]
-pub enum HttpGuard {
+pub(crate) enum HttpGuard {
     #[default]
     Start,
     Tls,
@@ -30,7 +30,7 @@ pub enum HttpGuard {
 
 impl HttpGuard {
     /// Give it all that the caller sends. Once it returns true, none of that may be acted on.
-    pub fn sees_http(&mut self, bytes: &[u8]) -> bool {
+    pub(crate) fn sees_http(&mut self, bytes: &[u8]) -> bool {
         for &byte in bytes {
             *self = match (*self, byte) {
                 (Self::NotHttp, _) => break,

@@ -1,6 +1,6 @@
 //! The read-only library of sample programs, built into the program.
 
-pub const PROGRAMS: [(&str, &str); 6] = [
+pub(crate) const PROGRAMS: [(&str, &str); 6] = [
     ("CURVE", include_str!("../examples/acl/curve.acl")),
     ("GUESS", include_str!("../examples/acl/guess.acl")),
     ("HANOI", include_str!("../examples/acl/hanoi.acl")),
@@ -9,7 +9,7 @@ pub const PROGRAMS: [(&str, &str); 6] = [
     ("PRIMES", include_str!("../examples/acl/primes.acl")),
 ];
 
-pub fn find(name: &str) -> Option<&'static str> {
+pub(crate) fn find(name: &str) -> Option<&'static str> {
     let name = name.strip_suffix(".ACL").unwrap_or(name);
     PROGRAMS.iter().find(|(title, _)| *title == name).map(|&(_, text)| text)
 }

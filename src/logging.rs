@@ -22,16 +22,16 @@ enum Entry {
 }
 
 #[derive(Clone)]
-pub struct Log(SyncSender<Entry>);
+pub(crate) struct Log(SyncSender<Entry>);
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub enum LogFormat {
+pub(crate) enum LogFormat {
     Text,
     Json,
 }
 
 impl Log {
-    pub fn start(format: LogFormat) -> io::Result<Self> {
+    pub(crate) fn start(format: LogFormat) -> io::Result<Self> {
         let (sender, entries) = mpsc::sync_channel(MOST_LINES_WAITING);
         std::thread::Builder::new().name("log".into()).spawn(move || {
             for entry in entries {
@@ -42,7 +42,8 @@ impl Log {
                 }
             }
         })?;
-        let (log, filter) = (Self(sender.clone()), EnvFilter::try_from_default_env());
+        let log = Self(sender.clone());
+        let filter = EnvFilter::try_from_default_env();
         let logger = tracing_subscriber::fmt()
             .with_env_filter(filter.unwrap_or_else(|_| "info".into()))
             .with_writer(move || Self(sender.clone()))
@@ -56,7 +57,7 @@ impl Log {
     }
 
     /// Waits a moment for the last lines to be written.
-    pub fn finish(self) {
+    pub(crate) fn finish(self) {
         let (done, answer) = mpsc::channel();
         std::thread::spawn(move || self.0.send(Entry::Flush(done)));
         _ = answer.recv_timeout(TIME_TO_FLUSH);
@@ -77,11 +78,11 @@ impl Write for Log {
     }
 }
 
-pub fn lines_dropped() -> u64 {
+pub(crate) fn lines_dropped() -> u64 {
     LINES_DROPPED.load(Relaxed)
 }
 
 /// Prints on standard output. Nobody may be reading, which is no reason to stop.
-pub fn announce(notice: String) {
+pub(crate) fn announce(notice: String) {
     std::thread::spawn(move || io::stdout().write_all(notice.as_bytes()));
 }

@@ -8,12 +8,12 @@ use tokio::runtime::Runtime;
 use tokio::signal::unix::{Signal, SignalKind, signal};
 
 /// One thread runs every task, so one thread owns the machine.
-pub fn build() -> io::Result<Runtime> {
+pub(crate) fn build() -> io::Result<Runtime> {
     tokio::runtime::Builder::new_current_thread().enable_all().build()
 }
 
 /// Runs `work`, and does not then wait for the tasks that it leaves.
-pub fn run_to_end<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
+pub(crate) fn run_to_end<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
     let runtime = build()?;
     let result = runtime.block_on(work);
     std::mem::forget(runtime);
@@ -21,7 +21,10 @@ pub fn run_to_end<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
 }
 
 /// Calls `act` at each stop signal, from a thread of its own, whatever the program is busy with.
-pub fn on_stop_signal(at_terminal: bool, mut act: impl FnMut() + Send + 'static) -> io::Result<()> {
+pub(crate) fn on_stop_signal(
+    at_terminal: bool,
+    mut act: impl FnMut() + Send + 'static,
+) -> io::Result<()> {
     let runtime = build()?;
     let mut signals = runtime.block_on(async { StopSignals::new(at_terminal) })?;
     std::thread::spawn(move || {
@@ -34,7 +37,7 @@ pub fn on_stop_signal(at_terminal: bool, mut act: impl FnMut() + Send + 'static)
 }
 
 /// The signals that ask a program to stop.
-pub struct StopSignals {
+pub(crate) struct StopSignals {
     signals: Vec<Signal>,
     /// A terminal that closes may send it twice, so it counts only as the first signal.
     hang_up: Option<Signal>,
@@ -42,7 +45,7 @@ pub struct StopSignals {
 
 impl StopSignals {
     /// A program with a terminal to put right catches Ctrl-\ too.
-    pub fn new(at_terminal: bool) -> io::Result<Self> {
+    pub(crate) fn new(at_terminal: bool) -> io::Result<Self> {
         let mut signals = vec![signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?];
         if at_terminal {
             signals.push(signal(SignalKind::quit())?);
@@ -51,7 +54,7 @@ impl StopSignals {
         Ok(Self { signals, hang_up })
     }
 
-    pub async fn next(&mut self) {
+    pub(crate) async fn next(&mut self) {
         std::future::poll_fn(|context| {
             let mut signals = self.signals.iter_mut().chain(&mut self.hang_up);
             if signals.any(|signal| signal.poll_recv(context).is_ready()) {

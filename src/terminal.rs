@@ -6,14 +6,14 @@ use rustix::termios::{LocalModes, OptionalActions, Termios, tcgetattr, tcsetattr
 use tokio::sync::mpsc;
 
 /// Dropping it puts the terminal back as it was. If the input is no terminal, it does nothing.
-pub struct Modes(Option<Termios>);
+pub(crate) struct Modes(Option<Termios>);
 
 impl Modes {
-    pub fn save() -> Self {
+    pub(crate) fn save() -> Self {
         Self(tcgetattr(io::stdin()).ok())
     }
 
-    pub fn is_terminal(&self) -> bool {
+    pub(crate) fn is_terminal(&self) -> bool {
         self.0.is_some()
     }
 
@@ -26,16 +26,16 @@ impl Modes {
     }
 
     /// Every key comes through at once, and none is echoed or becomes a signal.
-    pub fn make_raw(&self) {
+    pub(crate) fn make_raw(&self) {
         self.change(Termios::make_raw);
     }
 
     /// Otherwise the modes are as they were when saved.
-    pub fn set_echo(&self, echo: bool) {
+    pub(crate) fn set_echo(&self, echo: bool) {
         self.change(|modes| modes.local_modes.set(LocalModes::ECHO, echo));
     }
 
-    pub fn restore(&self) {
+    pub(crate) fn restore(&self) {
         self.change(|_| ());
     }
 }
@@ -47,7 +47,7 @@ impl Drop for Modes {
 }
 
 /// Standard input, read on a thread of its own. The channel closes at its end.
-pub fn keys() -> mpsc::Receiver<Vec<u8>> {
+pub(crate) fn keys() -> mpsc::Receiver<Vec<u8>> {
     let (sender, receiver) = mpsc::channel(1);
     std::thread::spawn(move || {
         let mut bytes = [0; 1024];
@@ -59,10 +59,10 @@ pub fn keys() -> mpsc::Receiver<Vec<u8>> {
 }
 
 /// Ctrl-], which hangs up as it does in telnet.
-pub const ESCAPE: u8 = 0x1d;
+pub(crate) const ESCAPE: u8 = 0x1d;
 
 /// Each line end as CR LF. A terminal ends a line with CR, and a file with LF or CR LF.
-pub fn with_telnet_line_ends(bytes: &[u8], from_terminal: bool) -> Vec<u8> {
+pub(crate) fn with_telnet_line_ends(bytes: &[u8], from_terminal: bool) -> Vec<u8> {
     let each = |&byte: &u8| match byte {
         b'\r' if !from_terminal => vec![],
         b'\r' | b'\n' => vec![b'\r', b'\n'],

@@ -11,13 +11,14 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 const LONGEST_STREAM: u64 = 256 << 20;
 
 /// The file's text, with LF ending its lines.
-pub fn read(path: &Path) -> Result<String> {
+pub(crate) fn read(path: &Path) -> Result<String> {
     let text = read_bytes(path).and_then(|bytes| decode(&bytes));
     text.with_context(|| format!("cannot read {}", path.display()))
 }
 
 fn read_bytes(path: &Path) -> Result<Vec<u8>> {
-    let (file, mut bytes) = (File::open(path)?, Vec::new());
+    let file = File::open(path)?;
+    let mut bytes = Vec::new();
     let limit = file.metadata()?.len().max(LONGEST_STREAM);
     if file.take(limit + 1).read_to_end(&mut bytes)? as u64 > limit {
         bail!("it goes on past {} MiB", limit >> 20);

@@ -8,10 +8,10 @@ use subtle::ConstantTimeEq;
 use crate::text_file;
 
 #[derive(Clone)]
-pub struct Token(String);
+pub(crate) struct Token(String);
 
 impl Token {
-    pub fn read(path: &Path) -> Result<Self> {
+    pub(crate) fn read(path: &Path) -> Result<Self> {
         let token = text_file::read(path)?.trim().to_string();
         let fits = (1..=512).contains(&token.len()) && !token.contains(char::is_control);
         ensure!(fits, "{} must hold one line, of 1 to 512 characters", path.display());
@@ -19,11 +19,11 @@ impl Token {
     }
 
     /// It takes as long to refuse a near miss as a far one.
-    pub fn is(&self, offered: &str) -> bool {
+    pub(crate) fn is(&self, offered: &str) -> bool {
         self.0.as_bytes().ct_eq(offered.trim().as_bytes()).into()
     }
 
-    pub fn text(&self) -> &str {
+    pub(crate) fn text(&self) -> &str {
         &self.0
     }
 }

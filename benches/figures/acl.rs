@@ -20,7 +20,7 @@ fn ratio(name: &str) -> f64 {
     ratio
 }
 
-pub fn against_lua() {
+pub(crate) fn against_lua() {
     for names in
         [["calls", "mandelbrot", "matrix", "sieve"], ["collatz", "functions", "jumps", "sort"]]
     {

@@ -13,14 +13,14 @@ use crate::support::{Folder, Host, Line, Process, eventually, project};
 
 const ROUNDS: usize = 5;
 
-pub struct Bench {
+pub(crate) struct Bench {
     folder: Folder,
     floor_port: u16,
     _floor: Process,
 }
 
 impl Bench {
-    pub fn new() -> Self {
+    pub(crate) fn new() -> Self {
         let folder = Folder::new();
         for name in ["echo_floor", "typists"] {
             let source = project(&format!("benches/{name}.c"));
@@ -42,7 +42,7 @@ impl Bench {
     }
 
     /// `load` is the mode, the lines, the rate and the seconds. With no host, it times the floor.
-    pub fn typists(
+    pub(crate) fn typists(
         &self,
         host: Option<&Host>,
         (mode, lines, rate, seconds): (&str, u32, u32, u32),
@@ -68,7 +68,7 @@ impl Bench {
     }
 }
 
-pub fn result(typists: Child) -> Value {
+pub(crate) fn result(typists: Child) -> Value {
     let figures: Value =
         serde_json::from_slice(&typists.wait_with_output().unwrap().stdout).unwrap();
     assert_eq!(figures["stuck"], 0);
@@ -76,7 +76,7 @@ pub fn result(typists: Child) -> Value {
 }
 
 /// Prints the medians of a figure for host and floor, and of their ratio in each round.
-pub fn report(name: &str, rounds: &[[Value; 2]]) {
+pub(crate) fn report(name: &str, rounds: &[[Value; 2]]) {
     let figure = |round: &[Value; 2], side: usize| round[side][name].as_f64().unwrap();
     let [host, floor] = [0, 1].map(|side| median(rounds.iter().map(|round| figure(round, side))));
     let ratios: Vec<f64> = rounds.iter().map(|round| figure(round, 0) / figure(round, 1)).collect();
@@ -86,14 +86,16 @@ pub fn report(name: &str, rounds: &[[Value; 2]]) {
     );
 }
 
-pub fn guests(host: &Host, count: usize) -> Vec<Line> {
+pub(crate) fn guests(host: &Host, count: usize) -> Vec<Line> {
     (0..count).map(|_| host.guest()).collect()
 }
 
-pub fn echo() {
+pub(crate) fn echo() {
     let (bench, host) = (Bench::new(), Host::start(""));
     let mut spinners = guests(&host, 100);
-    spinners.iter_mut().for_each(|line| line.send("10 GO TO 10\rRUN\r"));
+    for line in &mut spinners {
+        line.send("10 GO TO 10\rRUN\r");
+    }
     let rounds = [(); ROUNDS].map(|()| {
         eventually("the last round has gone", || host.json("stats")["stations"]["in_use"] == 100);
         [Some(&host), None].map(|side| bench.typists(side, ("keys", 9900, 1000, 10))).map(result)
@@ -102,7 +104,7 @@ pub fn echo() {
     report("p99_us", &rounds);
 }
 
-pub fn commands() {
+pub(crate) fn commands() {
     let (bench, host) = (Bench::new(), Host::start(""));
     let rounds = [(); 2 * ROUNDS - 1].map(|()| {
         [Some(&host), None].map(|side| result(bench.typists(side, ("commands", 100, 0, 2))))
@@ -111,7 +113,7 @@ pub fn commands() {
 }
 
 /// Here the host is `$1` over one link, and the floor is local ACL on the calling host.
-pub fn dataway() {
+pub(crate) fn dataway() {
     let (bench, called) = (Bench::new(), Host::start("--dataway 0"));
     let caller = Host::start(&format!("--dial 1=dataway://{}", called.address("dataway")));
     let port = caller.address("consoles").port();
@@ -125,13 +127,15 @@ pub fn dataway() {
     report("p99_us", &rounds);
 }
 
-pub fn idle() {
+pub(crate) fn idle() {
     let host = Host::start("");
     let before = resident_kibibytes(&host.process.0);
     let mut lines = guests(&host, 10_000);
     let each = || (resident_kibibytes(&host.process.0) - before) / 10_000.0;
     println!("{:.2} KiB for each station idle in ACL", each());
-    lines.iter_mut().for_each(|line| drop(line.ask("TYPE 2+2", "> ")));
+    for line in &mut lines {
+        line.ask("TYPE 2+2", "> ");
+    }
     println!("{:.2} KiB after each has had an answer", each());
     let start = processor_seconds(&host.process.0);
     sleep(Duration::from_secs(10));
@@ -163,7 +167,7 @@ fn costs(stations: usize, program_lines: usize) -> [f64; 3] {
     [call, command, paste]
 }
 
-pub fn growth() {
+pub(crate) fn growth() {
     let rounds = [(); ROUNDS].map(|()| [costs(1000, 2000), costs(10_000, 20_000)]);
     let names = [
         "a call, among 1,000 and 10,000",
@@ -180,7 +184,7 @@ pub fn growth() {
 }
 
 /// Asks as `top` and the dashboard do, and for the full list as well, twice a second.
-pub fn under_an_operator() {
+pub(crate) fn under_an_operator() {
     let (bench, host) = (Bench::new(), Host::start(""));
     let (mut port, mut times) = (Line::dial(host.address("operator")), [vec![], vec![]]);
     port.until("OPR> ");

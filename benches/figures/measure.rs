@@ -5,27 +5,27 @@ use std::process::{Child, Command, Stdio};
 
 use rustix::process::{Pid, Resource, Rlimit, WaitId, WaitIdOptions, getrlimit, setrlimit, waitid};
 
-pub fn raise_descriptor_limit() {
+pub(crate) fn raise_descriptor_limit() {
     let limit = getrlimit(Resource::Nofile);
     setrlimit(Resource::Nofile, Rlimit { current: limit.maximum, ..limit }).unwrap();
 }
 
 /// Over all its threads.
-pub fn processor_seconds(process: &Child) -> f64 {
+pub(crate) fn processor_seconds(process: &Child) -> f64 {
     let threads = fs::read_dir(format!("/proc/{}/task", process.id())).unwrap();
     let figures =
         threads.filter_map(|thread| fs::read_to_string(thread.ok()?.path().join("schedstat")).ok());
     figures.map(|text| text.split(' ').next().unwrap().parse::<f64>().unwrap() / 1e9).sum()
 }
 
-pub fn resident_kibibytes(process: &Child) -> f64 {
+pub(crate) fn resident_kibibytes(process: &Child) -> f64 {
     let status = fs::read_to_string(format!("/proc/{}/status", process.id())).unwrap();
     let line = status.lines().find(|line| line.starts_with("VmRSS")).unwrap();
     line.split_whitespace().nth(1).unwrap().parse().unwrap()
 }
 
 /// Runs a program that prints little, and returns its processor time and output.
-pub fn time(command: &mut Command) -> (f64, String) {
+pub(crate) fn time(command: &mut Command) -> (f64, String) {
     let child = command
         .stdout(Stdio::piped())
         .spawn()
@@ -37,12 +37,12 @@ pub fn time(command: &mut Command) -> (f64, String) {
     (seconds, String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap())
 }
 
-pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     let mut values: Vec<f64> = values.into_iter().collect();
     values.sort_by(f64::total_cmp);
     values[values.len() / 2]
 }
 
-pub fn descriptors(process: &Child) -> usize {
+pub(crate) fn descriptors(process: &Child) -> usize {
     fs::read_dir(format!("/proc/{}/fd", process.id())).unwrap().count()
 }

@@ -15,7 +15,7 @@ fn mean(run: &Value) -> f64 {
     run["response_ms"]["mean"].as_f64().unwrap()
 }
 
-pub fn set_speed() {
+pub(crate) fn set_speed() {
     for speed in [180, 10_000, 10_000_000] {
         let script = format!(
             ":T\n0\n{{control-g}}\n0\n1 FOR I = 1 TO {}\n0\n2 NEXT\n0\n3 TYPE 'END'\n1\nRUN\n:V\n1\nEND",
@@ -26,7 +26,7 @@ pub fn set_speed() {
     }
 }
 
-pub fn virtual_hour() {
+pub(crate) fn virtual_hour() {
     let seconds = [(); 5].map(|()| {
         let start = Instant::now();
         let run = simulate(
@@ -39,7 +39,7 @@ pub fn virtual_hour() {
     println!("a virtual hour of 1,000 users took {:.2} s", median(seconds));
 }
 
-pub fn twin() {
+pub(crate) fn twin() {
     let words = "@/examples/scripts/scherr.script --scheduler round-robin --speed 20000 --quantum 20 \
                  --users 30 --think-scale .05 --warm-up 2s --duration 20s";
     let [real, twin] =
@@ -50,7 +50,7 @@ pub fn twin() {
     );
 }
 
-pub fn ten_thousand_lines() {
+pub(crate) fn ten_thousand_lines() {
     let words = "@/examples/scripts/joss-1966.script --users 10000 --think-scale .1 --ramp 5s --warm-up 5s --duration 20s";
     let run = simulate(&Folder::new(), words);
     println!(

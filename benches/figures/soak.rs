@@ -55,7 +55,7 @@ fn session(address: SocketAddr, random: &mut ChaCha8Rng) -> bool {
         })
 }
 
-pub fn soak() {
+pub(crate) fn soak() {
     let called = Host::start("--dataway 0");
     let host = Host::start(&format!(
         "--noise .002 --batch-time 2s --dial 1=dataway://{}",

@@ -176,7 +176,8 @@ mod tests {
 
     /// The keys, which must be the same whole and a byte at a time, 50 ms apart.
     fn keys(kind: Kind, bytes: &[u8]) -> Vec<Key> {
-        let (mut whole, mut split) = (Vec::new(), Vec::new());
+        let mut whole = Vec::new();
+        let mut split = Vec::new();
         Keyboard::new(kind).decode(bytes, Duration::ZERO, &mut whole);
         let mut keyboard = Keyboard::new(kind);
         for (index, byte) in bytes.iter().enumerate() {
@@ -211,7 +212,8 @@ mod tests {
 
     #[test]
     fn a_key_long_after_a_bare_escape_is_typed() {
-        let (mut keyboard, mut keys) = (Keyboard::new(Kind::Console), Vec::new());
+        let mut keyboard = Keyboard::new(Kind::Console);
+        let mut keys = Vec::new();
         for (bytes, milliseconds) in [("\x1b", 0), ("P\x1b", 200), ("O\x1b[1", 1000), ("+", 2000)] {
             keyboard.decode(bytes.as_bytes(), Duration::from_millis(milliseconds), &mut keys);
         }

@@ -154,7 +154,8 @@ impl Code {
             Self::Text(character) => return Received::Text(character),
             Self::Frame(bits) => bits,
         };
-        let (data, is_key) = (bits & DATA, bits & CONTROL == 0);
+        let data = bits & DATA;
+        let is_key = bits & CONTROL == 0;
         let toggle = |bit: u8| data >> bit & 1 == 1;
         match data {
             _ if bits.count_ones() % 2 == 0 => Received::BadParity(is_key.then_some(data)),

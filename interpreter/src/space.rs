@@ -43,25 +43,25 @@ impl Claim {
 }
 
 /// The work area or the core is full.
-pub struct NoRoom;
+pub(crate) struct NoRoom;
 
 /// One user's share of the core.
-pub struct Space {
+pub(crate) struct Space {
     used: usize,
     limit: usize,
     core: Core,
 }
 
 impl Space {
-    pub fn new(limit: usize, core: Core) -> Self {
+    pub(crate) fn new(limit: usize, core: Core) -> Self {
         Self { used: 0, limit, core }
     }
 
-    pub fn used(&self) -> usize {
+    pub(crate) fn used(&self) -> usize {
         self.used
     }
 
-    pub fn take(&mut self, words: usize) -> Result<(), NoRoom> {
+    pub(crate) fn take(&mut self, words: usize) -> Result<(), NoRoom> {
         let more = |used: usize| used.checked_add(words).filter(|&sum| sum <= self.core.limit);
         if words > self.limit - self.used
             || self.core.used.fetch_update(Relaxed, Relaxed, more).is_err()
@@ -72,13 +72,13 @@ impl Space {
         Ok(())
     }
 
-    pub fn give(&mut self, words: usize) {
+    pub(crate) fn give(&mut self, words: usize) {
         self.used -= words;
         self.core.used.fetch_sub(words, Relaxed);
     }
 
     /// Trades `old` words for `new`, or changes nothing.
-    pub fn exchange(&mut self, old: usize, new: usize) -> Result<(), NoRoom> {
+    pub(crate) fn exchange(&mut self, old: usize, new: usize) -> Result<(), NoRoom> {
         self.take(new.saturating_sub(old))?;
         self.give(old.saturating_sub(new));
         Ok(())
@@ -92,6 +92,6 @@ impl Drop for Space {
 }
 
 /// What a line or a name costs: its text, and two words to find it by.
-pub fn words_for(text: &str) -> usize {
+pub(crate) fn words_for(text: &str) -> usize {
     2 + text.len().div_ceil(8)
 }

@@ -75,7 +75,8 @@ pub trait Subsystem: Send {
         let last_step = self.meters().steps + budget;
         let mut stretches_with_output = 0;
         loop {
-            let (start, printed) = (self.meters().steps, prints.len());
+            let start = self.meters().steps;
+            let printed = prints.len();
             let stretch = STEPS_BETWEEN_LOOKS.min(last_step - start);
             let outcome = self.compute(stretch, time, prints);
             let steps = self.meters().steps;

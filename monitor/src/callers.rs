@@ -6,23 +6,23 @@ use timeshare_distributor::{Distributor, Kind};
 
 use crate::effect::{Caller, Effect, News};
 
-pub struct Callers {
+pub(crate) struct Callers {
     waiting: VecDeque<(Caller, Kind)>,
     most: usize,
     is_closed: bool,
 }
 
 impl Callers {
-    pub fn new(most: usize) -> Self {
+    pub(crate) fn new(most: usize) -> Self {
         Self { waiting: VecDeque::new(), most, is_closed: false }
     }
 
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.waiting.len()
     }
 
     /// Seats the caller, queues them or turns them away. Returns false for the last.
-    pub fn call(
+    pub(crate) fn call(
         &mut self,
         caller: Caller,
         kind: Kind,
@@ -44,7 +44,7 @@ impl Callers {
         true
     }
 
-    pub fn give_up(&mut self, caller: Caller, effects: &mut VecDeque<Effect>) {
+    pub(crate) fn give_up(&mut self, caller: Caller, effects: &mut VecDeque<Effect>) {
         if let Some(index) = self.waiting.iter().position(|&(waiting, _)| waiting == caller) {
             self.waiting.remove(index);
             self.announce_places(index, effects);
@@ -52,7 +52,7 @@ impl Callers {
     }
 
     /// Returns whether there was both a caller and a station.
-    pub fn seat_first(
+    pub(crate) fn seat_first(
         &mut self,
         distributor: &mut Distributor,
         effects: &mut VecDeque<Effect>,
@@ -70,7 +70,7 @@ impl Callers {
     }
 
     /// Turns away all who are waiting, and all who call later. Returns how many were waiting.
-    pub fn close(&mut self, effects: &mut VecDeque<Effect>) -> usize {
+    pub(crate) fn close(&mut self, effects: &mut VecDeque<Effect>) -> usize {
         self.is_closed = true;
         let count = self.waiting.len();
         effects.extend(self.waiting.drain(..).map(|(caller, _)| refusal(caller, "CLOSING DOWN")));
@@ -97,7 +97,8 @@ mod tests {
     fn callers_are_seated_then_queued_then_refused() {
         let mut settings = timeshare_distributor::Settings::default();
         settings.stations = 1;
-        let (mut distributor, mut effects) = (Distributor::new(settings), VecDeque::new());
+        let mut distributor = Distributor::new(settings);
+        let mut effects = VecDeque::new();
         let mut callers = Callers::new(1);
         let admitted =
             [1, 2, 3].map(|it| callers.call(it, Kind::Console, &mut distributor, &mut effects));

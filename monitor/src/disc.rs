@@ -7,11 +7,11 @@ use serde::{Deserialize, Serialize};
 use crate::accounting::Usage;
 
 /// The names under which unsaved work is filed, from the newest.
-pub const RECOVERED: [&str; 5] =
+pub(crate) const RECOVERED: [&str; 5] =
     ["RECOVERED", "RECOVERED.2", "RECOVERED.3", "RECOVERED.4", "RECOVERED.5"];
-pub const DISC_IS_FULL: &str = "THE DISC IS FULL";
-pub const BAD_ACCOUNT_NAME: &str = "A NAME IS 1 TO 16 LETTERS AND DIGITS";
-pub const BAD_FILE_NAME: &str = "A FILE NAME IS UP TO 32 LETTERS, DIGITS, DOTS AND HYPHENS";
+pub(crate) const DISC_IS_FULL: &str = "THE DISC IS FULL";
+pub(crate) const BAD_ACCOUNT_NAME: &str = "A NAME IS 1 TO 16 LETTERS AND DIGITS";
+pub(crate) const BAD_FILE_NAME: &str = "A FILE NAME IS UP TO 32 LETTERS, DIGITS, DOTS AND HYPHENS";
 
 /// Names of users and files are in upper case. Each request gets one [`DiscResult`], in any order.
 /// Its reply is [`DiscReply::Done`] unless another is named here.
@@ -219,7 +219,7 @@ pub enum DiscReply {
 pub type DiscResult = Result<DiscReply, String>;
 
 /// Whether the same request may succeed later. Only the words cross the Dataway, so they must tell.
-pub fn is_failure(reason: &str) -> bool {
+pub(crate) fn is_failure(reason: &str) -> bool {
     ["THE DISC ", "THE CENTRAL COMPUTER IS DOWN", "THE LINK IS DOWN"]
         .iter()
         .any(|start| reason.starts_with(start))

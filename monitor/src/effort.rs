@@ -6,24 +6,24 @@ const STEPS_FOR_AN_EVENT: u64 = 32;
 const BYTES_FOR_AN_EVENT: usize = 256;
 
 #[derive(Default)]
-pub struct Effort {
+pub(crate) struct Effort {
     events: u64,
 }
 
 impl Effort {
-    pub fn add_event(&mut self) {
+    pub(crate) fn add_event(&mut self) {
         self.events += 1;
     }
 
-    pub fn add_steps(&mut self, steps: u64) {
+    pub(crate) fn add_steps(&mut self, steps: u64) {
         self.events += steps / STEPS_FOR_AN_EVENT;
     }
 
-    pub fn add_bytes(&mut self, bytes: usize) {
+    pub(crate) fn add_bytes(&mut self, bytes: usize) {
         self.events += (bytes / BYTES_FOR_AN_EVENT) as u64;
     }
 
-    pub fn is_enough_for_a_turn(&self) -> bool {
+    pub(crate) fn is_enough_for_a_turn(&self) -> bool {
         self.events >= EVENTS_IN_A_TURN
     }
 }

@@ -9,7 +9,7 @@ use crate::dialogue::Presence;
 use crate::job::{Job, Others};
 
 #[derive(Default)]
-pub struct JobTable {
+pub(crate) struct JobTable {
     /// Station 1's is first.
     slots: Vec<Slot>,
     count: usize,
@@ -25,22 +25,27 @@ struct Slot {
 }
 
 impl JobTable {
-    pub fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.count == 0
     }
 
-    pub fn get(&self, station: StationNumber) -> Option<&Job> {
+    pub(crate) fn get(&self, station: StationNumber) -> Option<&Job> {
         self.slots.get(index(station))?.job.as_deref()
     }
 
-    pub fn take_out(&mut self, station: StationNumber) -> Option<Box<Job>> {
+    pub(crate) fn take_out(&mut self, station: StationNumber) -> Option<Box<Job>> {
         let job = self.slots.get_mut(index(station))?.job.take()?;
         self.count -= 1;
         Some(job)
     }
 
     /// Puts in a job that is new or was taken out, to be looked at by its `deadline`.
-    pub fn put_in(&mut self, station: StationNumber, job: Box<Job>, deadline: Option<Duration>) {
+    pub(crate) fn put_in(
+        &mut self,
+        station: StationNumber,
+        job: Box<Job>,
+        deadline: Option<Duration>,
+    ) {
         if self.slots.len() <= index(station) {
             self.slots.resize_with(index(station) + 1, Slot::default);
         }
@@ -55,18 +60,18 @@ impl JobTable {
         }
     }
 
-    pub fn clear_timer(&mut self, station: StationNumber) {
+    pub(crate) fn clear_timer(&mut self, station: StationNumber) {
         if let Some(at) = self.slots.get_mut(index(station)).and_then(|slot| slot.timer.take()) {
             self.timers.remove(&(at, station));
         }
     }
 
-    pub fn deadline(&self) -> Option<Duration> {
+    pub(crate) fn deadline(&self) -> Option<Duration> {
         self.timers.first().map(|&(at, _)| at)
     }
 
     /// A station whose timer has run out, and is now cleared.
-    pub fn next_due(&mut self, now: Duration) -> Option<StationNumber> {
+    pub(crate) fn next_due(&mut self, now: Duration) -> Option<StationNumber> {
         let &(_, station) = self.timers.first().filter(|(at, _)| *at <= now)?;
         self.clear_timer(station);
         Some(station)

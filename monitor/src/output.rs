@@ -18,7 +18,7 @@ const MOST_NOTICES: usize = 16;
 const BYTES_AT_ONCE: usize = 1024;
 
 #[derive(Default)]
-pub struct Output {
+pub(crate) struct Output {
     entries: VecDeque<Entry>,
     /// How many bytes of the first entry have gone.
     sent: usize,
@@ -35,7 +35,7 @@ enum Entry {
 }
 
 /// Output that has been taken out, so that an interrupt does not drop it.
-pub struct SetAside(VecDeque<Entry>);
+pub(crate) struct SetAside(VecDeque<Entry>);
 
 impl Entry {
     fn text(&self) -> &str {
@@ -52,31 +52,31 @@ impl Entry {
 
 impl Output {
     /// Prints a line of the host's own, which may be folded between words.
-    pub fn say(&mut self, text: impl Into<String>) {
+    pub(crate) fn say(&mut self, text: impl Into<String>) {
         self.push(Entry::Text(text.into(), Style::Message));
     }
 
     /// Prints any number of lines as they are.
-    pub fn list(&mut self, text: String) {
+    pub(crate) fn list(&mut self, text: String) {
         self.push(Entry::Text(text, Style::Line));
     }
 
-    pub fn list_file(&mut self, file: Arc<Text>) {
+    pub(crate) fn list_file(&mut self, file: Arc<Text>) {
         self.push(Entry::File(file));
     }
 
     /// Prints `ERROR: ` and the reason.
-    pub fn error(&mut self, reason: &str) {
+    pub(crate) fn error(&mut self, reason: &str) {
         self.fail(format!("ERROR: {reason}"));
     }
 
     /// Prints an error that a language has worded for itself.
-    pub fn fail(&mut self, message: String) {
+    pub(crate) fn fail(&mut self, message: String) {
         self.had_error = true;
         self.say(message);
     }
 
-    pub fn print(&mut self, print: Print) {
+    pub(crate) fn print(&mut self, print: Print) {
         let (text, style) = match print {
             Print::Text(text, Ending::Open) => (text, Style::Open),
             Print::Text(text, Ending::Line) => (text, Style::Line),
@@ -88,7 +88,7 @@ impl Output {
     }
 
     /// Prints a line ahead of the rest. Returns false if an older one had to be dropped for it.
-    pub fn notify(&mut self, text: String) -> bool {
+    pub(crate) fn notify(&mut self, text: String) -> bool {
         let has_room = self.notices.len() < MOST_NOTICES;
         if !has_room {
             self.notices.pop_front();
@@ -98,38 +98,38 @@ impl Output {
     }
 
     /// Whether an error has been printed since [`forget_error`](Self::forget_error).
-    pub fn had_error(&self) -> bool {
+    pub(crate) fn had_error(&self) -> bool {
         self.had_error
     }
 
-    pub fn forget_error(&mut self) {
+    pub(crate) fn forget_error(&mut self) {
         self.had_error = false;
     }
 
-    pub fn is_choking(&self) -> bool {
+    pub(crate) fn is_choking(&self) -> bool {
         self.bytes > CHOKE_BYTES
     }
 
     /// Whether so little is waiting that a choked job may run again.
-    pub fn is_short(&self) -> bool {
+    pub(crate) fn is_short(&self) -> bool {
         self.bytes < UNCHOKE_BYTES
     }
 
-    pub fn drop_waiting(&mut self) {
+    pub(crate) fn drop_waiting(&mut self) {
         self.entries = VecDeque::new();
         self.sent = 0;
         self.bytes = 0;
     }
 
     /// Empties the output. If it was a short answer, such as `SAVED`, that can be put back.
-    pub fn set_aside(&mut self) -> SetAside {
+    pub(crate) fn set_aside(&mut self) -> SetAside {
         let kept =
             if self.is_short() { std::mem::take(&mut self.entries) } else { VecDeque::new() };
         self.drop_waiting();
         SetAside(kept)
     }
 
-    pub fn put_back(&mut self, SetAside(entries): SetAside) {
+    pub(crate) fn put_back(&mut self, SetAside(entries): SetAside) {
         for entry in entries.into_iter().rev() {
             self.bytes += entry.size();
             self.entries.push_front(entry);
@@ -137,7 +137,7 @@ impl Output {
     }
 
     /// Passes the next line to `transmit`. Returns false if there is none.
-    pub fn send_line(&mut self, transmit: impl FnOnce(&str, Style)) -> bool {
+    pub(crate) fn send_line(&mut self, transmit: impl FnOnce(&str, Style)) -> bool {
         if let Some(notice) = self.notices.pop_front() {
             transmit(&notice, Style::Notice);
             return true;
@@ -172,7 +172,7 @@ impl Output {
 #[cfg(test)]
 impl Output {
     /// Everything that is waiting, a line to a line.
-    pub fn take_all(&mut self) -> String {
+    pub(crate) fn take_all(&mut self) -> String {
         let mut paper = String::new();
         while self.send_line(|line, _| paper.extend([line, "\n"])) {}
         paper

@@ -5,24 +5,24 @@ use std::sync::{Arc, Weak};
 
 use timeshare_interpreter::{Claim, Core};
 
-pub const NO_ROOM: &str = "THE HOST HAS NO ROOM FOR THAT JUST NOW";
+pub(crate) const NO_ROOM: &str = "THE HOST HAS NO ROOM FOR THAT JUST NOW";
 
-pub struct Text {
+pub(crate) struct Text {
     text: String,
     claim: Claim,
 }
 
 impl Text {
-    pub fn as_str(&self) -> &str {
+    pub(crate) fn as_str(&self) -> &str {
         &self.text
     }
 
-    pub fn into_string(self) -> String {
+    pub(crate) fn into_string(self) -> String {
         self.text
     }
 
     /// Returns false, having added nothing, if the core has no room.
-    pub fn push_line(&mut self, line: &str) -> bool {
+    pub(crate) fn push_line(&mut self, line: &str) -> bool {
         let fits = self.claim.resize(self.text.len() + line.len() + 1);
         if fits {
             self.text.extend([line, "\n"]);
@@ -32,7 +32,7 @@ impl Text {
 }
 
 /// Gives out [`Text`]s. Stations that read the same file share one copy.
-pub struct Texts {
+pub(crate) struct Texts {
     core: Core,
     /// By user and file name, the version that was opened last.
     files: BTreeMap<(String, String), Weak<Text>>,
@@ -41,27 +41,27 @@ pub struct Texts {
 }
 
 impl Texts {
-    pub fn new(core: Core) -> Self {
+    pub(crate) fn new(core: Core) -> Self {
         Self { core, files: BTreeMap::new(), tidy_at: 0 }
     }
 
     /// The core that texts and work areas share.
-    pub fn core(&self) -> &Core {
+    pub(crate) fn core(&self) -> &Core {
         &self.core
     }
 
-    pub fn empty(&self) -> Text {
+    pub(crate) fn empty(&self) -> Text {
         Text { text: String::new(), claim: self.core.claim() }
     }
 
     /// None if the core has no room for it.
-    pub fn keep(&self, text: String) -> Option<Text> {
+    pub(crate) fn keep(&self, text: String) -> Option<Text> {
         let mut claim = self.core.claim();
         claim.resize(text.len()).then_some(Text { text, claim })
     }
 
     /// None if the core has no room for it.
-    pub fn open_file(&mut self, user: &str, name: &str, text: String) -> Option<Arc<Text>> {
+    pub(crate) fn open_file(&mut self, user: &str, name: &str, text: String) -> Option<Arc<Text>> {
         if self.files.len() >= self.tidy_at {
             self.files.retain(|_, file| file.strong_count() > 0);
             self.tidy_at = 2 * self.files.len() + 16;

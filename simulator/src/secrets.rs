@@ -89,7 +89,8 @@ impl Secrets {
     /// The length of the longest secret that `text` starts with, and whether a secret starts with
     /// all of `text`.
     fn follow(&self, text: &[u8]) -> (usize, bool) {
-        let (mut node, mut longest) = (0, 0);
+        let mut node = 0;
+        let mut longest = 0;
         for (length, byte) in (1..).zip(text) {
             let Some(&next) = self.branches.get(&(node, byte.to_ascii_lowercase())) else {
                 return (longest, false);
@@ -208,7 +209,8 @@ mod tests {
         let expected = "********, ********, ********; sés ********.";
         assert_eq!(secrets.mask(&text), expected);
         for size in 1..20 {
-            let (mut masker, mut shown) = (Masker::default(), Vec::new());
+            let mut masker = Masker::default();
+            let mut shown = Vec::new();
             for piece in text.as_bytes().chunks(size) {
                 masker.push(piece);
                 shown.extend(masker.take_settled(&secrets));

@@ -63,7 +63,8 @@ impl Sample {
     /// makes the next slow too.
     fn standard_error(&self) -> f64 {
         let whole = &self.batches[..(self.count() / self.batch_size) as usize];
-        let (count, size) = (whole.len() as f64, self.batch_size as f64);
+        let count = whole.len() as f64;
+        let size = self.batch_size as f64;
         let mean = whole.iter().sum::<f64>() / count;
         let variance = whole.iter().map(|sum| (sum - mean).powi(2)).sum::<f64>() / (count - 1.0);
         if whole.len() < 2 { 0.0 } else { (variance / count).sqrt() / size }
@@ -129,7 +130,8 @@ mod tests {
 
     #[test]
     fn figures_are_right_and_memory_is_bounded() {
-        let (mut sample, mut timeline) = (Sample::default(), Timeline::default());
+        let mut sample = Sample::default();
+        let mut timeline = Timeline::default();
         for index in 0..100_000 {
             let time = Duration::from_micros(index % 1000 + 1);
             sample.record(time);

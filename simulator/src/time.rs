@@ -9,7 +9,8 @@ pub fn parse_time(text: &str) -> Option<Duration> {
         return Some(Duration::ZERO);
     }
     let is_numeric = |character: char| character.is_ascii_digit() || character == '.';
-    let (mut rest, mut total) = (text.as_str(), Duration::ZERO);
+    let mut rest = text.as_str();
+    let mut total = Duration::ZERO;
     loop {
         let (number, after) = rest.split_at(rest.find(|character| !is_numeric(character))?);
         let (unit, after) = after.split_at(after.find(is_numeric).unwrap_or(after.len()));

@@ -12,7 +12,7 @@ use crate::{output, text_file};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  timeshare check --strict examples/scripts/thesis.script")]
-pub struct Arguments {
+pub(super) struct Arguments {
     #[arg(required = true, value_name = "SCRIPT")]
     scripts: Vec<PathBuf>,
     /// Allow only the thesis's own format
@@ -21,7 +21,7 @@ pub struct Arguments {
 }
 
 /// Prints every mistake, and gives None if there were any.
-pub fn load(path: &Path, strict: bool, waiting: &Waiting) -> Option<Behaviour> {
+pub(super) fn load(path: &Path, strict: bool, waiting: &Waiting) -> Option<Behaviour> {
     if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("lua")) {
         let program = waiting.load(path).inspect_err(output::complain);
         return Some(Behaviour::Program(Rc::new(program.ok()?)));
@@ -38,7 +38,7 @@ pub fn load(path: &Path, strict: bool, waiting: &Waiting) -> Option<Behaviour> {
     Some(Behaviour::Script(Rc::new(script.ok()?)))
 }
 
-pub fn main(Arguments { scripts, strict }: Arguments) -> Result<ExitCode> {
+pub(super) fn main(Arguments { scripts, strict }: Arguments) -> Result<ExitCode> {
     let mut status = ExitCode::SUCCESS;
     for path in scripts {
         match load(&path, strict, &Waiting::default()) {

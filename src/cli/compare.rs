@@ -8,14 +8,14 @@ use anyhow::Result;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  timeshare compare before after")]
-pub struct Arguments {
+pub(super) struct Arguments {
     /// A folder made by simulate --out
     first: PathBuf,
     /// Another
     second: PathBuf,
 }
 
-pub fn main(Arguments { first, second }: Arguments) -> Result<ExitCode> {
+pub(super) fn main(Arguments { first, second }: Arguments) -> Result<ExitCode> {
     timeshare_simulator::compare(&first, &second, &mut io::stdout().lock())?;
     Ok(ExitCode::SUCCESS)
 }

@@ -22,7 +22,7 @@ const TIME_FOR_GREETING: Duration = Duration::from_millis(300);
 #[command(
     after_help = "Ctrl-] hangs up.\n\nExample:\n  timeshare connect\n  timeshare connect 127.0.0.1:2323 --record session.script"
 )]
-pub struct Arguments {
+pub(super) struct Arguments {
     #[arg(value_name = "ADDR", default_value = CONSOLE_ADDRESS, value_parser = addresses)]
     address: Peer,
     /// Write the conversation as a script that simulate can replay
@@ -41,7 +41,7 @@ struct Client {
     decoder: encoding_rs::Decoder,
 }
 
-pub fn main(Arguments { address, record }: Arguments) -> Result<ExitCode> {
+pub(super) fn main(Arguments { address, record }: Arguments) -> Result<ExitCode> {
     crate::runtime::run_to_end(async {
         let line = match (SocketTarget { address: address.clone(), raw: false }).dial().await {
             Ok(line) => line,
@@ -58,7 +58,8 @@ pub fn main(Arguments { address, record }: Arguments) -> Result<ExitCode> {
         let mut recording = Recording::default();
         recording.hide(&password::to_mask());
         let recording = record.map(create).transpose()?.map(|file| (recording, file));
-        let (modes, mut signals) = (Modes::save(), crate::runtime::StopSignals::new(true)?);
+        let modes = Modes::save();
+        let mut signals = crate::runtime::StopSignals::new(true)?;
         if modes.is_terminal() {
             output::remark(format!("Connected to {address}. Ctrl-] hangs up."));
         }
@@ -97,7 +98,8 @@ pub fn main(Arguments { address, record }: Arguments) -> Result<ExitCode> {
 
 impl Client {
     async fn converse(&mut self) -> io::Result<()> {
-        let (mut keys, mut typing) = (terminal::keys(), true);
+        let mut keys = terminal::keys();
+        let mut typing = true;
         if let Some(greeting) = self.clock.within(TIME_FOR_GREETING, self.line.receive()).await
             && !self.show(greeting?)?
         {
@@ -153,7 +155,7 @@ impl Client {
     }
 
     fn carry_out(&mut self, Edit { shown, sent }: Edit) {
-        drop(output::write(Stream::Output, &shown));
+        _ = output::write(Stream::Output, &shown);
         self.send(&sent);
     }
 

@@ -24,7 +24,7 @@ use crate::values::addresses;
     after_help = "Exit status: 1 for an error or a time-out, 2 for a bad call or bad syntax, or what os.exit gave.\n\n\
     Example:\n  timeshare control examples/control/batch.lua -- examples/acl/primes.acl examples/acl/hanoi.acl"
 )]
-pub struct Arguments {
+pub(super) struct Arguments {
     #[arg(value_name = "PROGRAM.lua")]
     program: PathBuf,
     /// The host to drive [default: a throwaway one of our own]
@@ -47,7 +47,9 @@ struct Caller {
     reading: Mutex<Option<JoinHandle<Vec<u8>>>>,
 }
 
-pub fn main(Arguments { program, target, raw, waiting, arguments }: Arguments) -> Result<ExitCode> {
+pub(super) fn main(
+    Arguments { program, target, raw, waiting, arguments }: Arguments,
+) -> Result<ExitCode> {
     let program = waiting.load(&program)?;
     let (address, _host) = Throwaway::unless(target, &Scheduling::default(), 1)?;
     let modes = Arc::new(Modes::save());

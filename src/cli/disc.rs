@@ -11,7 +11,7 @@ use crate::disc::maintenance::{check, export, import, restore, write_dump};
 
 #[derive(clap::Args)]
 #[command(after_help = "Stop the host first.\n\nExample:\n  timeshare disc dump backup.dump")]
-pub struct Arguments {
+pub(super) struct Arguments {
     /// The host's folder
     #[arg(long, value_name = "DIR", default_value = DATA_FOLDER, global = true)]
     data: PathBuf,
@@ -51,7 +51,7 @@ enum Chore {
     },
 }
 
-pub fn main(Arguments { data, chore }: Arguments) -> Result<ExitCode> {
+pub(super) fn main(Arguments { data, chore }: Arguments) -> Result<ExitCode> {
     let mut database =
         Database::open(&data, matches!(chore, Chore::Restore { .. } | Chore::Import { .. }))?;
     let transaction = database.connection.transaction()?;

@@ -16,12 +16,12 @@ use crate::values::{
     FASTEST_SPEED, LARGEST_QUANTUM, OrOff, addresses, between, or_off, time_limit,
 };
 
-pub const DATA_FOLDER: &str = "./timeshare-data";
-pub const CONSOLE_ADDRESS: &str = "127.0.0.1:2323";
-pub const OPERATOR_ADDRESS: &str = "127.0.0.1:2324";
+pub(super) const DATA_FOLDER: &str = "./timeshare-data";
+pub(super) const CONSOLE_ADDRESS: &str = "127.0.0.1:2323";
+pub(super) const OPERATOR_ADDRESS: &str = "127.0.0.1:2324";
 
 #[derive(Clone, Default, clap::Args)]
-pub struct Scheduling {
+pub(super) struct Scheduling {
     #[arg(
         long,
         value_name = "NAME",
@@ -44,7 +44,7 @@ pub struct Scheduling {
 
 impl Scheduling {
     /// The default settings, but for these flags.
-    pub fn settings(&self) -> Settings {
+    pub(super) fn settings(&self) -> Settings {
         let mut settings = Settings::default();
         settings.scheduler = self.scheduler.unwrap_or(settings.scheduler);
         settings.quantum = self.quantum;
@@ -54,7 +54,7 @@ impl Scheduling {
 }
 
 #[derive(clap::Args)]
-pub struct Port {
+pub(super) struct Port {
     /// The operator port
     #[arg(long, value_name = "ADDR", default_value = OPERATOR_ADDRESS, value_parser = addresses)]
     at: Peer,
@@ -64,13 +64,13 @@ pub struct Port {
 }
 
 impl Port {
-    pub fn connect(&self) -> Result<Client> {
+    pub(super) fn connect(&self) -> Result<Client> {
         Client::connect(&self.at, self.token_file.as_deref().map(Token::read).transpose()?)
     }
 }
 
 #[derive(Default, clap::Args)]
-pub struct Waiting {
+pub(super) struct Waiting {
     /// For a host that is not ours: what the end of its output looks like when it waits
     #[arg(long, value_name = "REGEX", allow_hyphen_values = true)]
     prompt: Option<String>,
@@ -80,7 +80,7 @@ pub struct Waiting {
 }
 
 impl Waiting {
-    pub fn load(&self, path: &Path) -> Result<Program> {
+    pub(super) fn load(&self, path: &Path) -> Result<Program> {
         let program = Program::load(
             &path.display().to_string(),
             &text_file::read(path)?,

@@ -8,7 +8,7 @@ use anyhow::Result;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  timeshare list results --user 3")]
-pub struct Arguments {
+pub(super) struct Arguments {
     /// A folder made by simulate --out
     #[arg(value_name = "DIR")]
     folder: PathBuf,
@@ -16,7 +16,7 @@ pub struct Arguments {
     user: u32,
 }
 
-pub fn main(Arguments { folder, user }: Arguments) -> Result<ExitCode> {
+pub(super) fn main(Arguments { folder, user }: Arguments) -> Result<ExitCode> {
     let mut output = BufWriter::new(io::stdout().lock());
     timeshare_simulator::list(&folder, user, &mut output)?;
     output.flush()?;

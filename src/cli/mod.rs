@@ -63,7 +63,7 @@ enum Command {
     Throwaway(throwaway::Arguments),
 }
 
-pub fn main() -> ExitCode {
+pub(crate) fn main() -> ExitCode {
     let mut words: Vec<_> = std::env::args_os().collect();
     let is_flag_of_serve =
         |word: &str| word.starts_with('-') && !["-h", "--help", "-V", "--version"].contains(&word);

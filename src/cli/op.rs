@@ -12,7 +12,7 @@ use crate::output;
     disable_help_flag = true,
     after_help = "Put -- before text that starts with a hyphen.\n\nExample:\n  timeshare op stations\n  timeshare op station 1 --json\n  timeshare op help"
 )]
-pub struct Arguments {
+pub(super) struct Arguments {
     #[command(flatten)]
     port: Port,
     /// Print help
@@ -29,7 +29,7 @@ pub struct Arguments {
     command: Vec<String>,
 }
 
-pub fn main(arguments: Arguments) -> ExitCode {
+pub(super) fn main(arguments: Arguments) -> ExitCode {
     match send(arguments) {
         Ok(true) => return ExitCode::SUCCESS,
         Ok(false) => {}

@@ -17,7 +17,7 @@ const LONGEST_ANSWER_BYTES: usize = 4096;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  timeshare run examples/acl/primes.acl --meters")]
-pub struct Arguments {
+pub(super) struct Arguments {
     /// Lines are taken as if typed; if none is RUN, the program runs at the end
     file: PathBuf,
     /// Print steps=N references=N on standard error
@@ -44,7 +44,7 @@ impl From<Error> for Halt {
     }
 }
 
-pub fn main(arguments: Arguments) -> Result<ExitCode> {
+pub(super) fn main(arguments: Arguments) -> Result<ExitCode> {
     let text = text_file::read(&arguments.file)?;
     let mut good = true;
     for (index, line) in text.lines().enumerate() {

@@ -19,14 +19,14 @@ use crate::sockets::{self, Admissions};
 use crate::{lines, output, runtime};
 
 #[derive(clap::Args)]
-pub struct Arguments {
+pub(super) struct Arguments {
     stations: u32,
     #[command(flatten)]
     scheduling: Scheduling,
 }
 
 /// It prints its address, and ends with its standard input, so it cannot outlive whoever started it.
-pub fn main(Arguments { stations, scheduling }: Arguments) -> Result<ExitCode> {
+pub(super) fn main(Arguments { stations, scheduling }: Arguments) -> Result<ExitCode> {
     sockets::raise_descriptor_limit();
     std::thread::spawn(|| {
         _ = std::io::copy(&mut std::io::stdin(), &mut std::io::sink());
@@ -45,18 +45,18 @@ pub fn main(Arguments { stations, scheduling }: Arguments) -> Result<ExitCode> {
 }
 
 /// For a host with at least so many stations.
-pub fn settings(scheduling: &Scheduling, stations: u32) -> Settings {
+pub(super) fn settings(scheduling: &Scheduling, stations: u32) -> Settings {
     let mut settings = scheduling.settings();
     settings.distributor.stations = settings.distributor.stations.max(stations);
     settings
 }
 
 /// Dropping it ends the host.
-pub struct Throwaway(Child);
+pub(super) struct Throwaway(Child);
 
 impl Throwaway {
     /// The address to drive: `target`, or else that of a new host.
-    pub fn unless(
+    pub(super) fn unless(
         target: Option<Peer>,
         scheduling: &Scheduling,
         users: u32,
@@ -86,6 +86,6 @@ impl Throwaway {
 impl Drop for Throwaway {
     fn drop(&mut self) {
         // Waiting closes its standard input first, which is what ends it.
-        drop(self.0.wait());
+        _ = self.0.wait();
     }
 }

@@ -10,17 +10,17 @@ const LONGEST_LINE: usize = 4096;
 
 /// The line so far, as the bytes that were typed, which need not be UTF-8.
 #[derive(Default)]
-pub struct LineEditor(Vec<u8>);
+pub(crate) struct LineEditor(Vec<u8>);
 
 /// What some keys come to.
 #[derive(Default)]
-pub struct Edit {
+pub(crate) struct Edit {
     pub shown: Vec<u8>,
     pub sent: Vec<u8>,
 }
 
 impl LineEditor {
-    pub fn type_keys(&mut self, keys: &[u8]) -> Edit {
+    pub(crate) fn type_keys(&mut self, keys: &[u8]) -> Edit {
         let mut edit = Edit::default();
         for &key in keys {
             match key {
@@ -51,7 +51,7 @@ impl LineEditor {
     }
 
     /// The host has begun to echo, so the line so far is rubbed out here and sent for it to show.
-    pub fn hand_over(&mut self) -> Edit {
+    pub(crate) fn hand_over(&mut self) -> Edit {
         let mut edit = Edit { sent: self.0.clone(), shown: Vec::new() };
         self.erase_while(|_| true, &mut edit);
         edit

@@ -1,10 +1,10 @@
 //! The calling end of a line, for `connect`, `control`, `simulate` and a user who dials out.
 
 mod line_editor;
-pub mod password;
+pub(crate) mod password;
 mod peer;
 mod socket_line;
 
-pub use line_editor::{Edit, LineEditor};
-pub use peer::Peer;
-pub use socket_line::{SocketLine, SocketTarget};
+pub(crate) use line_editor::{Edit, LineEditor};
+pub(crate) use peer::Peer;
+pub(crate) use socket_line::{SocketLine, SocketTarget};

@@ -14,11 +14,11 @@ const HEAD_START: Duration = Duration::from_millis(1500);
 
 /// The addresses of one host. There is at least one, and it displays as the first.
 #[derive(Clone, Debug)]
-pub struct Peer(Vec<SocketAddr>);
+pub(crate) struct Peer(Vec<SocketAddr>);
 
 impl Peer {
     /// None if there are no addresses. IPv4 goes first, as it is what our host listens on.
-    pub fn new(addresses: impl IntoIterator<Item = SocketAddr>) -> Option<Self> {
+    pub(crate) fn new(addresses: impl IntoIterator<Item = SocketAddr>) -> Option<Self> {
         let mut addresses: Vec<_> = addresses.into_iter().collect();
         addresses.sort_by_key(SocketAddr::is_ipv6);
         addresses.dedup();
@@ -26,19 +26,21 @@ impl Peer {
     }
 
     /// Looks up `HOST:PORT` and calls it. The look-up and each address have `limit` apiece.
-    pub async fn call_by_name(name: &str, limit: Duration) -> io::Result<TcpStream> {
+    pub(crate) async fn call_by_name(name: &str, limit: Duration) -> io::Result<TcpStream> {
         let addresses = timeout(limit, lookup_host(name)).await??;
         Self::new(addresses).ok_or(io::ErrorKind::NotFound)?.call(limit).await
     }
 
-    pub fn first(&self) -> SocketAddr {
+    pub(crate) fn first(&self) -> SocketAddr {
         self.0[0]
     }
 
     /// Gives each address `limit` to answer. The error names them all, and is of the first's kind.
-    pub async fn call(&self, limit: Duration) -> io::Result<TcpStream> {
-        let (mut untried, mut calls) = (self.0.iter().copied(), JoinSet::new());
-        let (mut kind, mut reasons) = (io::ErrorKind::Other, Vec::new());
+    pub(crate) async fn call(&self, limit: Duration) -> io::Result<TcpStream> {
+        let mut untried = self.0.iter().copied();
+        let mut calls = JoinSet::new();
+        let mut kind = io::ErrorKind::Other;
+        let mut reasons = Vec::new();
         loop {
             if let Some(address) = untried.next() {
                 calls.spawn(async move { (address, call_one(address, limit).await) });
@@ -62,7 +64,7 @@ impl Peer {
     }
 
     /// As [`Self::call`], for a caller with no runtime.
-    pub fn call_blocking(&self, limit: Duration) -> io::Result<std::net::TcpStream> {
+    pub(crate) fn call_blocking(&self, limit: Duration) -> io::Result<std::net::TcpStream> {
         let stream =
             crate::runtime::build()?.block_on(async { self.call(limit).await?.into_std() })?;
         stream.set_nonblocking(false)?;

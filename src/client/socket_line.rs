@@ -16,12 +16,12 @@ use crate::telnet::{self, Codec, Event, Options, Side};
 const TIME_TO_CONNECT: Duration = Duration::from_secs(30);
 const READ_BYTES: usize = 4096;
 
-pub struct SocketTarget {
+pub(crate) struct SocketTarget {
     pub address: Peer,
     pub raw: bool,
 }
 
-pub struct SocketLine {
+pub(crate) struct SocketLine {
     stream: TcpStream,
     raw: bool,
     codec: Codec,
@@ -39,7 +39,7 @@ impl Target for SocketTarget {
 }
 
 impl SocketLine {
-    pub fn over(stream: TcpStream, raw: bool) -> io::Result<Self> {
+    pub(crate) fn over(stream: TcpStream, raw: bool) -> io::Result<Self> {
         stream.set_nodelay(true)?;
         socket2::SockRef::from(&stream).set_out_of_band_inline(true)?;
         let allowed = [
@@ -54,7 +54,7 @@ impl SocketLine {
     }
 
     /// It goes with the next send or receive. The CR and LF of a line end must be queued together.
-    pub fn queue(&mut self, bytes: &[u8]) {
+    pub(crate) fn queue(&mut self, bytes: &[u8]) {
         if self.raw {
             return self.output.put_slice(bytes);
         }
@@ -70,19 +70,19 @@ impl SocketLine {
         self.codec.put_data(rest, &mut self.output);
     }
 
-    pub fn is_backed_up(&self) -> bool {
+    pub(crate) fn is_backed_up(&self) -> bool {
         !self.output.is_empty()
     }
 
     /// Sends, and at the same time receives if that is `wanted`. None means that what was queued has all gone.
-    pub async fn receive_or_drain(&mut self, wanted: bool) -> io::Result<Option<Received>> {
+    pub(crate) async fn receive_or_drain(&mut self, wanted: bool) -> io::Result<Option<Received>> {
         loop {
             if wanted && let Some(received) = self.decode()? {
                 return Ok(Some(received));
             }
             // A target that negotiates without reading the replies is not read either.
-            let (writes, reads) =
-                (self.is_backed_up(), wanted && self.output.len() < 4 * READ_BYTES);
+            let writes = self.is_backed_up();
+            let reads = wanted && self.output.len() < 4 * READ_BYTES;
             tokio::select! {
                 biased;
                 _ = poll_fn(|context| self.stream.poll_write_ready(context)), if writes => {
@@ -122,7 +122,9 @@ impl SocketLine {
                 }
                 Event::Negotiation(verb, option) => {
                     let reply = self.options.receive(verb, option);
-                    reply.into_iter().for_each(|reply| self.codec.put(reply, &mut self.output));
+                    if let Some(reply) = reply {
+                        self.codec.put(reply, &mut self.output);
+                    }
                 }
             }
         }
@@ -130,7 +132,7 @@ impl SocketLine {
     }
 
     /// Says that nothing more will be sent.
-    pub async fn half_close(&mut self) -> io::Result<()> {
+    pub(crate) async fn half_close(&mut self) -> io::Result<()> {
         self.flush().await?;
         self.stream.shutdown().await
     }

@@ -43,14 +43,14 @@ const MIGRATIONS: [&str; 1] = ["
     CREATE INDEX batch_by_state ON batch (state);
 "];
 
-pub struct Database {
+pub(crate) struct Database {
     pub connection: Connection,
     /// The folder itself is locked, so a refusal leaves nothing behind in it.
     _lock: Option<File>,
 }
 
 impl Database {
-    pub fn open(folder: &Path, create: bool) -> Result<Self> {
+    pub(crate) fn open(folder: &Path, create: bool) -> Result<Self> {
         let path = folder.join(FILE_NAME);
         if !create && !path.exists() {
             bail!("there is no disc at {}; see --data", path.display());
@@ -72,7 +72,7 @@ impl Database {
             Err(TryLockError::Error(error)) => bail!("cannot lock {}: {error}", folder.display()),
         }
         // It will hold password hashes, and the folder may be one that others can read.
-        drop(File::options().write(true).create_new(true).mode(0o600).open(&path));
+        _ = File::options().write(true).create_new(true).mode(0o600).open(&path);
         // SQLite would take a relative path that starts with `file:` for a URI.
         let connection =
             Connection::open(std::path::absolute(&path)?).map_err(Into::into).and_then(prepare);
@@ -83,13 +83,13 @@ impl Database {
 
     /// Has commits go to a write-ahead log, so that another program that reads holds up nobody.
     /// Closing the database puts the log's contents back into the one file.
-    pub fn write_ahead(&self) -> Result<()> {
+    pub(crate) fn write_ahead(&self) -> Result<()> {
         let pragmas = "PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 8388608";
         self.connection.execute_batch(pragmas).context("another program is using the disc")
     }
 
     #[cfg(test)]
-    pub fn in_memory() -> Result<Self> {
+    pub(crate) fn in_memory() -> Result<Self> {
         Ok(Self { connection: prepare(Connection::open_in_memory()?)?, _lock: None })
     }
 }
@@ -98,7 +98,8 @@ fn prepare(mut connection: Connection) -> Result<Connection> {
     let number = |query| {
         connection.query_row(query, [], |row| row.get::<_, i64>(0)).context("it is damaged")
     };
-    let (application, version) = (number("PRAGMA application_id")?, number("PRAGMA user_version")?);
+    let application = number("PRAGMA application_id")?;
+    let version = number("PRAGMA user_version")?;
     let empty = number("SELECT count(*) FROM sqlite_schema")? == 0;
     if version > MIGRATIONS.len() as i64 {
         bail!(

@@ -33,7 +33,7 @@ enum Record {
 }
 
 /// Returns the number of records.
-pub fn write(connection: &Connection, output: &mut impl Write) -> Result<u64> {
+pub(super) fn write(connection: &Connection, output: &mut impl Write) -> Result<u64> {
     let tables = &mut Tables(connection);
     let mut lines = 0;
     let mut put = |record: Record| -> Result<u64> {
@@ -59,7 +59,7 @@ pub fn write(connection: &Connection, output: &mut impl Write) -> Result<u64> {
 }
 
 /// Adds the dump's records, and returns how many. The caller's transaction makes it all or nothing.
-pub fn read(connection: &Connection, text: &str) -> Result<u64> {
+pub(super) fn read(connection: &Connection, text: &str) -> Result<u64> {
     let mut lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty());
     match lines.next().and_then(|(_, line)| serde_json::from_str(line).ok()) {
         Some(Record::TimeshareDump(1..=VERSION)) => {}
@@ -131,7 +131,8 @@ mod tests {
         fn fuzz_a_dump_is_refused_or_can_be_dumped_again(
             text in crate::fuzzing::mutations_of(include_str!("../../tests/fixtures/version-1.dump")),
         ) {
-            let (first, second) = (Database::in_memory().unwrap(), Database::in_memory().unwrap());
+            let first = Database::in_memory().unwrap();
+            let second = Database::in_memory().unwrap();
             if let Ok(records) = read(&first.connection, &text) {
                 let mut dump = Vec::new();
                 prop_assert_eq!(write(&first.connection, &mut dump).unwrap(), records);

@@ -14,7 +14,7 @@ use super::dump;
 use super::tables::Tables;
 use crate::text_file;
 
-pub fn write_dump(connection: &Connection, path: Option<PathBuf>) -> Result<String> {
+pub(crate) fn write_dump(connection: &Connection, path: Option<PathBuf>) -> Result<String> {
     let Some(path) = path else {
         let mut output = BufWriter::new(io::stdout().lock());
         dump::write(connection, &mut output)?;
@@ -43,14 +43,14 @@ pub fn write_dump(connection: &Connection, path: Option<PathBuf>) -> Result<Stri
         Ok(records)
     };
     ensure!(!path.exists() || path.is_file(), "{} is not a plain file", path.display());
-    let records = write().inspect_err(|_| drop(fs::remove_file(&partial)));
+    let records = write().inspect_err(|_| _ = fs::remove_file(&partial));
     Ok(format!(
         "Dumped {} records.\n",
         records.with_context(|| format!("cannot write {}", path.display()))?
     ))
 }
 
-pub fn restore(connection: &Connection, path: &Path, replace: bool) -> Result<String> {
+pub(crate) fn restore(connection: &Connection, path: &Path, replace: bool) -> Result<String> {
     if connection.execute("DELETE FROM accounts", [])? > 0 && !replace {
         bail!("the disc has accounts on it; give another --data, or --replace to discard them");
     }
@@ -63,7 +63,7 @@ pub fn restore(connection: &Connection, path: &Path, replace: bool) -> Result<St
 }
 
 /// Opening has checked SQLite's structures. This reads every record too.
-pub fn check(connection: &Connection) -> Result<String> {
+pub(crate) fn check(connection: &Connection) -> Result<String> {
     ensure!(
         !connection.prepare("PRAGMA foreign_key_check")?.exists([])?,
         "something on it has no account"
@@ -71,7 +71,7 @@ pub fn check(connection: &Connection) -> Result<String> {
     Ok(format!("The disc is sound: {} records.\n", dump::write(connection, &mut io::sink())?))
 }
 
-pub fn import(connection: &Connection, user: &str, paths: &[PathBuf]) -> Result<String> {
+pub(crate) fn import(connection: &Connection, user: &str, paths: &[PathBuf]) -> Result<String> {
     let tables = &mut Tables(connection);
     let mut report = String::new();
     if tables.account(user)?.is_none() {
@@ -91,7 +91,7 @@ pub fn import(connection: &Connection, user: &str, paths: &[PathBuf]) -> Result<
     Ok(report)
 }
 
-pub fn export(connection: &Connection, user: &str, folder: &Path) -> Result<String> {
+pub(crate) fn export(connection: &Connection, user: &str, folder: &Path) -> Result<String> {
     let tables = &mut Tables(connection);
     ensure!(tables.account(user)?.is_some(), "THERE IS NO ACCOUNT {user}");
     fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;

@@ -2,7 +2,7 @@
 
 mod database;
 mod dump;
-pub mod maintenance;
+pub(crate) mod maintenance;
 mod passwords;
 mod tables;
 mod worker;
@@ -16,12 +16,12 @@ use timeshare_monitor::files::{
 use timeshare_monitor::{DiscRequest, DiscResult, Password, Settings};
 
 use crate::library;
-pub use database::Database;
+pub(crate) use database::Database;
 use passwords::{Argon, HashingThreads};
 use tables::Tables;
 use worker::Worker;
 
-pub struct Disc {
+pub(crate) struct Disc {
     medium: Medium,
     rules: Rules,
     hashing: HashingThreads,
@@ -33,7 +33,7 @@ enum Medium {
 }
 
 impl Disc {
-    pub fn open(folder: &Path, settings: &Settings) -> anyhow::Result<Self> {
+    pub(crate) fn open(folder: &Path, settings: &Settings) -> anyhow::Result<Self> {
         let database = Database::open(folder, true)?;
         database.write_ahead()?;
         files::cut_short_running_jobs(&mut Tables(&database.connection))?;
@@ -41,7 +41,7 @@ impl Disc {
     }
 
     /// `is_virtual` has even passwords hashed on the caller's thread, as virtual time needs.
-    pub fn in_memory(settings: &Settings, is_virtual: bool) -> Self {
+    pub(crate) fn in_memory(settings: &Settings, is_virtual: bool) -> Self {
         Self::new(Medium::Memory(Mutex::default()), settings, is_virtual)
     }
 
@@ -50,7 +50,7 @@ impl Disc {
         Self { medium, rules, hashing: HashingThreads::new(is_virtual) }
     }
 
-    pub async fn answer(&self, request: DiscRequest) -> DiscResult {
+    pub(crate) async fn answer(&self, request: DiscRequest) -> DiscResult {
         let mut task = self.rules.task(request);
         loop {
             let attempt = task.clone();
@@ -70,18 +70,18 @@ impl Disc {
     }
 
     /// Returns when the database is closed. Any later request fails.
-    pub async fn close(&self) {
+    pub(crate) async fn close(&self) {
         if let Medium::Database(worker) = &self.medium {
             worker.close().await;
         }
     }
 
-    pub async fn accounts(&self) -> Result<Vec<Account>, Refusal> {
+    pub(crate) async fn accounts(&self) -> Result<Vec<Account>, Refusal> {
         self.transact(|store| store.accounts()).await
     }
 
     /// `password` is the one that [`AccountChange::Add`] or [`AccountChange::Password`] sets.
-    pub async fn change_account(
+    pub(crate) async fn change_account(
         &self,
         name: String,
         change: AccountChange,

@@ -10,7 +10,7 @@ use tokio::sync::Semaphore;
 /// Each takes 19 MiB and a core.
 const HASHES_AT_ONCE: usize = 2;
 
-pub struct Argon;
+pub(super) struct Argon;
 
 impl Hasher for Argon {
     fn hash(&self, password: &Password) -> Result<String, Refusal> {
@@ -27,18 +27,18 @@ impl Hasher for Argon {
     }
 }
 
-pub struct HashingThreads {
+pub(super) struct HashingThreads {
     turns: Semaphore,
     in_place: bool,
 }
 
 impl HashingThreads {
     /// `in_place` uses the caller's thread instead.
-    pub fn new(in_place: bool) -> Self {
+    pub(super) fn new(in_place: bool) -> Self {
         Self { turns: Semaphore::new(HASHES_AT_ONCE), in_place }
     }
 
-    pub async fn run<T: Send + 'static>(
+    pub(super) async fn run<T: Send + 'static>(
         &self,
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Result<T, Refusal> {
@@ -54,6 +54,6 @@ fn could_not_hash() -> Refusal {
     Refusal::Rule("THE PASSWORD COULD NOT BE HASHED".into())
 }
 
-pub fn is_hash(text: &str) -> bool {
+pub(super) fn is_hash(text: &str) -> bool {
     PasswordHash::new(text).is_ok()
 }

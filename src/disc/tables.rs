@@ -5,9 +5,9 @@ use timeshare_monitor::files::{Account, Refusal, Store};
 use timeshare_monitor::{BatchJob, BatchState, FileEntry, Usage};
 
 /// The transaction that it works in is its owner's to begin and end.
-pub struct Tables<'a>(pub &'a Connection);
+pub(super) struct Tables<'a>(pub &'a Connection);
 
-pub fn refusal(error: rusqlite::Error) -> Refusal {
+pub(super) fn refusal(error: rusqlite::Error) -> Refusal {
     match error.sqlite_error_code() {
         Some(ErrorCode::DiskFull) => Refusal::Full,
         _ => Refusal::Failure(error.to_string()),
@@ -16,7 +16,7 @@ pub fn refusal(error: rusqlite::Error) -> Refusal {
 
 impl Tables<'_> {
     /// Everyone's, even a user's whose account is on a central computer.
-    pub fn all_batch_jobs(&self) -> Result<Vec<BatchJob>, Refusal> {
+    pub(super) fn all_batch_jobs(&self) -> Result<Vec<BatchJob>, Refusal> {
         self.query("SELECT * FROM batch ORDER BY number", [], batch_job)
     }
 
@@ -186,7 +186,8 @@ mod tests {
 
     #[test]
     fn the_database_and_the_store_in_memory_give_the_same_answers() {
-        let (database, mut memory) = (Database::in_memory().unwrap(), MemoryStore::default());
+        let database = Database::in_memory().unwrap();
+        let mut memory = MemoryStore::default();
         let mut settings = Settings::default();
         settings.quota = 12;
         let rules = Rules::new(&settings, |_| None);

@@ -16,7 +16,7 @@ const TIME_BETWEEN_TRIES: Duration = Duration::from_millis(20);
 const PATIENCE: Duration = Duration::from_secs(5);
 
 /// The queue is bounded by its users: each station and operator waits for its one answer.
-pub struct Worker(mpsc::Sender<Order>);
+pub(super) struct Worker(mpsc::Sender<Order>);
 
 type Outcome<T> = Result<T, Refusal>;
 
@@ -62,12 +62,12 @@ impl<T: Send, F: Fn(&mut dyn Store) -> Outcome<T> + Send> Task for Errand<T, F> 
             Err(Refusal::Full) => tracing::warn!(error = %"it is full", "the disc failed"),
             _ => {}
         }
-        drop(self.reply.send(outcome));
+        _ = self.reply.send(outcome);
     }
 }
 
 impl Worker {
-    pub fn start(database: Database) -> anyhow::Result<Self> {
+    pub(super) fn start(database: Database) -> anyhow::Result<Self> {
         database.connection.busy_timeout(Duration::ZERO)?;
         let (sender, orders) = mpsc::channel();
         std::thread::Builder::new().name("disc".into()).spawn(move || obey(database, &orders))?;
@@ -75,7 +75,7 @@ impl Worker {
     }
 
     /// Does `work` wholly or not at all, and returns only once it is committed.
-    pub async fn run<T: Send + 'static>(
+    pub(super) async fn run<T: Send + 'static>(
         &self,
         work: impl Fn(&mut dyn Store) -> Outcome<T> + Send + 'static,
     ) -> Outcome<T> {
@@ -85,7 +85,7 @@ impl Worker {
         answer.await.unwrap_or_else(|_| Err(Refusal::Rule("THE DISC HAS STOPPED".into())))
     }
 
-    pub async fn close(&self) {
+    pub(super) async fn close(&self) {
         let (closed, answer) = oneshot::channel();
         if self.0.send(Order::Close(closed)).is_ok() {
             _ = answer.await;
@@ -102,7 +102,8 @@ fn obey(mut database: Database, orders: &Receiver<Order>) {
             Err(RecvTimeoutError::Disconnected) => return,
             first => first.ok(),
         };
-        let (tried, mut group) = (locked_out.len(), locked_out);
+        let tried = locked_out.len();
+        let mut group = locked_out;
         for order in first.into_iter().chain(orders.try_iter()).take(LARGEST_GROUP) {
             match order {
                 Order::Work(task) => group.push(task),
@@ -143,7 +144,7 @@ fn answer_readers(connection: &Connection, group: Group) -> Group {
             _ => task.finish(Ok(())),
         }
     }
-    drop(connection.pragma_update(None, "query_only", false));
+    _ = connection.pragma_update(None, "query_only", false);
     writers
 }
 
@@ -152,7 +153,7 @@ fn work_through(connection: &mut Connection, mut group: Group) -> Group {
     let mut outcome = commit(connection, &mut group);
     if outcome.as_ref().is_err_and(|error| !is_busy(error)) {
         // On a disc that is nearly full, emptying the write-ahead log may make the room.
-        drop(connection.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)"));
+        _ = connection.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)");
         outcome = commit(connection, &mut group);
     }
     match outcome {

@@ -15,14 +15,14 @@ const MOST_NEWS: usize = 8;
 const KEYS_KEPT_IN_THE_QUEUE: usize = 1024;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Seat {
+pub(crate) enum Seat {
     Queued(Caller),
     At(StationNumber),
     Refused,
 }
 
 /// Dropping it hangs up.
-pub struct Attachment {
+pub(crate) struct Attachment {
     pub host: Host,
     pub seat: Seat,
     /// Keys that the station has yet to take.
@@ -37,7 +37,7 @@ pub struct Attachment {
 }
 
 impl Attachment {
-    pub fn call(host: &Host, kind: Kind, echo: bool) -> Self {
+    pub(crate) fn call(host: &Host, kind: Kind, echo: bool) -> Self {
         let bell = Arc::new(Notify::new());
         let caller = host.turn(|machine| {
             machine.last_caller += 1;
@@ -59,13 +59,14 @@ impl Attachment {
         }
     }
 
-    pub fn type_bytes(&mut self, bytes: &[u8]) {
+    pub(crate) fn type_bytes(&mut self, bytes: &[u8]) {
         self.keyboard.decode(bytes, self.host.now(), &mut self.keys);
     }
 
     /// Whether typing this byte would drop all that was typed ahead of it.
-    pub fn is_interrupt(&self, byte: u8) -> bool {
-        let (mut keyboard, mut keys) = (Keyboard::new(self.kind), Vec::new());
+    pub(crate) fn is_interrupt(&self, byte: u8) -> bool {
+        let mut keyboard = Keyboard::new(self.kind);
+        let mut keys = Vec::new();
         keyboard.raw = self.keyboard.raw;
         if (byte & 0x7f).is_ascii_control() {
             keyboard.decode(&[byte], Duration::ZERO, &mut keys);
@@ -74,7 +75,7 @@ impl Attachment {
     }
 
     /// Drops so many of the waiting keys, as the interrupt that comes after them would.
-    pub fn drop_keys(&mut self, count: usize) {
+    pub(crate) fn drop_keys(&mut self, count: usize) {
         let last_echo = self.keys.drain(..count).rfind(|key| matches!(key, Key::Echo(_)));
         if let Some(key) = last_echo {
             self.keys.push_front(key);
@@ -83,18 +84,18 @@ impl Attachment {
     }
 
     /// Returns when another [`exchange`](Self::exchange) may have something to do.
-    pub async fn changed(&self) {
+    pub(crate) async fn changed(&self) {
         self.bell.notified().await;
     }
 
     /// Whether keys have been turned back, so that the line should take no more.
-    pub fn is_held_up(&self) -> bool {
+    pub(crate) fn is_held_up(&self) -> bool {
         self.keys.len()
             > if matches!(self.seat, Seat::Queued(_)) { KEYS_KEPT_IN_THE_QUEUE } else { 0 }
     }
 
     /// Does something at the station, if there is one yet.
-    pub fn with_station<T>(
+    pub(crate) fn with_station<T>(
         &self,
         act: impl FnOnce(&mut Distributor, StationNumber) -> T,
     ) -> Option<T> {
@@ -104,7 +105,7 @@ impl Attachment {
 
     /// Offers the waiting keys, and takes the station's paper if there is somewhere to put it.
     /// `more` says that the line has further input in hand.
-    pub fn exchange(
+    pub(crate) fn exchange(
         &mut self,
         more: bool,
         mut paper: Option<&mut Vec<Paper>>,

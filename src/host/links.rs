@@ -26,7 +26,7 @@ const TIME_FOR_GREETING: Duration = Duration::from_millis(300);
 const READ_BYTES: usize = 8192;
 
 /// What each destination is, and its `HOST:PORT`. A name is looked up at each dial.
-pub type DialTable = BTreeMap<Destination, (Computer, String)>;
+pub(crate) type DialTable = BTreeMap<Destination, (Computer, String)>;
 
 impl Host {
     pub(super) fn dataway_event(&self, event: Event, machine: &mut Machine) {
@@ -34,7 +34,8 @@ impl Host {
             Event::Connect(link, destination) => {
                 let (computer, address) = machine.dial_table[&destination].clone();
                 let purpose = if computer == Computer::Telnet { Use::Line } else { Use::Service };
-                let (host, descriptor) = (self.clone(), self.descriptors().take(purpose));
+                let host = self.clone();
+                let descriptor = self.descriptors().take(purpose);
                 tokio::spawn(async move {
                     match descriptor {
                         Some(_held) => dial(host, link, computer, address).await,
@@ -59,7 +60,7 @@ impl Host {
     }
 }
 
-pub async fn answer_links(host: Host, listener: TcpListener) {
+pub(crate) async fn answer_links(host: Host, listener: TcpListener) {
     let places = Arc::new(Semaphore::new(MOST_CALLERS));
     accept_each(host.descriptors(), listener, Use::Service, |stream, _, descriptor| {
         let (host, Ok(place)) = (host.clone(), places.clone().try_acquire_owned()) else { return };
@@ -139,7 +140,9 @@ impl LinkEnd {
     async fn carry_frames(&self, mut stream: TcpStream, peer: String) -> io::Result<()> {
         self.connected(peer);
         let (mut reader, mut writer) = stream.split();
-        let (mut input, mut length, mut unsent) = (vec![0; READ_BYTES], 0, Bytes::new());
+        let mut input = vec![0; READ_BYTES];
+        let mut length = 0;
+        let mut unsent = Bytes::new();
         while let Some((output, _)) =
             self.exchange(&input[..std::mem::take(&mut length)], true, unsent.is_empty())
         {

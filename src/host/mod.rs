@@ -15,18 +15,18 @@ use timeshare_monitor::{Caller, Effect, Monitor, News, Settings};
 use timeshare_simulator::Clock;
 use tokio::sync::Notify;
 
-pub use attachment::Attachment;
-pub use links::{DialTable, answer_links};
+pub(crate) use attachment::Attachment;
+pub(crate) use links::{DialTable, answer_links};
 use processors::Processors;
 use watching::Followers;
-pub use watching::Following;
+pub(crate) use watching::Following;
 
 use crate::disc::Disc;
 use crate::sockets::Descriptors;
 
 /// A handle on the machine. Only the runtime's one thread ever takes the lock.
 #[derive(Clone)]
-pub struct Host(Arc<Shared>);
+pub(crate) struct Host(Arc<Shared>);
 
 struct Shared {
     machine: Mutex<Machine>,
@@ -39,7 +39,7 @@ struct Shared {
     emptied: Notify,
 }
 
-pub struct Machine {
+pub(crate) struct Machine {
     pub monitor: Monitor,
     processors: Processors,
     /// By station, how to wake its line.
@@ -60,11 +60,11 @@ struct Waiting {
 
 impl Host {
     /// Starts the host on the current runtime. Under a virtual clock it uses no other thread.
-    pub fn start(settings: Settings, disc: Disc, clock: Clock) -> Self {
+    pub(crate) fn start(settings: Settings, disc: Disc, clock: Clock) -> Self {
         Self::start_dialling(settings, DialTable::new(), Descriptors::unused(), disc, clock)
     }
 
-    pub fn start_dialling(
+    pub(crate) fn start_dialling(
         settings: Settings,
         dial_table: DialTable,
         descriptors: Descriptors,
@@ -84,7 +84,8 @@ impl Host {
             alarm_set_for: None,
             awaiting_empty: false,
         };
-        let (alarm, emptied) = (Notify::new(), Notify::new());
+        let alarm = Notify::new();
+        let emptied = Notify::new();
         let host = Self(Arc::new(Shared {
             machine: Mutex::new(machine),
             clock,
@@ -107,19 +108,19 @@ impl Host {
         host
     }
 
-    pub fn disc(&self) -> &Disc {
+    pub(crate) fn disc(&self) -> &Disc {
         &self.0.disc
     }
 
-    pub fn descriptors(&self) -> &Descriptors {
+    pub(crate) fn descriptors(&self) -> &Descriptors {
         &self.0.descriptors
     }
 
-    pub fn clock(&self) -> Clock {
+    pub(crate) fn clock(&self) -> Clock {
         self.0.clock
     }
 
-    pub fn now(&self) -> Duration {
+    pub(crate) fn now(&self) -> Duration {
         self.0.clock.now()
     }
 
@@ -131,7 +132,7 @@ impl Host {
     }
 
     /// One turn of the machine: `act`, and then all that follows from it.
-    pub fn turn<T>(&self, act: impl FnOnce(&mut Machine) -> T) -> T {
+    pub(crate) fn turn<T>(&self, act: impl FnOnce(&mut Machine) -> T) -> T {
         self.turn_for(None, act)
     }
 
@@ -213,7 +214,7 @@ impl Host {
     }
 
     /// Logs everyone off, and returns when all their work is filed.
-    pub async fn close(&self, why: &str) {
+    pub(crate) async fn close(&self, why: &str) {
         self.turn(|machine| {
             machine.awaiting_empty = true;
             machine.monitor.close(why);

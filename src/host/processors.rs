@@ -9,7 +9,7 @@ use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 const TIME_AWAKE: Duration = Duration::from_millis(1);
 
 /// The monitor has only so many processors, which bounds both queues and the threads.
-pub struct Processors {
+pub(super) struct Processors {
     work: mpsc::Sender<Slice>,
     queue: Arc<Mutex<mpsc::Receiver<Slice>>>,
     finished: UnboundedSender<Slice>,
@@ -20,31 +20,32 @@ pub struct Processors {
 
 impl Processors {
     /// `in_place` runs each slice on the caller's thread, as virtual time needs.
-    pub fn new(in_place: bool) -> (Self, UnboundedReceiver<Slice>) {
+    pub(super) fn new(in_place: bool) -> (Self, UnboundedReceiver<Slice>) {
         let ((work, queue), (finished, receiver)) = (mpsc::channel(), unbounded_channel());
         let queue = Arc::new(Mutex::new(queue));
         (Self { work, queue, finished, threads: 0, busy: 0, in_place }, receiver)
     }
 
-    pub fn compute(&mut self, mut slice: Slice) {
+    pub(super) fn compute(&mut self, mut slice: Slice) {
         self.busy += 1;
         if !self.in_place && self.busy > self.threads {
             self.add_thread();
         }
         if self.threads == 0 {
             slice.run();
-            drop(self.finished.send(slice));
+            _ = self.finished.send(slice);
         } else {
-            drop(self.work.send(slice));
+            _ = self.work.send(slice);
         }
     }
 
-    pub fn note_finished(&mut self) {
+    pub(super) fn note_finished(&mut self) {
         self.busy -= 1;
     }
 
     fn add_thread(&mut self) {
-        let (queue, finished) = (self.queue.clone(), self.finished.clone());
+        let queue = self.queue.clone();
+        let finished = self.finished.clone();
         let next = move || next_slice(&*queue.lock().ok()?);
         let thread = std::thread::Builder::new().name("processor".into()).spawn(move || {
             give_way_to_typing();
@@ -52,7 +53,7 @@ impl Processors {
                 if std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| slice.run())).is_err() {
                     std::process::exit(70);
                 }
-                drop(finished.send(slice));
+                _ = finished.send(slice);
             }
         });
         match thread {

@@ -11,13 +11,13 @@ const MOST_FOLLOWERS: usize = 8;
 const PIECES_KEPT: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Following {
+pub(crate) enum Following {
     Paper,
     Sequences,
 }
 
 #[derive(Default)]
-pub struct Followers {
+pub(crate) struct Followers {
     senders: HashMap<(StationNumber, Following), Vec<mpsc::Sender<String>>>,
     /// Pieces that a follower was too slow for.
     pub dropped: u64,
@@ -25,7 +25,7 @@ pub struct Followers {
 
 impl Followers {
     /// Returns whether anyone is still following.
-    pub fn show(
+    pub(crate) fn show(
         &mut self,
         station: StationNumber,
         what: Following,
@@ -41,7 +41,7 @@ impl Followers {
     }
 
     /// The station's call is over, and the next is somebody else's.
-    pub fn end(&mut self, station: StationNumber) {
+    pub(crate) fn end(&mut self, station: StationNumber) {
         self.senders.remove(&(station, Following::Paper));
         self.senders.remove(&(station, Following::Sequences));
     }
@@ -49,7 +49,7 @@ impl Followers {
 
 impl Machine {
     /// None if the station has too many followers.
-    pub fn follow(
+    pub(crate) fn follow(
         &mut self,
         station: StationNumber,
         what: Following,
@@ -59,7 +59,7 @@ impl Machine {
         let (sender, receiver) =
             Some(mpsc::channel(PIECES_KEPT)).filter(|_| senders.len() < MOST_FOLLOWERS)?;
         if what == Following::Sequences {
-            drop(sender.try_send(format!("tracing station {station}\r\n")));
+            _ = sender.try_send(format!("tracing station {station}\r\n"));
         }
         senders.push(sender);
         match what {

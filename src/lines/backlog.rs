@@ -13,7 +13,7 @@ const MOST_FOR_ALL_LINES: usize = 64 << 20;
 static HELD_BY_ALL_LINES: AtomicUsize = AtomicUsize::new(0);
 
 #[derive(Default)]
-pub struct Backlog {
+pub(super) struct Backlog {
     /// Each with whether it starts with an interrupt.
     events: VecDeque<(Event, bool)>,
     interrupts: usize,
@@ -21,21 +21,21 @@ pub struct Backlog {
 }
 
 /// The memory that it takes, near enough.
-pub fn size(event: &Event) -> usize {
+pub(super) fn size(event: &Event) -> usize {
     size_of::<(Event, bool)>() + if let Event::Data(data) = event { data.len() } else { 0 }
 }
 
 impl Backlog {
-    pub fn is_empty(&self) -> bool {
+    pub(super) fn is_empty(&self) -> bool {
         self.events.is_empty()
     }
 
-    pub fn has_room(&self) -> bool {
+    pub(super) fn has_room(&self) -> bool {
         self.bytes < MOST_FOR_A_LINE && HELD_BY_ALL_LINES.load(Relaxed) < MOST_FOR_ALL_LINES
     }
 
     /// `interrupts` says which bytes of data do.
-    pub fn push(&mut self, event: Event, interrupts: impl Fn(u8) -> bool) {
+    pub(super) fn push(&mut self, event: Event, interrupts: impl Fn(u8) -> bool) {
         match event {
             Event::Data(mut data) if let Some(at) = data.iter().position(|&it| interrupts(it)) => {
                 self.add(Event::Data(data.split_to(at)), false);
@@ -53,7 +53,7 @@ impl Backlog {
         self.events.push_back((event, is_interrupt));
     }
 
-    pub fn pop(&mut self) -> Option<Event> {
+    pub(super) fn pop(&mut self) -> Option<Event> {
         let (event, is_interrupt) = self.events.pop_front()?;
         self.bytes -= size(&event);
         HELD_BY_ALL_LINES.fetch_sub(size(&event), Relaxed);
@@ -65,7 +65,7 @@ impl Backlog {
     }
 
     /// Drops the typing ahead of the first interrupt, as that would. Returns whether there is one.
-    pub fn skip_to_interrupt(&mut self) -> bool {
+    pub(super) fn skip_to_interrupt(&mut self) -> bool {
         if self.interrupts == 0 {
             return false;
         }

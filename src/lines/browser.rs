@@ -50,12 +50,12 @@ struct Browser {
     messages_received: u64,
 }
 
-pub fn with_limits(upgrade: WebSocketUpgrade) -> WebSocketUpgrade {
+pub(crate) fn with_limits(upgrade: WebSocketUpgrade) -> WebSocketUpgrade {
     let upgrade = upgrade.max_message_size(LARGEST_MESSAGE).max_frame_size(LARGEST_MESSAGE);
     upgrade.read_buffer_size(1024).max_write_buffer_size(1 << 20)
 }
 
-pub async fn serve(host: &Host, socket: WebSocket) {
+pub(crate) async fn serve(host: &Host, socket: WebSocket) {
     let mut pump = Pump::call(host, Kind::Console, true);
     let mut browser = Browser {
         socket,

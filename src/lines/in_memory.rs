@@ -14,7 +14,7 @@ use crate::host::Host;
 const TIME_TO_SEND: Duration = Duration::from_micros(50);
 
 /// It has no task of its own. The simulated user works the pump, by sending and receiving.
-pub struct VirtualLine {
+pub(crate) struct VirtualLine {
     pump: Pump,
     user: User,
 }

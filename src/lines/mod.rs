@@ -2,7 +2,7 @@
 //! [`pump`] does the rest.
 
 mod backlog;
-pub mod browser;
+pub(crate) mod browser;
 mod in_memory;
 mod pump;
-pub mod telnet;
+pub(crate) mod telnet;

@@ -11,7 +11,7 @@ use crate::host::{Attachment, Host};
 const PAPER_KEPT: usize = 32;
 
 /// The part of a line that never waits.
-pub trait Terminal {
+pub(super) trait Terminal {
     /// Turns what has come into keys for the pump's attachment.
     fn type_keys(&mut self, _pump: &mut Pump) -> io::Result<()> {
         Ok(())
@@ -27,7 +27,7 @@ pub trait Terminal {
 }
 
 /// A line that has a task of its own, and waits on the world outside.
-pub trait Connection: Terminal {
+pub(super) trait Connection: Terminal {
     /// Sends what has been printed, or as much as will go. Returns whether that was all.
     async fn send(&mut self, attachment: &Attachment) -> io::Result<bool>;
 
@@ -41,7 +41,7 @@ pub trait Connection: Terminal {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Input {
+pub(super) enum Input {
     /// It has none now.
     Awaited,
     /// More is on its way, as in a paste.
@@ -54,7 +54,7 @@ pub enum Input {
 
 /// What one stroke of the pump has come to.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Flow {
+pub(super) enum Flow {
     /// The station has taken all keys.
     Idle,
     /// It will take more at once, when other lines have had a turn.
@@ -68,19 +68,19 @@ pub enum Flow {
 }
 
 /// Dropping it hangs up.
-pub struct Pump {
+pub(super) struct Pump {
     pub attachment: Attachment,
     paper: Vec<Paper>,
 }
 
 impl Pump {
     /// `echo` is whether the host echoes, until the line says otherwise.
-    pub fn call(host: &Host, kind: Kind, echo: bool) -> Self {
+    pub(super) fn call(host: &Host, kind: Kind, echo: bool) -> Self {
         Self { attachment: Attachment::call(host, kind, echo), paper: Vec::new() }
     }
 
     /// Returns when the call is over. Its last words may be printed and not yet sent.
-    pub async fn run(&mut self, line: &mut impl Connection) -> io::Result<()> {
+    pub(super) async fn run(&mut self, line: &mut impl Connection) -> io::Result<()> {
         loop {
             let had_room = line.has_room();
             let flow = self.stroke(line)?;
@@ -99,7 +99,7 @@ impl Pump {
     }
 
     /// Does all that can be done without waiting.
-    pub fn stroke(&mut self, line: &mut impl Terminal) -> io::Result<Flow> {
+    pub(super) fn stroke(&mut self, line: &mut impl Terminal) -> io::Result<Flow> {
         let has_room = line.has_room();
         line.type_keys(self)?;
         let input = line.input();
@@ -118,7 +118,7 @@ impl Pump {
     }
 
     /// Offers the keys that are waiting. `has_more` says that others follow them.
-    pub fn exchange(
+    pub(super) fn exchange(
         &mut self,
         line: &mut impl Terminal,
         has_more: bool,

@@ -46,7 +46,7 @@ struct TelnetLine {
     probe_at: Option<Instant>,
 }
 
-pub async fn answer(host: Host, listener: TcpListener, kind: Kind, admissions: Admissions) {
+pub(crate) async fn answer(host: Host, listener: TcpListener, kind: Kind, admissions: Admissions) {
     accept_each(host.descriptors(), listener, Use::Line, |stream, peer, descriptor| {
         let Some(admission) = admissions.admit(peer.ip()) else {
             _ = socket2::SockRef::from(&stream).send(Admissions::REFUSAL.as_bytes());
@@ -99,7 +99,7 @@ async fn serve(host: Host, stream: TcpStream, kind: Kind) {
         // Closing with input unread would reset the line, and could destroy the last output.
         tokio::io::copy(&mut stream, &mut tokio::io::sink()).await
     };
-    drop(Box::pin(timeout(TIME_TO_CLOSE, close)).await);
+    _ = Box::pin(timeout(TIME_TO_CLOSE, close)).await;
 }
 
 impl Terminal for TelnetLine {

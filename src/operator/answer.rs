@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 use super::command::Format;
 
 /// The figures are gathered on the machine's thread; turning them to text can be done on any.
-pub struct Answer {
+pub(crate) struct Answer {
     /// None says only that the command has been carried out.
     figures: Option<Box<dyn Figures>>,
     /// For a list, the fields that its table shows. None means all.
@@ -29,20 +29,23 @@ impl<T: Serialize + Send> Figures for T {
 }
 
 impl Answer {
-    pub fn new(figures: impl Serialize + Send + 'static) -> Self {
+    pub(crate) fn new(figures: impl Serialize + Send + 'static) -> Self {
         Self::list(figures, &[])
     }
 
-    pub fn list(rows: impl Serialize + Send + 'static, columns: &'static [&'static str]) -> Self {
+    pub(crate) fn list(
+        rows: impl Serialize + Send + 'static,
+        columns: &'static [&'static str],
+    ) -> Self {
         Self { figures: Some(Box::new(rows)), columns }
     }
 
-    pub fn done() -> Self {
+    pub(crate) fn done() -> Self {
         Self { figures: None, columns: &[] }
     }
 
     /// Lines end in LF.
-    pub async fn render(self, format: Format) -> String {
+    pub(crate) async fn render(self, format: Format) -> String {
         let Self { figures: Some(figures), columns } = self else {
             return if format == Format::Json { "{\"ok\":true}\n" } else { "OK\n" }.into();
         };
@@ -61,7 +64,7 @@ impl Answer {
     }
 }
 
-pub fn refusal(reason: &str, format: Format) -> String {
+pub(crate) fn refusal(reason: &str, format: Format) -> String {
     match format {
         Format::Json => format!("{}\n", json!({ "error": reason })),
         _ => format!("ERROR: {reason}\n"),

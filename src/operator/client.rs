@@ -15,10 +15,10 @@ use crate::token::Token;
 
 const PATIENCE: Duration = Duration::from_secs(30);
 
-pub struct Client(BufReader<TcpStream>);
+pub(crate) struct Client(BufReader<TcpStream>);
 
 impl Client {
-    pub fn connect(port: &Peer, token: Option<Token>) -> Result<Self> {
+    pub(crate) fn connect(port: &Peer, token: Option<Token>) -> Result<Self> {
         let stream = port.call_blocking(PATIENCE);
         let stream = stream.map_err(|error| anyhow!("no host answers at {error}"))?;
         stream.set_read_timeout(Some(PATIENCE))?;
@@ -33,7 +33,7 @@ impl Client {
     }
 
     /// A refusal is an error, with the reason alone.
-    pub fn demand(&mut self, command: &str) -> Result<String> {
+    pub(crate) fn demand(&mut self, command: &str) -> Result<String> {
         self.ask(command)?.map_err(|refusal| {
             let json = serde_json::from_str::<Value>(&refusal).unwrap_or_default();
             anyhow!("{}", json["error"].as_str().unwrap_or(refusal.trim_start_matches("ERROR: ")))
@@ -41,7 +41,7 @@ impl Client {
     }
 
     /// The inner error is the host's refusal.
-    pub fn ask(&mut self, command: &str) -> Result<Result<String, String>> {
+    pub(crate) fn ask(&mut self, command: &str) -> Result<Result<String, String>> {
         self.send(command)?;
         let mut answer = Vec::new();
         while !answer.ends_with(format!("\n{PROMPT}").as_bytes()) && answer != PROMPT.as_bytes() {
@@ -66,13 +66,13 @@ impl Client {
     }
 
     /// For a command that goes on until Enter. Returns whether it was accepted.
-    pub fn follow(mut self, command: &str) -> Result<bool> {
+    pub(crate) fn follow(mut self, command: &str) -> Result<bool> {
         self.send(command)?;
         self.0.get_ref().set_read_timeout(None)?;
         let stream = self.0.get_ref().try_clone()?;
         std::thread::spawn(move || {
             if io::stdin().read_line(&mut String::new()).is_ok_and(|length| length > 0) {
-                drop(stream.shutdown(Shutdown::Write));
+                _ = stream.shutdown(Shutdown::Write);
             }
         });
         let mut first = true;

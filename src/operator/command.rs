@@ -52,14 +52,14 @@ const COMMANDS: &[(&str, &str, Reader)] = &[
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Format {
+pub(crate) enum Format {
     Table,
     Json,
     Csv,
 }
 
 #[derive(Debug, PartialEq)]
-pub enum Command {
+pub(crate) enum Command {
     Show(View),
     Follow(StationNumber, Following),
     Broadcast(String),
@@ -78,7 +78,7 @@ pub enum Command {
 
 /// The commands that change nothing.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum View {
+pub(crate) enum View {
     Stations,
     Station(StationNumber),
     Lamps,
@@ -93,7 +93,7 @@ pub enum View {
 }
 
 #[derive(Debug, PartialEq)]
-pub enum Action {
+pub(crate) enum Action {
     Send(String),
     Interrupt,
     Hold(bool),
@@ -104,7 +104,7 @@ pub enum Action {
 
 impl Format {
     /// Takes the format off the end of a line.
-    pub fn split(line: &str) -> (&str, Self) {
+    pub(crate) fn split(line: &str) -> (&str, Self) {
         match line.trim().rsplit_once(char::is_whitespace) {
             Some((command, "--json")) => (command.trim_end(), Self::Json),
             Some((command, "--csv")) => (command.trim_end(), Self::Csv),
@@ -115,7 +115,7 @@ impl Format {
 
 impl Command {
     /// An error never repeats the line, which may hold a password.
-    pub fn parse(line: &str) -> Result<Self, String> {
+    pub(crate) fn parse(line: &str) -> Result<Self, String> {
         let lower = line.to_ascii_lowercase();
         let words: Vec<&str> = lower.split_whitespace().collect();
         let line = match words[..] {
@@ -140,7 +140,7 @@ impl Command {
 }
 
 /// Each command's form, and what it does.
-pub fn help() -> impl Iterator<Item = (&'static str, String)> {
+pub(super) fn help() -> impl Iterator<Item = (&'static str, String)> {
     let (last, others) = Scheduler::NAMES.split_last().expect("there are schedulers");
     let schedulers = format!("{} or {last}", others.join(", "));
     COMMANDS.iter().map(move |(form, what, _)| (*form, what.replace("{schedulers}", &schedulers)))

@@ -20,7 +20,7 @@ const WARNINGS: [Duration; 3] =
     [Duration::from_secs(300), Duration::from_secs(60), Duration::from_secs(10)];
 
 #[derive(Clone)]
-pub struct Desk {
+pub(crate) struct Desk {
     pub host: Host,
     pub token: Option<Arc<Token>>,
     stop_at: watch::Sender<Option<Instant>>,
@@ -28,7 +28,7 @@ pub struct Desk {
 }
 
 impl Desk {
-    pub fn new(host: Host, token: Option<Token>) -> Self {
+    pub(crate) fn new(host: Host, token: Option<Token>) -> Self {
         Self {
             host,
             token: token.map(Arc::new),
@@ -38,7 +38,7 @@ impl Desk {
     }
 
     /// `watch`, `trace` and `quit` belong to a conversation, and are the port's to deal with.
-    pub async fn obey(&self, command: Command) -> Result<Answer, String> {
+    pub(crate) async fn obey(&self, command: Command) -> Result<Answer, String> {
         let host = &self.host;
         match command {
             Command::Show(view) => return views::show(host, view).await,
@@ -114,7 +114,7 @@ impl Desk {
         Ok(())
     }
 
-    pub fn follow(
+    pub(crate) fn follow(
         &self,
         station: StationNumber,
         what: Following,
@@ -129,7 +129,7 @@ impl Desk {
     }
 
     /// Returns when it is time to stop, having warned the users. A later order replaces an earlier.
-    pub async fn shutdown_ordered(&self) {
+    pub(crate) async fn shutdown_ordered(&self) {
         let mut orders = self.stop_at.subscribe();
         loop {
             let order = *orders.borrow_and_update();

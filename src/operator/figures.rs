@@ -12,7 +12,7 @@ use crate::host::{Host, Machine};
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Stats {
+pub(crate) struct Stats {
     pub stations: Stations,
     pub shut: bool,
     pub scheduler: String,
@@ -34,20 +34,20 @@ pub struct Stats {
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
-pub struct Stations {
+pub(crate) struct Stations {
     pub in_use: usize,
     pub limit: u32,
     pub callers_waiting: usize,
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
-pub struct CoreWords {
+pub(crate) struct CoreWords {
     pub used: usize,
     pub limit: usize,
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
-pub struct Seconds {
+pub(crate) struct Seconds {
     pub elapsed: f64,
     #[serde(flatten)]
     pub uses: Uses,
@@ -55,7 +55,7 @@ pub struct Seconds {
 
 /// They add up to the elapsed time.
 #[derive(Debug, Default, Serialize, Deserialize)]
-pub struct Uses {
+pub(crate) struct Uses {
     pub user: f64,
     pub overhead: f64,
     pub idle: f64,
@@ -63,7 +63,7 @@ pub struct Uses {
 
 /// How many jobs are in each state.
 #[derive(Debug, Default, Serialize, Deserialize)]
-pub struct Users {
+pub(crate) struct Users {
     pub typing: usize,
     pub ready: usize,
     pub running: usize,
@@ -75,7 +75,7 @@ pub struct Users {
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(rename_all = "UPPERCASE")]
-pub struct Signals {
+pub(crate) struct Signals {
     pub cr: u64,
     pub to: u64,
     pub on: u64,
@@ -84,7 +84,7 @@ pub struct Signals {
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
-pub struct Summary {
+pub(crate) struct Summary {
     pub count: u64,
     pub sum: f64,
     pub mean: f64,
@@ -96,7 +96,7 @@ pub struct Summary {
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Events {
+pub(crate) struct Events {
     #[serde(flatten)]
     pub stations: Counters,
     pub times_choked: u64,
@@ -114,12 +114,12 @@ pub struct Events {
 
 /// A letter for each station.
 #[derive(Default, Serialize, Deserialize)]
-pub struct Lamps {
+pub(crate) struct Lamps {
     pub lamps: String,
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Queue {
+pub(crate) struct Queue {
     pub queue: String,
     pub length: usize,
     pub stations: Vec<StationNumber>,
@@ -132,14 +132,15 @@ impl From<QueueView> for Queue {
 }
 
 impl Stats {
-    pub fn gather(host: &Host, machine: &mut Machine) -> Self {
+    pub(crate) fn gather(host: &Host, machine: &mut Machine) -> Self {
         let distributor = machine.monitor.distributor();
         let in_use = distributor.stations_in_use();
         let shut = distributor.is_shut();
         let counters = distributor.counters();
         let [cr, to, on, off, r#in] = distributor.signal_counts();
         let monitor = &machine.monitor;
-        let (settings, figures) = (monitor.settings(), monitor.statistics());
+        let settings = monitor.settings();
+        let figures = monitor.statistics();
         let [typing, ready, running, choked, sleeping, disc, dataway] = figures.states;
         let time = figures.time;
         Self {
@@ -206,12 +207,12 @@ impl Summary {
     }
 }
 
-pub fn seconds(time: Duration) -> f64 {
+pub(crate) fn seconds(time: Duration) -> f64 {
     time.as_micros() as f64 / 1e6
 }
 
 /// The names and values in a group of figures, for showing them all.
-pub fn members(group: &impl Serialize) -> Vec<(String, f64)> {
+pub(crate) fn members(group: &impl Serialize) -> Vec<(String, f64)> {
     let serde_json::Value::Object(fields) = serde_json::json!(group) else { return Vec::new() };
     fields.into_iter().filter_map(|(name, value)| Some((name, value.as_f64()?))).collect()
 }

@@ -7,7 +7,7 @@
 const TAKE_THE_REST: [&str; 3] = ["TEXT", "PASSWORD", "DELAY"];
 
 /// What was typed for each choice and each word in capitals, or None if the line is not of this form.
-pub fn arguments<'a>(form: &str, line: &'a str) -> Option<Vec<&'a str>> {
+pub(super) fn arguments<'a>(form: &str, line: &'a str) -> Option<Vec<&'a str>> {
     let mut rest = line.trim();
     let mut arguments = Vec::new();
     // A format has been taken off the line already.

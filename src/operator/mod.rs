@@ -4,12 +4,12 @@ mod answer;
 mod client;
 mod command;
 mod desk;
-pub mod figures;
+pub(crate) mod figures;
 mod form;
-pub mod port;
+pub(crate) mod port;
 mod views;
 
-pub use answer::refusal;
-pub use client::Client;
-pub use command::{Command, Format};
-pub use desk::Desk;
+pub(crate) use answer::refusal;
+pub(crate) use client::Client;
+pub(crate) use command::{Command, Format};
+pub(crate) use desk::Desk;

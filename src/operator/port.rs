@@ -20,20 +20,19 @@ use crate::http_guard::HttpGuard;
 use crate::sockets::{Use, accept_each};
 use crate::telnet::{self, Codec, Event, Options};
 
-pub const PROMPT: &str = "OPR> ";
+pub(crate) const PROMPT: &str = "OPR> ";
 const MOST_OPERATORS: usize = 64;
 const LONGEST_LINE: usize = 1024;
 const TIME_TO_LOG_IN: Duration = Duration::from_secs(30);
 /// An operator who reads nothing for this long gives up the place.
 const TIME_TO_READ: Duration = Duration::from_secs(60);
 
-pub async fn serve(desk: Desk, listener: TcpListener) {
+pub(crate) async fn serve(desk: Desk, listener: TcpListener) {
     let places = Arc::new(Semaphore::new(MOST_OPERATORS));
     accept_each(desk.host.descriptors(), listener, Use::Service, |stream, peer, descriptor| {
         let Ok(place) = places.clone().try_acquire_owned() else {
-            return drop(
-                socket2::SockRef::from(&stream).send(b"ERROR: there are too many operators\r\n"),
-            );
+            _ = socket2::SockRef::from(&stream).send(b"ERROR: there are too many operators\r\n");
+            return;
         };
         let mut conversation = Conversation::new(desk.clone(), stream);
         tokio::spawn(async move {
@@ -174,10 +173,9 @@ impl Conversation {
                 }
                 Some(Event::Command(_)) => {}
                 Some(Event::Negotiation(verb, option)) => {
-                    let refusal = Options::allowing(&[]).receive(verb, option);
-                    refusal
-                        .into_iter()
-                        .for_each(|refusal| self.codec.put(refusal, &mut self.replies));
+                    if let Some(refusal) = Options::allowing(&[]).receive(verb, option) {
+                        self.codec.put(refusal, &mut self.replies);
+                    }
                 }
                 None if !self.replies.is_empty() => {
                     self.stream.write_all_buf(&mut self.replies).await?
@@ -213,13 +211,11 @@ impl Conversation {
 
     /// Closing with input unread would reset the line, and could destroy the last answer.
     async fn close(mut self) {
-        drop(self.stream.shutdown().await);
-        drop(
-            timeout(
-                Duration::from_secs(1),
-                tokio::io::copy(&mut self.stream, &mut tokio::io::sink()),
-            )
-            .await,
-        );
+        _ = self.stream.shutdown().await;
+        _ = timeout(
+            Duration::from_secs(1),
+            tokio::io::copy(&mut self.stream, &mut tokio::io::sink()),
+        )
+        .await;
     }
 }

@@ -64,7 +64,7 @@ struct UsageRow {
     usage: Usage,
 }
 
-pub async fn show(host: &Host, view: View) -> Result<Answer, String> {
+pub(super) async fn show(host: &Host, view: View) -> Result<Answer, String> {
     if matches!(view, View::Usage | View::Accounts) {
         require_own_accounts(host)?;
     }
@@ -121,14 +121,14 @@ pub async fn show(host: &Host, view: View) -> Result<Answer, String> {
     })
 }
 
-pub fn require_own_accounts(host: &Host) -> Result<(), String> {
+pub(super) fn require_own_accounts(host: &Host) -> Result<(), String> {
     if host.turn(|machine| machine.monitor.settings().central) {
         return Err("accounts are on the central computer; ask its operator port".into());
     }
     Ok(())
 }
 
-pub async fn each_station<T>(
+pub(super) async fn each_station<T>(
     host: &Host,
     look: impl Fn(&mut Monitor, StationNumber) -> Option<T>,
 ) -> Vec<T> {
@@ -158,13 +158,14 @@ fn lamp(Snapshot { kind, register, .. }: Snapshot) -> char {
 }
 
 fn station_row(monitor: &mut Monitor, number: StationNumber) -> Option<StationRow> {
-    let (snapshot, job) = (monitor.distributor().snapshot(number)?, monitor.job_view(number));
+    let snapshot = monitor.distributor().snapshot(number)?;
+    let job = monitor.job_view(number);
     let (state, steps, references) =
         job.as_ref().map_or((None, 0, 0), |job| (Some(job.state), job.steps, job.references));
     Some(StationRow { snapshot, user: job.and_then(|job| job.user), state, steps, references })
 }
 
-pub fn no_such_station(monitor: &mut Monitor, number: StationNumber) -> String {
+pub(super) fn no_such_station(monitor: &mut Monitor, number: StationNumber) -> String {
     format!(
         "there is no station {number}; they run from 1 to {}",
         monitor.distributor().settings().stations

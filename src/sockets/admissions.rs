@@ -6,27 +6,27 @@ use std::sync::{Arc, Mutex};
 
 /// Counts the lines from each address that is not loopback.
 #[derive(Clone)]
-pub struct Admissions {
+pub(crate) struct Admissions {
     lines: Arc<Mutex<HashMap<IpAddr, usize>>>,
     most: usize,
 }
 
 /// A line's place in the count, until it is dropped.
-pub struct Admission(Option<(Admissions, IpAddr)>);
+pub(crate) struct Admission(Option<(Admissions, IpAddr)>);
 
 impl Admissions {
-    pub const REFUSAL: &str = "ERROR: TOO MANY LINES FROM YOUR ADDRESS\r\n";
+    pub(crate) const REFUSAL: &str = "ERROR: TOO MANY LINES FROM YOUR ADDRESS\r\n";
 
-    pub fn new(most: usize) -> Self {
+    pub(crate) fn new(most: usize) -> Self {
         Self { lines: Arc::default(), most }
     }
 
     /// The same limit, with a count of its own.
-    pub fn separate(&self) -> Self {
+    pub(crate) fn separate(&self) -> Self {
         Self::new(self.most)
     }
 
-    pub fn admit(&self, peer: IpAddr) -> Option<Admission> {
+    pub(crate) fn admit(&self, peer: IpAddr) -> Option<Admission> {
         let peer = peer.to_canonical();
         if peer.is_loopback() {
             return Some(Admission(None));

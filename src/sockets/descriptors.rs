@@ -13,28 +13,28 @@ const MOST_KEPT_FROM_LINES: usize = 256;
 
 /// What a socket is for.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Use {
+pub(crate) enum Use {
     /// A user's line, whether seated, queued, being refused or dialling out.
     Line,
     /// An operator, a web request or a Dataway link. Users cannot crowd these out.
     Service,
 }
 
-pub struct Descriptors {
+pub(crate) struct Descriptors {
     all: Arc<Semaphore>,
     for_lines: Arc<Semaphore>,
     refused: AtomicU64,
 }
 
 /// The right to one socket, until it is dropped.
-pub struct Descriptor {
+pub(crate) struct Descriptor {
     _of_all: OwnedSemaphorePermit,
     _of_lines: Option<OwnedSemaphorePermit>,
 }
 
 impl Descriptors {
     /// Those that the process may still open.
-    pub fn unused() -> Self {
+    pub(crate) fn unused() -> Self {
         let limit = getrlimit(Resource::Nofile).current.unwrap_or(u64::MAX).min(1 << 24);
         let open = std::fs::read_dir("/dev/fd").map_or(NEVER_FOR_SOCKETS, |it| it.count() as u64);
         let all = limit.saturating_sub(open + NEVER_FOR_SOCKETS) as usize;
@@ -47,15 +47,15 @@ impl Descriptors {
     }
 
     /// How many more lines there could be.
-    pub fn left_for_lines(&self) -> usize {
+    pub(crate) fn left_for_lines(&self) -> usize {
         self.for_lines.available_permits()
     }
 
-    pub fn refused(&self) -> u64 {
+    pub(crate) fn refused(&self) -> u64 {
         self.refused.load(Relaxed)
     }
 
-    pub fn take(&self, purpose: Use) -> Option<Descriptor> {
+    pub(crate) fn take(&self, purpose: Use) -> Option<Descriptor> {
         let taken = self.try_to_take(purpose);
         self.refused.fetch_add(taken.is_none().into(), Relaxed);
         taken
@@ -74,7 +74,7 @@ impl Descriptors {
 }
 
 /// Returns the limit now in force.
-pub fn raise_descriptor_limit() -> u64 {
+pub(crate) fn raise_descriptor_limit() -> u64 {
     let Rlimit { current, maximum } = getrlimit(Resource::Nofile);
     // macOS reports no maximum, but has one.
     let mut choices =

@@ -9,13 +9,13 @@ use tokio::net::{TcpListener, TcpSocket, TcpStream};
 
 use super::descriptors::{Descriptor, Descriptors, Use};
 
-pub const FULL: &str = "ERROR: THE HOST IS FULL. TRY AGAIN LATER.\r\n";
+pub(crate) const FULL: &str = "ERROR: THE HOST IS FULL. TRY AGAIN LATER.\r\n";
 const CALLS_QUEUED: u32 = 16_384;
 /// What the kernel may hold unsent. An interrupt cannot take that back, so it is kept small.
 #[cfg(target_os = "linux")]
 const UNSENT_BYTES: u32 = 2048;
 
-pub fn bind(address: SocketAddr) -> io::Result<TcpListener> {
+pub(crate) fn bind(address: SocketAddr) -> io::Result<TcpListener> {
     let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
     socket.set_reuseaddr(true)?;
     // On the listener, since urgent data may come before the call is accepted.
@@ -25,7 +25,7 @@ pub fn bind(address: SocketAddr) -> io::Result<TcpListener> {
 }
 
 /// `answer` must keep each call's descriptor for as long as its socket.
-pub async fn accept_each(
+pub(crate) async fn accept_each(
     descriptors: &Descriptors,
     listener: TcpListener,
     purpose: Use,
@@ -35,7 +35,7 @@ pub async fn accept_each(
         match listener.accept().await {
             Ok((stream, peer)) if tune(&stream).is_ok() => match descriptors.take(purpose) {
                 Some(descriptor) => answer(stream, peer, descriptor),
-                None if purpose == Use::Line => drop(SockRef::from(&stream).send(FULL.as_bytes())),
+                None if purpose == Use::Line => _ = SockRef::from(&stream).send(FULL.as_bytes()),
                 None => {}
             },
             Ok(_) => {}

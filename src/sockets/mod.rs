@@ -4,6 +4,6 @@ mod admissions;
 mod descriptors;
 mod listener;
 
-pub use admissions::Admissions;
-pub use descriptors::{Descriptors, Use, raise_descriptor_limit};
-pub use listener::{FULL, accept_each, bind};
+pub(crate) use admissions::Admissions;
+pub(crate) use descriptors::{Descriptors, Use, raise_descriptor_limit};
+pub(crate) use listener::{FULL, accept_each, bind};

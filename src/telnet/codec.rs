@@ -16,7 +16,7 @@ const SUBNEGOTIATION_END: u8 = 240;
 const LONGEST_SUBNEGOTIATION: usize = 64 << 10;
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Event {
+pub(crate) enum Event {
     Data(Bytes),
     Command(u8),
     /// A verb, such as `WILL`, and an option.
@@ -24,19 +24,19 @@ pub enum Event {
 }
 
 #[derive(Default)]
-pub struct Codec {
+pub(crate) struct Codec {
     inner: TelnetCodec,
     /// How much of a subnegotiation has been skipped, while inside one.
     skipped: Option<usize>,
 }
 
 impl Codec {
-    pub fn put(&mut self, event: Event, output: &mut BytesMut) {
+    pub(crate) fn put(&mut self, event: Event, output: &mut BytesMut) {
         self.encode(event, output).expect("writing to memory cannot fail");
     }
 
     /// The crate would not double an IAC in data.
-    pub fn put_data(&mut self, data: &[u8], output: &mut BytesMut) {
+    pub(crate) fn put_data(&mut self, data: &[u8], output: &mut BytesMut) {
         for piece in data.split_inclusive(|&byte| byte == IAC) {
             output.put_slice(piece);
             output.put_bytes(IAC, usize::from(piece.ends_with(&[IAC])));
@@ -114,7 +114,9 @@ mod tests {
 
     /// With data split into single bytes, so that it does not matter how it was grouped.
     fn decode(bytes: &[u8], read_size: usize) -> io::Result<Vec<Event>> {
-        let (mut codec, mut input, mut events) = (Codec::default(), BytesMut::new(), Vec::new());
+        let mut codec = Codec::default();
+        let mut input = BytesMut::new();
+        let mut events = Vec::new();
         for read in bytes.chunks(read_size) {
             input.put_slice(read);
             while let Some(event) = codec.decode(&mut input)? {

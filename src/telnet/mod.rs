@@ -4,6 +4,6 @@ mod codec;
 mod codes;
 mod options;
 
-pub use codec::{Codec, Event};
-pub use codes::*;
-pub use options::{Options, Side};
+pub(crate) use codec::{Codec, Event};
+pub(crate) use codes::*;
+pub(crate) use options::{Options, Side};

@@ -7,7 +7,7 @@ use super::codec::Event;
 use super::codes::{DO, DONT, WILL, WONT};
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Side {
+pub(crate) enum Side {
     Us,
     Them,
 }
@@ -19,11 +19,11 @@ enum State {
     Yes,
 }
 
-pub struct Options(Vec<(Side, u8, State)>);
+pub(crate) struct Options(Vec<(Side, u8, State)>);
 
 impl Options {
     /// Any option but these is refused.
-    pub fn allowing(allowed: &[(Side, u8)]) -> Self {
+    pub(crate) fn allowing(allowed: &[(Side, u8)]) -> Self {
         Self(allowed.iter().map(|&(side, option)| (side, option, State::No)).collect())
     }
 
@@ -34,21 +34,21 @@ impl Options {
             .map(|entry| &mut entry.2)
     }
 
-    pub fn ask(&mut self, side: Side, option: u8) -> Event {
+    pub(crate) fn ask(&mut self, side: Side, option: u8) -> Event {
         *self.state(side, option).expect("only an allowed option is asked for") = State::WantYes;
         Event::Negotiation(if side == Side::Us { WILL } else { DO }, option)
     }
 
-    pub fn is_on(&self, side: Side, option: u8) -> bool {
+    pub(crate) fn is_on(&self, side: Side, option: u8) -> bool {
         self.0.contains(&(side, option, State::Yes))
     }
 
-    pub fn is_off(&self, side: Side, option: u8) -> bool {
+    pub(crate) fn is_off(&self, side: Side, option: u8) -> bool {
         self.0.contains(&(side, option, State::No))
     }
 
     /// Returns the reply. There is one only if something changes or is refused, so no loop can start.
-    pub fn receive(&mut self, verb: u8, option: u8) -> Option<Event> {
+    pub(crate) fn receive(&mut self, verb: u8, option: u8) -> Option<Event> {
         let (side, agree, refuse) = match verb {
             DO | DONT => (Side::Us, WILL, WONT),
             _ => (Side::Them, DO, DONT),

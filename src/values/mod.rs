@@ -11,16 +11,16 @@ use timeshare_monitor::Computer;
 use timeshare_simulator::parse_time;
 
 use crate::client::Peer;
-pub use sizes::{between, bytes, words};
+pub(crate) use sizes::{between, bytes, words};
 
-pub const FASTEST_SPEED: u64 = 1_000_000_000;
-pub const LARGEST_QUANTUM: u64 = 1 << 40;
+pub(crate) const FASTEST_SPEED: u64 = 1_000_000_000;
+pub(crate) const LARGEST_QUANTUM: u64 = 1 << 40;
 /// Keeps sums of times far from overflow.
 const LONGEST_TIME: Duration = Duration::from_secs(366 * 24 * 3600);
 
 /// None is `off`.
 #[derive(Clone, Copy, Default)]
-pub struct OrOff<T>(pub Option<T>);
+pub(crate) struct OrOff<T>(pub Option<T>);
 
 impl<T: fmt::Display> fmt::Display for OrOff<T> {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
@@ -31,7 +31,7 @@ impl<T: fmt::Display> fmt::Display for OrOff<T> {
     }
 }
 
-pub fn or_off<T>(
+pub(crate) fn or_off<T>(
     read: impl Fn(&str) -> Result<T> + Clone,
 ) -> impl Fn(&str) -> Result<OrOff<T>> + Clone {
     move |text| {
@@ -43,7 +43,7 @@ pub fn or_off<T>(
 }
 
 /// A host to call: `HOST:PORT` with every address that the name has, or a bare port on loopback.
-pub fn addresses(text: &str) -> Result<Peer> {
+pub(crate) fn addresses(text: &str) -> Result<Peer> {
     if let Ok(port) = text.parse() {
         return Ok(SocketAddr::from((Ipv4Addr::LOCALHOST, port)).into());
     }
@@ -54,12 +54,12 @@ pub fn addresses(text: &str) -> Result<Peer> {
 }
 
 /// Where to listen: the first of the [`addresses`].
-pub fn address(text: &str) -> Result<SocketAddr> {
+pub(crate) fn address(text: &str) -> Result<SocketAddr> {
     Ok(addresses(text)?.first())
 }
 
 /// As [`address`], but a name is kept, to be looked up at each call.
-pub fn peer(text: &str) -> Result<String> {
+pub(crate) fn peer(text: &str) -> Result<String> {
     match text.rsplit_once(':') {
         Some((name, port))
             if !name.is_empty() && !name.contains(['/', ' ']) && port.parse::<u16>().is_ok() =>
@@ -71,7 +71,7 @@ pub fn peer(text: &str) -> Result<String> {
     }
 }
 
-pub fn dial_entry(text: &str) -> Result<(u8, Computer, String)> {
+pub(crate) fn dial_entry(text: &str) -> Result<(u8, Computer, String)> {
     let entry = text
         .split_once('=')
         .and_then(|(digit, url)| Some((digit.parse().ok()?, url.split_once("://")?)));
@@ -87,7 +87,7 @@ pub fn dial_entry(text: &str) -> Result<(u8, Computer, String)> {
 }
 
 /// With units, as in `250ms` or `1h 30m`; a bare number is seconds.
-pub fn time(text: &str) -> Result<Duration> {
+pub(crate) fn time(text: &str) -> Result<Duration> {
     let bare = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     match bare.or_else(|| parse_time(text)) {
         Some(time) if time <= LONGEST_TIME => Ok(time),
@@ -95,13 +95,13 @@ pub fn time(text: &str) -> Result<Duration> {
     }
 }
 
-pub fn time_limit(text: &str) -> Result<Duration> {
+pub(crate) fn time_limit(text: &str) -> Result<Duration> {
     Some(time(text)?)
         .filter(|time| !time.is_zero())
         .ok_or_else(|| anyhow!("it must be more than zero"))
 }
 
-pub fn chance(text: &str) -> Result<f64> {
+pub(crate) fn chance(text: &str) -> Result<f64> {
     text.parse()
         .ok()
         .filter(|rate| (0.0..=1.0).contains(rate))

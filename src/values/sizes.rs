@@ -5,7 +5,10 @@ use anyhow::{Result, anyhow};
 const BYTES_IN_A_WORD: u64 = 8;
 
 /// A count, such as `5000`, `5k` or `64Ki`.
-pub fn between<T: TryFrom<u64>>(least: u64, most: u64) -> impl Fn(&str) -> Result<T> + Clone {
+pub(crate) fn between<T: TryFrom<u64>>(
+    least: u64,
+    most: u64,
+) -> impl Fn(&str) -> Result<T> + Clone {
     move |text| {
         within(count(text), least, most)
             .ok_or_else(|| anyhow!("expected a whole number from {least} to {most}"))
@@ -13,7 +16,7 @@ pub fn between<T: TryFrom<u64>>(least: u64, most: u64) -> impl Fn(&str) -> Resul
 }
 
 /// A count of bytes, or a size such as `4MiB`.
-pub fn bytes(least: u64, most: u64) -> impl Fn(&str) -> Result<usize> + Clone {
+pub(crate) fn bytes(least: u64, most: u64) -> impl Fn(&str) -> Result<usize> + Clone {
     move |text| {
         within(count(text).or_else(|| size(text)), least, most).ok_or_else(|| {
             anyhow!("expected a whole number from {least} to {most}, or a size such as 4MiB")
@@ -22,7 +25,7 @@ pub fn bytes(least: u64, most: u64) -> impl Fn(&str) -> Result<usize> + Clone {
 }
 
 /// A count of words, or a size such as `2MiB`.
-pub fn words(least: u64, most: u64) -> impl Fn(&str) -> Result<usize> + Clone {
+pub(crate) fn words(least: u64, most: u64) -> impl Fn(&str) -> Result<usize> + Clone {
     move |text| {
         let words = count(text).or_else(|| Some(size(text)? / BYTES_IN_A_WORD));
         within(words, least, most).ok_or_else(|| {

@@ -30,9 +30,13 @@ fn is_loopback_name(host: &str) -> bool {
     })
 }
 
-pub async fn own_pages_only(State(site): State<Site>, request: Request, next: Next) -> Response {
-    let (host, origin) =
-        (text(request.headers(), header::HOST), request.headers().get(header::ORIGIN));
+pub(super) async fn own_pages_only(
+    State(site): State<Site>,
+    request: Request,
+    next: Next,
+) -> Response {
+    let host = text(request.headers(), header::HOST);
+    let origin = request.headers().get(header::ORIGIN);
     if !site.public && !is_loopback_name(host) {
         return (
             StatusCode::FORBIDDEN,
@@ -63,7 +67,11 @@ fn cookie_name(site: &Site) -> String {
     format!("timeshare-{}", &site.pass[..8])
 }
 
-pub async fn operators_only(State(site): State<Site>, request: Request, next: Next) -> Response {
+pub(super) async fn operators_only(
+    State(site): State<Site>,
+    request: Request,
+    next: Next,
+) -> Response {
     let Some(token) = &site.desk.token else {
         if site.public {
             let reason = "Off loopback, this needs --operator-token-file.\n";
@@ -82,7 +90,8 @@ pub async fn operators_only(State(site): State<Site>, request: Request, next: Ne
     if by_header || cookies.any(|cookie| cookie.trim_ascii().ct_eq(pass.as_bytes()).into()) {
         return next.run(request).await;
     }
-    let (status, challenge) = (StatusCode::UNAUTHORIZED, [(header::WWW_AUTHENTICATE, "Bearer")]);
+    let status = StatusCode::UNAUTHORIZED;
+    let challenge = [(header::WWW_AUTHENTICATE, "Bearer")];
     match request.uri().path() {
         "/operator" => (status, challenge, Html(LOG_IN_PAGE)).into_response(),
         _ => (status, challenge, "Send the operator's token as: Authorization: Bearer TOKEN\n")
@@ -91,11 +100,11 @@ pub async fn operators_only(State(site): State<Site>, request: Request, next: Ne
 }
 
 #[derive(serde::Deserialize)]
-pub struct LogIn {
+pub(super) struct LogIn {
     token: String,
 }
 
-pub async fn log_in(State(site): State<Site>, Form(form): Form<LogIn>) -> Response {
+pub(super) async fn log_in(State(site): State<Site>, Form(form): Form<LogIn>) -> Response {
     if !site.desk.token.as_ref().is_some_and(|token| token.is(&form.token)) {
         return (StatusCode::UNAUTHORIZED, Html(LOG_IN_PAGE.replace(" hidden>", ">")))
             .into_response();

@@ -12,7 +12,7 @@ use super::site::Site;
 use crate::lines::browser;
 use crate::sockets::{Admissions, FULL, Use};
 
-pub async fn open(
+pub(super) async fn open(
     State(site): State<Site>,
     Extension(peer): Extension<SocketAddr>,
     Extension(admissions): Extension<Admissions>,

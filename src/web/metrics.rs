@@ -47,12 +47,13 @@ struct Scrape {
     statistics: Statistics,
 }
 
-pub async fn scrape(State(site): State<Site>, headers: HeaderMap) -> impl IntoResponse {
+pub(super) async fn scrape(State(site): State<Site>, headers: HeaderMap) -> impl IntoResponse {
     let scrape = site.desk.host.turn(|machine| Scrape {
         stats: Stats::gather(&site.desk.host, machine),
         statistics: machine.monitor.statistics().clone(),
     });
-    let (mut registry, mut body) = (Registry::with_prefix("timeshare"), String::new());
+    let mut registry = Registry::with_prefix("timeshare");
+    let mut body = String::new();
     registry.register_collector(Box::new(scrape));
     text::encode(&mut body, &registry).expect("writing to memory cannot fail");
     let accepted = headers.get(header::ACCEPT).and_then(|list| list.to_str().ok());

@@ -51,7 +51,7 @@ const FILES: [(&str, &str, &str); 11] = [
     ("/chart.js", JAVASCRIPT, include_str!("pages/chart.js")),
 ];
 
-pub async fn serve(desk: Desk, admissions: Admissions, listener: TcpListener, public: bool) {
+pub(crate) async fn serve(desk: Desk, admissions: Admissions, listener: TcpListener, public: bool) {
     let site = Site {
         desk,
         admissions: admissions.separate(),
@@ -103,7 +103,7 @@ async fn converse(stream: TcpStream, peer: SocketAddr, router: Router) {
         pin!(builder.serve_connection(TokioIo::new(stream), service).with_upgrades());
     if timeout(TIME_KEPT_ALIVE, &mut connection).await.is_err() {
         connection.as_mut().graceful_shutdown();
-        drop(timeout(TIME_FOR_A_REQUEST, connection).await);
+        _ = timeout(TIME_FOR_A_REQUEST, connection).await;
     }
 }
 

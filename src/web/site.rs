@@ -6,7 +6,7 @@ use crate::operator::Desk;
 use crate::sockets::Admissions;
 
 #[derive(Clone)]
-pub struct Site {
+pub(super) struct Site {
     pub desk: Desk,
     pub admissions: Admissions,
     /// The listener is not on loopback.

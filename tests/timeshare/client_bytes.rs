@@ -6,7 +6,7 @@ use std::process::Stdio;
 use crate::support::{Folder, Line, Process, Terminal};
 
 /// Has `start` call a host that the test itself plays.
-pub fn answer<T>(start: impl FnOnce(SocketAddr) -> T) -> (T, Line) {
+pub(crate) fn answer<T>(start: impl FnOnce(SocketAddr) -> T) -> (T, Line) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let caller = start(listener.local_addr().unwrap());
     (caller, Line::over(listener.accept().unwrap().0))

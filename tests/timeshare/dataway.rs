@@ -59,7 +59,9 @@ fn two_hosts_serve_each_other_with_the_paper_of_local_acl() {
         ("\x13LIST\r\x11", "299 X = 299\r\n> "),
     ];
     for (keys, end) in steps {
-        lines.iter_mut().for_each(|line| line.send(keys));
+        for line in lines.iter_mut() {
+            line.send(keys);
+        }
         let papers = lines.each_mut().map(|line| line.until(end));
         assert!(papers[0] == papers[1] && papers[0] == papers[2], "{papers:#?}");
     }

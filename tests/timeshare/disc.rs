@@ -219,7 +219,9 @@ fn many_can_log_on_and_drop_at_once() {
         .iter_mut()
         .enumerate()
         .for_each(|(user, line)| line.send(format!("u{user}\racl\r10 REM\rX = 1\rTYPE 6*7\r")));
-    lines.iter_mut().for_each(|line| drop(line.until("42")));
+    for line in lines.iter_mut() {
+        line.until("42");
+    }
     drop(lines);
     host.wait_until_empty();
     let usage = host.op("usage --csv").ok();

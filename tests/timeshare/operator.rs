@@ -218,7 +218,10 @@ fn closed_accounts_are_the_operators_to_make() {
 fn usage_counts_sessions_open_and_closed_once_each() {
     let host = Host::start("");
     let mut lines = [host.user("ada"), host.user("ada")];
-    lines.iter_mut().for_each(|line| drop(line.ask("acl", "> ") + &line.ask("X = Y = 1", "> ")));
+    for line in lines.iter_mut() {
+        line.ask("acl", "> ");
+        line.ask("X = Y = 1", "> ");
+    }
     let [first, _second] = lines;
     drop(first);
     eventually("one has gone", || host.json("stats")["stations"]["in_use"] == 1);

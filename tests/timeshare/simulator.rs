@@ -13,7 +13,7 @@ const SCHERR: &str =
     "simulate @/examples/scripts/scherr.script --scheduler round-robin --quantum 20";
 
 /// A host that is not ours. It greets each caller, and answers each line.
-pub fn stand_in(greeting: &'static [u8], answer: fn(&str) -> String) -> SocketAddr {
+pub(crate) fn stand_in(greeting: &'static [u8], answer: fn(&str) -> String) -> SocketAddr {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let address = listener.local_addr().unwrap();
     let serve = move |mut stream: TcpStream| {

@@ -287,7 +287,9 @@ fn a_half_closed_client_gets_all_its_output_and_a_gone_one_is_noticed() {
 fn twenty_spinning_stations_do_not_stop_another() {
     let host = Host::start("");
     let mut spinners: Vec<_> = (0..20).map(|_| host.guest()).collect();
-    spinners.iter_mut().for_each(|line| line.send("10 GO TO 10\rRUN\r"));
+    for line in spinners.iter_mut() {
+        line.send("10 GO TO 10\rRUN\r");
+    }
     eventually("all spin", || host.json("stats")["users"]["typing"] == 0);
     let mut line = host.guest();
     assert_eq!(line.ask("TYPE 2+2", "> "), "4");

@@ -108,7 +108,8 @@ impl Distributor {
         act: impl FnOnce(&mut Station, &mut Scanner) -> T,
     ) -> Option<T> {
         let place = self.slots.get_mut((number as usize).wrapping_sub(1))?;
-        let (slot, scanner) = (place.as_deref_mut()?, &mut self.scanner);
+        let slot = place.as_deref_mut()?;
+        let scanner = &mut self.scanner;
         let seen_by_line = |station: &Station| (station.lamps(), station.line_state());
         let before = seen_by_line(&slot.station);
         let result = act(&mut slot.station, scanner);

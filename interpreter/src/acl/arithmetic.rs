@@ -3,13 +3,13 @@
 use crate::acl::syntax::{Binary, Unary};
 
 /// The value of what was never assigned. No program can make a NaN for itself.
-pub const UNDEFINED: f64 = f64::NAN;
+pub(super) const UNDEFINED: f64 = f64::NAN;
 /// From here up, a float has no fraction; adding it to a smaller one rounds that to a whole.
 const NO_FRACTION: f64 = (1u64 << 52) as f64;
 
 /// The index that `value` stands for, or one too big for any array.
 #[inline(always)]
-pub fn index(value: f64) -> usize {
+pub(super) fn index(value: f64) -> usize {
     usize::try_from(whole(value)).unwrap_or(usize::MAX)
 }
 
@@ -26,7 +26,7 @@ fn whole(value: f64) -> u64 {
 
 /// As `f64::floor`, which is a library call on plain x86-64.
 #[inline(always)]
-pub fn floor(value: f64) -> f64 {
+pub(super) fn floor(value: f64) -> f64 {
     const ROUNDER: f64 = 1.5 * NO_FRACTION;
     if value.abs() < NO_FRACTION / 2.0 {
         let nearest = value + ROUNDER - ROUNDER;
@@ -38,8 +38,9 @@ pub fn floor(value: f64) -> f64 {
 
 /// The remainder with the sign of `divisor`.
 #[inline(always)]
-pub fn modulo(dividend: f64, divisor: f64) -> f64 {
-    let (top, bottom) = (whole(dividend), whole(divisor));
+pub(super) fn modulo(dividend: f64, divisor: f64) -> f64 {
+    let top = whole(dividend);
+    let bottom = whole(divisor);
     if (top | bottom) < 1 << 52 && bottom != 0 {
         return (top % bottom) as i64 as f64;
     }
@@ -48,26 +49,28 @@ pub fn modulo(dividend: f64, divisor: f64) -> f64 {
 
 /// `MOD(value, mask + 1)` for a power of two, if `value` is whole and not negative.
 #[inline(always)]
-pub fn low_bits(value: f64, mask: u32) -> Option<f64> {
+pub(super) fn low_bits(value: f64, mask: u32) -> Option<f64> {
     let low = (value + NO_FRACTION).to_bits() & (NO_FRACTION.to_bits() | u64::from(mask));
     (whole(value) < 1 << 52).then(|| f64::from_bits(low) - NO_FRACTION)
 }
 
 #[cold]
 #[inline(never)]
-pub fn general_modulo(dividend: f64, divisor: f64) -> f64 {
-    let (top, bottom) = (dividend as i64, divisor as i64);
+pub(super) fn general_modulo(dividend: f64, divisor: f64) -> f64 {
+    let top = dividend as i64;
+    let bottom = divisor as i64;
     let exact = |cast: i64, value: f64| cast as f64 == value && cast.unsigned_abs() < 1 << 62;
-    let remainder = match exact(top, dividend) && exact(bottom, divisor) && bottom != 0 {
-        true => (top % bottom) as f64,
-        false => dividend % divisor,
+    let remainder = if exact(top, dividend) && exact(bottom, divisor) && bottom != 0 {
+        (top % bottom) as f64
+    } else {
+        dividend % divisor
     };
     let wrong_sign = remainder != 0.0 && (remainder < 0.0) != (divisor < 0.0);
     if wrong_sign { remainder + divisor } else { remainder }
 }
 
 #[inline(always)]
-pub fn unary(function: Unary, value: f64) -> f64 {
+pub(super) fn unary(function: Unary, value: f64) -> f64 {
     match function {
         Unary::Negate => -value,
         Unary::Abs => value.abs(),
@@ -92,7 +95,7 @@ fn aside(call: impl FnOnce() -> f64) -> f64 {
 }
 
 #[inline(always)]
-pub fn binary(function: Binary, left: f64, right: f64) -> f64 {
+pub(super) fn binary(function: Binary, left: f64, right: f64) -> f64 {
     match function {
         Binary::Add => left + right,
         Binary::Subtract => left - right,

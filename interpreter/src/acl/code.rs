@@ -9,29 +9,29 @@
 
 use std::ops::{Add, Range, Sub};
 
-pub use crate::acl::directory::Address;
+pub(super) use crate::acl::directory::Address;
 use crate::acl::directory::Directory;
 use crate::acl::error::Reason;
 use crate::acl::store::{ArrayIndex, Register, Symbol};
 use crate::acl::syntax::{Binary, Layout, LineNumber, Order, Unary};
 
-pub const FINISH: Address = 0;
-pub const PROGRAM_START: Address = 1;
+pub(super) const FINISH: Address = 0;
+pub(super) const PROGRAM_START: Address = 1;
 
 /// Steps in the high half and references in the low, so that one subtraction meters both.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub struct Cost(pub i64);
+pub(super) struct Cost(pub i64);
 
 impl Cost {
-    pub fn new(steps: u32, references: u32) -> Self {
+    pub(super) fn new(steps: u32, references: u32) -> Self {
         Self(i64::from(steps) << 32 | i64::from(references))
     }
 
-    pub fn steps(self) -> u32 {
+    pub(super) fn steps(self) -> u32 {
         (self.0 >> 32) as u32
     }
 
-    pub fn references(self) -> u32 {
+    pub(super) fn references(self) -> u32 {
         self.0 as u32
     }
 }
@@ -53,7 +53,7 @@ impl Sub for Cost {
 /// Where a jump goes. Its toll pays for the stretch there, less the unused rest of this one.
 #[derive(Clone, Copy, Default)]
 #[repr(Rust, packed(4))]
-pub struct Jump {
+pub(super) struct Jump {
     pub to: Address,
     pub toll: Cost,
 }
@@ -61,7 +61,7 @@ pub struct Jump {
 /// The first register of an instruction that computes is where its result goes.
 #[derive(Clone, Copy)]
 #[repr(align(32))]
-pub enum Instruction {
+pub(super) enum Instruction {
     /// Does nothing. It carries the step of a line that has no other instruction.
     Nothing,
     /// Copies the second register.
@@ -141,14 +141,14 @@ pub enum Instruction {
 }
 
 #[derive(Clone, Copy)]
-pub struct Loop {
+pub(super) struct Loop {
     pub variable: Register,
     pub limit: Register,
     pub step: Register,
 }
 
 /// What the machine leaves to the work area. Every register here has been checked, and holds a number.
-pub enum Service {
+pub(super) enum Service {
     Finish,
     Fail(Reason),
     Type(Layout<Register>),
@@ -168,7 +168,7 @@ pub enum Service {
 }
 
 /// What is known of one instruction, for the meters and for errors.
-pub struct Note {
+pub(super) struct Note {
     pub line: Option<LineNumber>,
     /// A line's step falls on its first instruction.
     pub cost: Cost,
@@ -180,14 +180,14 @@ pub struct Note {
 
 /// The lengths of the tables, to cut them back to.
 #[derive(Clone, Copy, Default)]
-pub struct Extent {
+pub(super) struct Extent {
     pub instructions: usize,
     services: usize,
     reads: usize,
 }
 
 #[derive(Default)]
-pub struct Code {
+pub(super) struct Code {
     pub instructions: Vec<Instruction>,
     pub notes: Vec<Note>,
     /// The cost from each address to the end of its stretch, if no branch is taken.
@@ -198,7 +198,7 @@ pub struct Code {
 }
 
 impl Instruction {
-    pub fn jump(&mut self) -> Option<&mut Jump> {
+    pub(super) fn jump(&mut self) -> Option<&mut Jump> {
         match self {
             Self::IfLess(.., jump)
             | Self::IfLessOrEqual(.., jump)
@@ -221,7 +221,7 @@ impl Instruction {
 }
 
 impl Code {
-    pub fn new() -> Self {
+    pub(super) fn new() -> Self {
         let note = Note { line: None, cost: Cost::default(), reads: 0..0, rescue: None };
         Self {
             instructions: vec![Instruction::Service(0)],
@@ -232,16 +232,17 @@ impl Code {
         }
     }
 
-    pub fn note(&self, address: Address) -> &Note {
+    pub(super) fn note(&self, address: Address) -> &Note {
         &self.notes[address as usize]
     }
 
-    pub fn extent(&self) -> Extent {
-        let (services, reads) = (self.services.len(), self.reads.len());
+    pub(super) fn extent(&self) -> Extent {
+        let services = self.services.len();
+        let reads = self.reads.len();
         Extent { instructions: self.instructions.len(), services, reads }
     }
 
-    pub fn cut_back(&mut self, extent: Extent) {
+    pub(super) fn cut_back(&mut self, extent: Extent) {
         self.instructions.truncate(extent.instructions);
         self.notes.truncate(extent.instructions);
         self.ahead.truncate(extent.instructions);
@@ -250,7 +251,7 @@ impl Code {
     }
 
     /// Fills in `ahead` and the tolls for the code from `start` on.
-    pub fn price(&mut self, start: usize) {
+    pub(super) fn price(&mut self, start: usize) {
         let end = self.instructions.len();
         self.ahead.resize(end, Cost::default());
         for address in (start..end).rev() {
@@ -265,9 +266,10 @@ impl Code {
     }
 
     fn rest_of_stretch(&self, address: usize) -> Cost {
-        match self.instructions[address].ends_stretch() {
-            true => Cost::default(),
-            false => self.ahead[address + 1],
+        if self.instructions[address].ends_stretch() {
+            Cost::default()
+        } else {
+            self.ahead[address + 1]
         }
     }
 }

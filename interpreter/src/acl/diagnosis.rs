@@ -7,13 +7,13 @@ use crate::acl::number;
 use crate::acl::store::{Cell, subscript};
 use crate::acl::syntax::{Binary, Unary};
 
-pub enum Fault {
+pub(super) enum Fault {
     /// Kept apart and unworded, since `UND` may rescue it.
     Undefined(Cell),
     Other(Reason),
 }
 
-pub fn diagnose(machine: &Machine, code: &Code, address: Address) -> Fault {
+pub(super) fn diagnose(machine: &Machine, code: &Code, address: Address) -> Fault {
     use Instruction::*;
     let read = |register| machine.store.read(register);
     let instruction = code.instructions[address as usize];
@@ -59,12 +59,12 @@ pub fn diagnose(machine: &Machine, code: &Code, address: Address) -> Fault {
 }
 
 /// The first undefined variable that the text has read by `address`.
-pub fn undefined_read(machine: &Machine, code: &Code, address: Address) -> Option<Cell> {
+pub(super) fn undefined_read(machine: &Machine, code: &Code, address: Address) -> Option<Cell> {
     let reads = &code.note(address).reads;
     let mut reads = code.reads[reads.start as usize..reads.end as usize].iter().copied();
     reads.find(|&register| machine.store.read(register).is_nan()).map(Cell::Scalar)
 }
 
-pub fn call_refused(machine: &Machine) -> Reason {
+pub(super) fn call_refused(machine: &Machine) -> Reason {
     if machine.calls.depth == DEEPEST_CALLS { Reason::CallsTooDeep } else { Reason::AreaFull }
 }

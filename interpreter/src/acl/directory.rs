@@ -6,12 +6,12 @@ use crate::acl::arithmetic::index;
 use crate::acl::syntax::LineNumber;
 
 /// The place of an instruction in the code.
-pub type Address = u32;
+pub(super) type Address = u32;
 
 const RECENT: usize = 16;
 
 #[derive(Default)]
-pub struct Directory {
+pub(super) struct Directory {
     /// In order of line number.
     lines: Vec<(LineNumber, Address)>,
     /// The last few lines found, by their bits. The processor predicts a scan of these, and so
@@ -22,13 +22,13 @@ pub struct Directory {
 
 impl Directory {
     /// Lines come in rising order.
-    pub fn push(&mut self, line: LineNumber, address: Address) {
+    pub(super) fn push(&mut self, line: LineNumber, address: Address) {
         self.lines.push((line, address));
         self.recent.resize(RECENT, Cell::new((f64::from(line).to_bits(), address)));
     }
 
     #[inline(always)]
-    pub fn find(&self, line: f64) -> Option<Address> {
+    pub(super) fn find(&self, line: f64) -> Option<Address> {
         match self.recent.iter().map(Cell::get).find(|&(bits, _)| bits == line.to_bits()) {
             Some((_, address)) => Some(address),
             None => self.search(line),

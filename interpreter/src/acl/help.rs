@@ -2,7 +2,7 @@
 
 const PAGES: &str = include_str!("help.txt");
 
-pub fn on(topic: &str) -> Option<&'static str> {
+pub(super) fn on(topic: &str) -> Option<&'static str> {
     let topic = if topic.is_empty() { "HELP" } else { topic };
     let mut pages = PAGES.split("# ").filter_map(|page| page.split_once('\n'));
     let (_, text) =

@@ -6,7 +6,7 @@ use crate::acl::grammar::Grammar;
 use crate::acl::work_area::{Stop, WorkArea};
 use crate::subsystem::{KeyCheck, Language, Meters, Outcome, Print, Prompt, Subsystem};
 
-pub const LANGUAGE: Language = Language::new(
+pub(crate) const LANGUAGE: Language = Language::new(
     "acl",
     "CALCULATE AND PROGRAM",
     "ACL READY. TYPE HELP, OR ? TO SEE WHAT MAY COME NEXT.",

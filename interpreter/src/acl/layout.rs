@@ -34,7 +34,7 @@ impl Composition {
 }
 
 /// `carriage` is how many columns an earlier `TYPE` has left on the line.
-pub fn compose<T>(
+pub(super) fn compose<T>(
     layout: &Layout<T>,
     carriage: usize,
     read: impl Fn(&T) -> f64,

@@ -13,20 +13,20 @@ use crate::acl::code::{Address, Code, Cost, Instruction, Loop};
 use crate::acl::store::Store;
 use crate::space::Space;
 
-pub const DEEPEST_CALLS: usize = 10_000;
+pub(super) const DEEPEST_CALLS: usize = 10_000;
 /// Keeps the references of one go within their half of a [`Cost`].
 const MOST_STEPS_AT_ONCE: u64 = 1 << 22;
 
 /// Why the machine stopped. The instruction that it stopped at has been neither done nor charged.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Exit {
+pub(super) enum Exit {
     OutOfFuel,
     Service(u32),
     /// The instruction cannot be done; `diagnosis` says why.
     Fault,
 }
 
-pub struct Machine {
+pub(super) struct Machine {
     pub store: Store,
     pub space: Space,
     pub calls: Calls,
@@ -35,14 +35,14 @@ pub struct Machine {
 
 /// Return addresses. Room for them is taken from the work area a little at a time.
 #[derive(Default)]
-pub struct Calls {
+pub(super) struct Calls {
     room: Vec<Address>,
     pub depth: usize,
 }
 
 impl Calls {
     #[inline(always)]
-    pub fn push(&mut self, address: Address, space: &mut Space) -> bool {
+    pub(super) fn push(&mut self, address: Address, space: &mut Space) -> bool {
         if let Some(slot) = self.room.get_mut(self.depth) {
             *slot = address;
         } else if !self.grow(address, space) {
@@ -68,11 +68,11 @@ impl Calls {
         Some(address)
     }
 
-    pub fn get(&self, depth: usize) -> Option<Address> {
+    pub(super) fn get(&self, depth: usize) -> Option<Address> {
         self.room[..self.depth].get(depth).copied()
     }
 
-    pub fn unwind(&mut self, depth: usize, space: &mut Space) {
+    pub(super) fn unwind(&mut self, depth: usize, space: &mut Space) {
         self.depth = self.depth.min(depth);
         space.give(self.room.len() - self.depth);
         self.room.truncate(self.depth);
@@ -81,13 +81,18 @@ impl Calls {
 }
 
 impl Machine {
-    pub fn new(space: Space) -> Self {
+    pub(super) fn new(space: Space) -> Self {
         let random = Xoshiro256PlusPlus::seed_from_u64(1966);
         Self { store: Store::default(), space, calls: Calls::default(), random }
     }
 
     /// Runs from `address` for at most `steps`. Returns where it stopped, why, and what it cost.
-    pub fn execute(&mut self, code: &Code, address: Address, steps: u64) -> (Address, Exit, Cost) {
+    pub(super) fn execute(
+        &mut self,
+        code: &Code,
+        address: Address,
+        steps: u64,
+    ) -> (Address, Exit, Cost) {
         if self.store.registers.is_empty() {
             self.store.allocate(0.0);
         }

@@ -1,7 +1,7 @@
 //! How numbers print.
 
 /// A whole number below 10^15 in full, and any other as C's `%.9G`.
-pub fn general(value: f64) -> String {
+pub(super) fn general(value: f64) -> String {
     if value.abs() < 1e15 && value == (value as i64) as f64 {
         return (value as i64).to_string();
     }
@@ -15,7 +15,7 @@ pub fn general(value: f64) -> String {
     format!("{}E{exponent:+03}", trimmed(mantissa))
 }
 
-pub fn fixed(value: f64, places: usize, width: usize) -> String {
+pub(super) fn fixed(value: f64, places: usize, width: usize) -> String {
     let text = format!("{value:.places$}");
     let zero = text.bytes().all(|byte| matches!(byte, b'-' | b'0' | b'.'));
     format!("{:>width$}", if zero { text.trim_start_matches('-') } else { &text })

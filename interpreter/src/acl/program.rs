@@ -9,22 +9,22 @@ use crate::acl::grammar::{parse_line, too_long};
 use crate::acl::syntax::{LineNumber, ParsedLine, Statement};
 use crate::space::{Space, words_for};
 
-pub const EVERY_LINE: RangeInclusive<LineNumber> = 0..=LineNumber::MAX;
+pub(super) const EVERY_LINE: RangeInclusive<LineNumber> = 0..=LineNumber::MAX;
 
 #[derive(Default)]
-pub struct Program {
+pub(super) struct Program {
     lines: BTreeMap<LineNumber, Box<str>>,
 }
 
 impl Program {
     /// Reads a saved program. Blank lines and unnumbered remarks are passed over.
-    pub fn read(file: &str) -> Result<Self, Reason> {
+    pub(super) fn read(file: &str) -> Result<Self, Reason> {
         let mut lines = BTreeMap::new();
         for (index, text) in file.lines().enumerate() {
             let in_file = |reason| Reason::InFile(index + 1, Box::new(reason));
             match parse_line(text).map_err(in_file)? {
-                ParsedLine::Stored { number, text } => drop(lines.insert(number, text.into())),
-                ParsedLine::Delete(number) => drop(lines.remove(&number)),
+                ParsedLine::Stored { number, text } => _ = lines.insert(number, text.into()),
+                ParsedLine::Delete(number) => _ = lines.remove(&number),
                 ParsedLine::Blank | ParsedLine::Typed(Statement::Remark) => {}
                 ParsedLine::Typed(_) => return Err(in_file(Reason::Unnumbered)),
             }
@@ -32,15 +32,15 @@ impl Program {
         Ok(Self { lines })
     }
 
-    pub fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.lines.len()
     }
 
-    pub fn words(&self) -> usize {
+    pub(super) fn words(&self) -> usize {
         self.lines.values().map(|text| words_for(text)).sum()
     }
 
-    pub fn store(
+    pub(super) fn store(
         &mut self,
         number: LineNumber,
         text: &str,
@@ -52,7 +52,7 @@ impl Program {
     }
 
     /// The whole program, as `SAVE` files it.
-    pub fn text(&self) -> String {
+    pub(super) fn text(&self) -> String {
         let mut file = String::new();
         for (&number, text) in &self.lines {
             list(number, text, &mut file);
@@ -62,7 +62,7 @@ impl Program {
     }
 
     /// Returns whether there was anything to delete.
-    pub fn delete(&mut self, span: RangeInclusive<LineNumber>, space: &mut Space) -> bool {
+    pub(super) fn delete(&mut self, span: RangeInclusive<LineNumber>, space: &mut Space) -> bool {
         let numbers: Vec<_> = self.lines(span).map(|(number, _)| number).collect();
         for text in numbers.iter().filter_map(|number| self.lines.remove(number)) {
             space.give(words_for(&text));
@@ -70,7 +70,7 @@ impl Program {
         !numbers.is_empty()
     }
 
-    pub fn lines(
+    pub(super) fn lines(
         &self,
         span: RangeInclusive<LineNumber>,
     ) -> impl Iterator<Item = (LineNumber, &str)> {
@@ -81,7 +81,7 @@ impl Program {
 }
 
 /// Adds a line as `LIST` and `SAVE` give it.
-pub fn list(number: LineNumber, text: &str, listing: &mut String) {
+pub(super) fn list(number: LineNumber, text: &str, listing: &mut String) {
     let start = listing.len();
     let _ = write!(listing, "{number} ");
     let space = listing.len() - 1;

@@ -12,27 +12,27 @@ use crate::space::{Space, words_for};
 const WORDS_FOR_A_ROW: usize = 3;
 
 /// An index into the registers: a variable, a constant or a temporary.
-pub type Register = u32;
+pub(super) type Register = u32;
 /// An index into the arrays.
-pub type ArrayIndex = u32;
+pub(super) type ArrayIndex = u32;
 
 /// `A(I)` and `A(I,J)`, which share a name and nothing else.
 #[derive(Default)]
-pub struct Arrays {
+pub(super) struct Arrays {
     pub list: Vec<f64>,
     pub table: Vec<Vec<f64>>,
 }
 
 /// Somewhere that a value can be put.
 #[derive(Clone, Copy)]
-pub enum Cell {
+pub(super) enum Cell {
     Scalar(Register),
     List(ArrayIndex, f64),
     Table(ArrayIndex, f64, f64),
 }
 
 #[derive(Clone, Copy)]
-pub struct Symbol {
+pub(super) struct Symbol {
     pub scalar: Register,
     pub arrays: ArrayIndex,
     /// How often compiled code mentions it. While any does, it stays even if undefined.
@@ -41,14 +41,14 @@ pub struct Symbol {
 
 /// How far `SYMBOLS` has got. Row 0 is the scalar, row 1 the list, and the table's rows follow.
 #[derive(Default)]
-pub struct Bookmark {
+pub(super) struct Bookmark {
     name: Name,
     row: usize,
     column: usize,
 }
 
 #[derive(Default)]
-pub struct Store {
+pub(super) struct Store {
     /// Its length is a power of two, so that the machine can mask an index instead of testing it.
     pub registers: Vec<f64>,
     pub arrays: Vec<Arrays>,
@@ -60,7 +60,7 @@ pub struct Store {
 }
 
 impl Store {
-    pub fn allocate(&mut self, value: f64) -> Register {
+    pub(super) fn allocate(&mut self, value: f64) -> Register {
         if self.free_registers.is_empty() {
             let old = self.registers.len();
             self.registers.resize((old * 2).max(8), UNDEFINED);
@@ -71,15 +71,15 @@ impl Store {
         register
     }
 
-    pub fn free(&mut self, registers: impl IntoIterator<Item = Register>) {
+    pub(super) fn free(&mut self, registers: impl IntoIterator<Item = Register>) {
         self.free_registers.extend(registers);
     }
 
-    pub fn read(&self, register: Register) -> f64 {
+    pub(super) fn read(&self, register: Register) -> f64 {
         self.registers[register as usize]
     }
 
-    pub fn intern(&mut self, name: &str, space: &mut Space) -> Result<Symbol, Reason> {
+    pub(super) fn intern(&mut self, name: &str, space: &mut Space) -> Result<Symbol, Reason> {
         if let Some(symbol) = self.symbols.get_mut(name) {
             symbol.uses += 1;
             return Ok(*symbol);
@@ -98,7 +98,7 @@ impl Store {
     }
 
     /// Some code that used the name is gone. If it has no value and no other use, it goes too.
-    pub fn release(&mut self, index: ArrayIndex, space: &mut Space) {
+    pub(super) fn release(&mut self, index: ArrayIndex, space: &mut Space) {
         let (name, _) = &self.owners[index as usize];
         let symbol = self.symbols.get_mut(name).expect("a name in use is kept");
         symbol.uses -= 1;
@@ -113,13 +113,18 @@ impl Store {
         }
     }
 
-    pub fn clear(&mut self, symbol: Symbol, space: &mut Space) {
+    pub(super) fn clear(&mut self, symbol: Symbol, space: &mut Space) {
         self.registers[symbol.scalar as usize] = UNDEFINED;
         let Arrays { list, table } = std::mem::take(&mut self.arrays[symbol.arrays as usize]);
         space.give(list.len() + table.iter().map(|row| row.len() + WORDS_FOR_A_ROW).sum::<usize>());
     }
 
-    pub fn assign(&mut self, cell: Cell, value: f64, space: &mut Space) -> Result<(), Reason> {
+    pub(super) fn assign(
+        &mut self,
+        cell: Cell,
+        value: f64,
+        space: &mut Space,
+    ) -> Result<(), Reason> {
         match cell {
             Cell::Scalar(register) => self.registers[register as usize] = value,
             Cell::List(array, index) => self.arrays[array as usize].put(index, value, space)?,
@@ -131,7 +136,7 @@ impl Store {
     }
 
     /// `X`, `A(3)` or `A(3,4)`.
-    pub fn describe(&self, cell: Cell) -> String {
+    pub(super) fn describe(&self, cell: Cell) -> String {
         let name = |array: ArrayIndex| &self.owners[array as usize].0;
         match cell {
             Cell::Scalar(register) => {
@@ -147,7 +152,7 @@ impl Store {
     }
 
     /// The next line of `SYMBOLS`.
-    pub fn next_value(&self, mark: &mut Bookmark) -> Option<String> {
+    pub(super) fn next_value(&self, mark: &mut Bookmark) -> Option<String> {
         let from = (Bound::Included(mark.name.clone()), Bound::Unbounded);
         for (name, symbol) in self.symbols.range(from) {
             if *name != mark.name {
@@ -179,21 +184,22 @@ impl Store {
 }
 
 impl Arrays {
-    pub fn put(&mut self, index: f64, value: f64, space: &mut Space) -> Result<(), Reason> {
+    pub(super) fn put(&mut self, index: f64, value: f64, space: &mut Space) -> Result<(), Reason> {
         let index = subscript(index)?;
         space.take(growth(self.list.len(), index))?;
         extend_and_set(&mut self.list, index, value);
         Ok(())
     }
 
-    pub fn put_in_table(
+    pub(super) fn put_in_table(
         &mut self,
         row: f64,
         column: f64,
         value: f64,
         space: &mut Space,
     ) -> Result<(), Reason> {
-        let (row, column) = (subscript(row)?, subscript(column)?);
+        let row = subscript(row)?;
+        let column = subscript(column)?;
         let rows = growth(self.table.len(), row);
         let cells = growth(self.table.get(row).map_or(0, Vec::len), column);
         space.take(rows.saturating_mul(WORDS_FOR_A_ROW).saturating_add(cells))?;
@@ -204,7 +210,7 @@ impl Arrays {
 }
 
 /// A huge subscript saturates, and so fails the test for room before anything is allocated.
-pub fn subscript(value: f64) -> Result<usize, Reason> {
+pub(super) fn subscript(value: f64) -> Result<usize, Reason> {
     let whole = value >= 0.0 && value == floor(value);
     if whole { Ok(value as usize) } else { Err(Reason::BadSubscript) }
 }

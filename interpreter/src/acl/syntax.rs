@@ -1,11 +1,11 @@
 //! What the grammar makes of a line.
 
-pub type LineNumber = u32;
+pub(super) type LineNumber = u32;
 
 /// A name in upper case.
-pub type Name = Box<str>;
+pub(super) type Name = Box<str>;
 
-pub enum ParsedLine<'a> {
+pub(super) enum ParsedLine<'a> {
     Blank,
     Delete(LineNumber),
     /// `text` is what followed the number and one space.
@@ -16,7 +16,7 @@ pub enum ParsedLine<'a> {
     Typed(Statement),
 }
 
-pub enum Statement {
+pub(super) enum Statement {
     Assign(Expression),
     Type(Layout<Expression>),
     Accept { prompt: Option<String>, targets: Vec<Variable> },
@@ -33,7 +33,7 @@ pub enum Statement {
 
 /// Statements that the machine hands to the work area whole. `T` is an operand.
 #[derive(Clone)]
-pub enum Order<T> {
+pub(super) enum Order<T> {
     Stop,
     End,
     Pause,
@@ -52,18 +52,18 @@ pub enum Order<T> {
 }
 
 #[derive(Clone)]
-pub enum Span<T> {
+pub(super) enum Span<T> {
     One(T),
     /// A missing end is `*`.
     Between(Option<T>, Option<T>),
 }
 
-pub struct Layout<T> {
+pub(super) struct Layout<T> {
     pub overprint: bool,
     pub items: Vec<(Item<T>, Option<Separator>)>,
 }
 
-pub enum Item<T> {
+pub(super) enum Item<T> {
     Value(T),
     Text(String),
     Fix { value: T, places: T, width: Option<T> },
@@ -71,19 +71,19 @@ pub enum Item<T> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Separator {
+pub(super) enum Separator {
     Comma,
     Semicolon,
     Colon,
 }
 
-pub struct Variable {
+pub(super) struct Variable {
     pub name: Name,
     /// None, one or two.
     pub subscripts: Vec<Expression>,
 }
 
-pub enum Expression {
+pub(super) enum Expression {
     Number(f64),
     Variable(Variable),
     Assign(Variable, Box<Expression>),
@@ -94,7 +94,7 @@ pub enum Expression {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Unary {
+pub(super) enum Unary {
     Negate,
     Abs,
     Sgn,
@@ -109,7 +109,7 @@ pub enum Unary {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Binary {
+pub(super) enum Binary {
     Add,
     Subtract,
     Multiply,
@@ -120,7 +120,7 @@ pub enum Binary {
     Max,
 }
 
-pub enum Condition {
+pub(super) enum Condition {
     Number(Expression),
     Compare(Relation, Expression, Expression),
     Not(Box<Condition>),
@@ -129,7 +129,7 @@ pub enum Condition {
 }
 
 #[derive(Clone, Copy)]
-pub enum Relation {
+pub(super) enum Relation {
     Less,
     LessOrEqual,
     Equal,
@@ -139,7 +139,7 @@ pub enum Relation {
 }
 
 impl Relation {
-    pub fn opposite(self) -> Self {
+    pub(super) fn opposite(self) -> Self {
         match self {
             Self::Less => Self::GreaterOrEqual,
             Self::LessOrEqual => Self::Greater,
@@ -153,7 +153,7 @@ impl Relation {
 
 impl Expression {
     /// Whether whatever stands to its left must be read and checked before it is evaluated.
-    pub fn has_effects(&self) -> bool {
+    pub(super) fn has_effects(&self) -> bool {
         match self {
             Self::Number(_) => false,
             Self::Variable(variable) => variable.subscripts.iter().any(Self::has_effects),

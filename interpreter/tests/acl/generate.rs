@@ -5,7 +5,7 @@ use proptest::sample::select;
 
 /// An expression as text, with a meaning that the tests can work out for themselves.
 #[derive(Clone, Debug)]
-pub enum Tree {
+pub(crate) enum Tree {
     Number(f64),
     Name(&'static str),
     Element(Box<Tree>),
@@ -32,7 +32,7 @@ impl std::fmt::Display for Tree {
 
 const NAMES: &[&str] = &["X", "X", "Y", "Y", "TOTAL", "TOTAL", "E1", "E1", "Q"];
 
-pub fn tree() -> BoxedStrategy<Tree> {
+pub(crate) fn tree() -> BoxedStrategy<Tree> {
     let numbers =
         select(&[0.0, 1.0, 1.0, 2.0, 2.0, 3.0, 0.1, 7.5, 1e308][..]).prop_map(Tree::Number);
     let leaves = prop_oneof![numbers, select(NAMES).prop_map(Tree::Name)];
@@ -109,7 +109,7 @@ fn storable() -> BoxedStrategy<String> {
     prop_oneof![4 => statement(), 1 => loops].boxed()
 }
 
-pub fn line() -> impl Strategy<Value = String> {
+pub(crate) fn line() -> impl Strategy<Value = String> {
     let typed = filled(&[
         "RUN",
         "RUN #",
@@ -135,7 +135,7 @@ pub fn line() -> impl Strategy<Value = String> {
     prop_oneof![typed, statement(), stored].prop_filter("fits", |line| line.chars().count() <= 255)
 }
 
-pub fn program() -> impl Strategy<Value = String> {
+pub(crate) fn program() -> impl Strategy<Value = String> {
     let numbered = |(index, text)| format!("{} {text}\n", index + 1);
     let lines =
         prop::collection::vec(storable().prop_filter("fits", |text| text.len() < 250), 11..16);

@@ -6,11 +6,12 @@ mod usage;
 use std::time::Duration;
 
 pub use statistics::{HostTime, Spread, Statistics};
-pub use usage::{Session, Usage};
+pub(crate) use usage::Session;
+pub use usage::Usage;
 
 /// Keeps the host's [`Statistics`], and times each turn of the machine for them.
 #[derive(Default)]
-pub struct Accounting {
+pub(crate) struct Accounting {
     statistics: Statistics,
     /// The host's time has been shared out up to here.
     counted_to: Duration,
@@ -20,21 +21,21 @@ pub struct Accounting {
 }
 
 impl Accounting {
-    pub fn statistics(&self) -> &Statistics {
+    pub(crate) fn statistics(&self) -> &Statistics {
         &self.statistics
     }
 
     /// For adding to a counter.
-    pub fn counters(&mut self) -> &mut Statistics {
+    pub(crate) fn counters(&mut self) -> &mut Statistics {
         &mut self.statistics
     }
 
-    pub fn start_turn(&mut self, now: Duration, was_computing: bool) {
+    pub(crate) fn start_turn(&mut self, now: Duration, was_computing: bool) {
         self.count_time(now, was_computing);
         self.is_in_turn = true;
     }
 
-    pub fn end_turn(&mut self, now: Duration, was_computing: bool) {
+    pub(crate) fn end_turn(&mut self, now: Duration, was_computing: bool) {
         self.count_time(now, was_computing);
         self.is_in_turn = false;
         for asked_at in self.answered.drain(..) {
@@ -44,12 +45,12 @@ impl Accounting {
     }
 
     /// A person has typed a line, this long after its prompt.
-    pub fn note_thought(&mut self, time: Duration) {
+    pub(crate) fn note_thought(&mut self, time: Duration) {
         self.statistics.think_microseconds.record(time.as_micros() as u64);
     }
 
     /// A person's line has been answered, and they have the next prompt.
-    pub fn note_answer(&mut self, asked_at: Duration, steps: u64) {
+    pub(crate) fn note_answer(&mut self, asked_at: Duration, steps: u64) {
         self.answered.push(asked_at);
         self.statistics.steps_per_request.record(steps);
     }
@@ -74,7 +75,8 @@ mod tests {
 
     #[test]
     fn every_moment_is_counted_once_and_a_response_ends_with_its_turn() {
-        let (mut accounting, at) = (Accounting::default(), Duration::from_secs);
+        let mut accounting = Accounting::default();
+        let at = Duration::from_secs;
         accounting.start_turn(at(10), false);
         accounting.end_turn(at(11), false);
         accounting.start_turn(at(14), true);

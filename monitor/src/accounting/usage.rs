@@ -46,7 +46,7 @@ impl Usage {
 }
 
 /// The charges of a session in progress.
-pub struct Session {
+pub(crate) struct Session {
     started_at: Duration,
     /// The station's count of characters when the session started.
     characters_before: u64,
@@ -55,29 +55,29 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn start(now: Duration, characters_before: u64) -> Self {
+    pub(crate) fn start(now: Duration, characters_before: u64) -> Self {
         Self { started_at: now, characters_before, meters: Meters::default(), lines: 0 }
     }
 
-    pub fn started_at(&self) -> Duration {
+    pub(crate) fn started_at(&self) -> Duration {
         self.started_at
     }
 
-    pub fn meters(&self) -> Meters {
+    pub(crate) fn meters(&self) -> Meters {
         self.meters
     }
 
-    pub fn charge(&mut self, work: Meters) {
+    pub(crate) fn charge(&mut self, work: Meters) {
         self.meters.steps += work.steps;
         self.meters.references += work.references;
     }
 
-    pub fn count_line(&mut self) {
+    pub(crate) fn count_line(&mut self) {
         self.lines += 1;
     }
 
     /// `characters` is the station's count now.
-    pub fn usage(&self, now: Duration, characters: u64) -> Usage {
+    pub(crate) fn usage(&self, now: Duration, characters: u64) -> Usage {
         Usage {
             sessions: 1,
             steps: self.meters.steps,

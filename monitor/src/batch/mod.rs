@@ -8,11 +8,11 @@ use std::time::Duration;
 use timeshare_distributor::{Distributor, Kind, StationNumber};
 
 use crate::disc::{BatchJob, BatchState, DiscReply, DiscResult};
-pub use stream::{Ending, Stream};
+pub(crate) use stream::{Ending, Stream};
 
-pub const TIME_BETWEEN_TRIES: Duration = Duration::from_secs(1);
+pub(crate) const TIME_BETWEEN_TRIES: Duration = Duration::from_secs(1);
 
-pub struct Batch {
+pub(crate) struct Batch {
     most_streams: usize,
     streams: BTreeMap<StationNumber, Stream>,
     /// The disc may have a job that could start.
@@ -35,7 +35,7 @@ enum Claim {
 
 /// What [`Batch::step`] has done, or needs done.
 #[derive(Debug, PartialEq)]
-pub enum BatchStep {
+pub(crate) enum BatchStep {
     /// Ask the disc for a job, and bring the result to [`Batch::take_claim`].
     Claim,
     /// A job has been given a pseudo-station, which will now come on.
@@ -45,7 +45,7 @@ pub enum BatchStep {
 }
 
 impl Batch {
-    pub fn new(most_streams: usize) -> Self {
+    pub(crate) fn new(most_streams: usize) -> Self {
         Self {
             most_streams,
             streams: BTreeMap::new(),
@@ -57,20 +57,24 @@ impl Batch {
     }
 
     /// The queue on the disc may have changed.
-    pub fn look_again(&mut self) {
+    pub(crate) fn look_again(&mut self) {
         self.is_worth_asking = true;
     }
 
     /// Starts no more jobs.
-    pub fn close(&mut self) {
+    pub(crate) fn close(&mut self) {
         self.is_closed = true;
     }
 
-    pub fn deadline(&self) -> Option<Duration> {
+    pub(crate) fn deadline(&self) -> Option<Duration> {
         if let Claim::Failed(retry_at) = self.claim { Some(retry_at) } else { None }
     }
 
-    pub fn step(&mut self, now: Duration, distributor: &mut Distributor) -> Option<BatchStep> {
+    pub(crate) fn step(
+        &mut self,
+        now: Duration,
+        distributor: &mut Distributor,
+    ) -> Option<BatchStep> {
         while let Some(station) = self.cancelled.pop_front() {
             if self.streams.get(&station).is_some_and(Stream::is_running) {
                 return Some(BatchStep::Cancel(station));
@@ -102,7 +106,7 @@ impl Batch {
         }
     }
 
-    pub fn take_claim(&mut self, result: DiscResult, now: Duration) {
+    pub(crate) fn take_claim(&mut self, result: DiscResult, now: Duration) {
         self.claim = match result {
             Ok(DiscReply::Queue(mut jobs)) => jobs.pop().map_or(Claim::NotAsked, Claim::Given),
             _ => Claim::Failed(now + TIME_BETWEEN_TRIES),
@@ -111,12 +115,12 @@ impl Batch {
     }
 
     /// None unless the station is a pseudo-station.
-    pub fn stream(&mut self, station: StationNumber) -> Option<&mut Stream> {
+    pub(crate) fn stream(&mut self, station: StationNumber) -> Option<&mut Stream> {
         self.streams.get_mut(&station)
     }
 
     /// Takes the result of the stream's [`next_request`](Stream::next_request).
-    pub fn take_result(
+    pub(crate) fn take_result(
         &mut self,
         station: StationNumber,
         result: DiscResult,
@@ -131,7 +135,7 @@ impl Batch {
     }
 
     /// Returns false if the user has no such job running.
-    pub fn cancel(&mut self, user: &str, number: u64) -> bool {
+    pub(crate) fn cancel(&mut self, user: &str, number: u64) -> bool {
         let is_it = |stream: &Stream| {
             stream.is_unfinished() && stream.entry().number == number && stream.entry().user == user
         };
@@ -145,7 +149,7 @@ impl Batch {
     }
 
     /// Drops any job that is about to start for an account that is gone.
-    pub fn forget(&mut self, user: &str, distributor: &mut Distributor) {
+    pub(crate) fn forget(&mut self, user: &str, distributor: &mut Distributor) {
         if matches!(&self.claim, Claim::Given(entry) if entry.user == user) {
             self.claim = Claim::NotAsked;
         }

@@ -9,7 +9,7 @@ const LONGEST_LOG: usize = 1 << 20;
 /// The user's next job waits behind a log, so one that the disc keeps failing on is given up.
 const TIME_TO_FILE_LOG: Duration = Duration::from_secs(600);
 
-pub struct Stream {
+pub(crate) struct Stream {
     /// Its state stays `Running` until the first reason for its end.
     entry: BatchJob,
     stage: Stage,
@@ -32,7 +32,7 @@ enum Stage {
 
 /// What to do after the disc has answered about a job's end.
 #[derive(Debug, PartialEq)]
-pub enum Ending {
+pub(crate) enum Ending {
     AskNext,
     AskAgainLater,
     Done,
@@ -43,7 +43,7 @@ impl Stream {
         Self { entry, stage: Stage::Starting }
     }
 
-    pub fn entry(&self) -> &BatchJob {
+    pub(crate) fn entry(&self) -> &BatchJob {
         &self.entry
     }
 
@@ -52,21 +52,21 @@ impl Stream {
     }
 
     /// Whether it has a station that prints to its log.
-    pub fn is_running(&self) -> bool {
+    pub(crate) fn is_running(&self) -> bool {
         matches!(self.stage, Stage::Running { .. })
     }
 
     /// Whether nothing has yet given it a reason to end.
-    pub fn is_unfinished(&self) -> bool {
+    pub(crate) fn is_unfinished(&self) -> bool {
         self.is_running() && self.entry.state == BatchState::Running
     }
 
-    pub fn start(&mut self) {
+    pub(crate) fn start(&mut self) {
         self.stage = Stage::Running { log: String::new(), has_begun: false };
     }
 
     /// The one line that is typed for the job, the first time that it is asked. Its file types the rest.
-    pub fn first_line(&mut self) -> Option<String> {
+    pub(crate) fn first_line(&mut self) -> Option<String> {
         let Stage::Running { has_begun: has_begun @ false, .. } = &mut self.stage else {
             return None;
         };
@@ -74,7 +74,7 @@ impl Stream {
         Some(format!("DO {} {}", self.entry.file, self.entry.arguments).trim_end().into())
     }
 
-    pub fn add_to_log(&mut self, paper: &str) {
+    pub(crate) fn add_to_log(&mut self, paper: &str) {
         if let Stage::Running { log, .. } = &mut self.stage {
             // A file has no overprinting, so such lines follow one another.
             *log += &paper.replace("\r\n", "\n").replace("\r\r", "\n").replace('\x07', "");
@@ -82,7 +82,7 @@ impl Stream {
     }
 
     /// Which limit it has passed, if it is unfinished and has passed one.
-    pub fn limit_passed(
+    pub(crate) fn limit_passed(
         &self,
         steps: u64,
         time: Duration,
@@ -101,14 +101,14 @@ impl Stream {
     }
 
     /// The first reason for its end is the one that stands.
-    pub fn note_outcome(&mut self, outcome: BatchState) {
+    pub(crate) fn note_outcome(&mut self, outcome: BatchState) {
         if self.is_unfinished() {
             self.entry.state = outcome;
         }
     }
 
     /// Its station has gone off.
-    pub fn close_log(&mut self, now: Duration) {
+    pub(crate) fn close_log(&mut self, now: Duration) {
         if let Stage::Running { log, .. } = &mut self.stage {
             self.stage =
                 Stage::FilingLog { log: std::mem::take(log), until: now + TIME_TO_FILE_LOG };
@@ -116,12 +116,12 @@ impl Stream {
     }
 
     /// Its account has been removed, so there is nowhere to file the log.
-    pub fn drop_log(&mut self) {
+    pub(crate) fn drop_log(&mut self) {
         self.stage = Stage::Finishing;
     }
 
     /// What the disc is to hear next of its end.
-    pub fn next_request(&self) -> DiscRequest {
+    pub(crate) fn next_request(&self) -> DiscRequest {
         let BatchJob { number, user, file, state, note, .. } = self.entry.clone();
         match &self.stage {
             Stage::FilingLog { log, .. } => {
@@ -158,7 +158,10 @@ mod tests {
             (DISC_IS_FULL, 0, Ending::AskNext),
             ("OVER QUOTA", 0, Ending::AskNext),
         ] {
-            let (user, file, arguments, note) = ("A".into(), "F".into(), "".into(), "".into());
+            let user = "A".into();
+            let file = "F".into();
+            let arguments = "".into();
+            let note = "".into();
             let state = BatchState::Running;
             let mut stream =
                 Stream::new(BatchJob { number: 1, user, file, arguments, state, note });

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use crate::texts::Text;
 
-pub const MOST_ARGUMENTS: usize = 9;
+pub(super) const MOST_ARGUMENTS: usize = 9;
 /// Typing is let in whenever this much of a file has been read.
-pub const BYTES_AT_ONCE: usize = 16 << 10;
+pub(super) const BYTES_AT_ONCE: usize = 16 << 10;
 const LABELS_REMEMBERED: usize = 256;
 
-pub struct CommandFile {
+pub(super) struct CommandFile {
     name: String,
     text: Arc<Text>,
     arguments: Vec<String>,
@@ -32,7 +32,7 @@ struct Position {
 
 /// What a line of the file says.
 #[derive(Debug, PartialEq)]
-pub enum Entry {
+pub(super) enum Entry {
     Text(String),
     /// A label or a comment.
     Nothing,
@@ -65,7 +65,12 @@ impl Entry {
 
 impl CommandFile {
     /// `line_limit` is the most characters that may be typed in a line.
-    pub fn new(name: String, text: Arc<Text>, arguments: Vec<String>, line_limit: usize) -> Self {
+    pub(super) fn new(
+        name: String,
+        text: Arc<Text>,
+        arguments: Vec<String>,
+        line_limit: usize,
+    ) -> Self {
         Self {
             name,
             text,
@@ -77,17 +82,17 @@ impl CommandFile {
         }
     }
 
-    pub fn name(&self) -> &str {
+    pub(super) fn name(&self) -> &str {
         &self.name
     }
 
     /// The number of the line that was last read.
-    pub fn line_number(&self) -> usize {
+    pub(super) fn line_number(&self) -> usize {
         self.next.line
     }
 
     /// Reads the next line, and adds its length to `bytes_read`.
-    pub fn next_entry(&mut self, bytes_read: &mut usize) -> Entry {
+    pub(super) fn next_entry(&mut self, bytes_read: &mut usize) -> Entry {
         let mut next = self.next;
         let entry = match self.line_at(&mut next) {
             None => Entry::Exit,
@@ -105,21 +110,22 @@ impl CommandFile {
     }
 
     /// The jump is not made until [`search`](Self::search) has found the label.
-    pub fn go_to(&mut self, label: String) {
+    pub(super) fn go_to(&mut self, label: String) {
         match self.labels.get(&label) {
             Some(&position) => self.next = position,
             None => self.search = Some((label, Position::default())),
         }
     }
 
-    pub fn is_searching(&self) -> bool {
+    pub(super) fn is_searching(&self) -> bool {
         self.search.is_some()
     }
 
     /// Looks through some more of the file for the label of a jump, and adds that to `bytes_read`.
-    pub fn search(&mut self, bytes_read: &mut usize) -> Result<(), String> {
+    pub(super) fn search(&mut self, bytes_read: &mut usize) -> Result<(), String> {
         let Some((label, mut position)) = self.search.take() else { return Ok(()) };
-        let (start, mut is_found) = (position.byte, false);
+        let start = position.byte;
+        let mut is_found = false;
         while !is_found && position.byte - start < BYTES_AT_ONCE {
             let line = self.line_at(&mut position).ok_or_else(|| format!("NO LABEL {label}"))?;
             is_found = line.len() <= self.longest_line && is_label(line, &label);
@@ -146,7 +152,8 @@ impl CommandFile {
 
     /// Replaces `%1` to `%9` and `%%`. It stops once the line is sure to be refused as too long.
     fn fill_in(&self, source: &str) -> String {
-        let (mut characters, mut line) = (source.chars().peekable(), String::new());
+        let mut characters = source.chars().peekable();
+        let mut line = String::new();
         while let Some(character) = characters.next().filter(|_| line.len() <= self.longest_line) {
             match characters.next_if(|next| character == '%' && matches!(next, '1'..='9' | '%')) {
                 Some('%') | None => line.push(character),

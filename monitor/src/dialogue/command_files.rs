@@ -5,14 +5,14 @@ use std::time::Duration;
 use super::command_file::{BYTES_AT_ONCE, CommandFile, Entry};
 use crate::output::Output;
 
-pub const DEEPEST_NESTING: usize = 10;
+pub(super) const DEEPEST_NESTING: usize = 10;
 /// After this many lines that type nothing, the file rests, so a loop of them holds up nobody.
 const LINES_BETWEEN_RESTS: usize = 100;
 const REST: Duration = Duration::from_millis(10);
 
 /// The files that one user is running.
 #[derive(Default)]
-pub struct CommandFiles {
+pub(crate) struct CommandFiles {
     /// The innermost is last.
     running: Vec<Running>,
     lines_without_typing: usize,
@@ -25,7 +25,7 @@ struct Running {
 
 /// What the station gets at its turn.
 #[derive(Debug, PartialEq)]
-pub enum Feed {
+pub(crate) enum Feed {
     Line(String),
     /// No file is typing, so the user has the keyboard.
     Nothing,
@@ -37,7 +37,7 @@ pub enum Feed {
 
 impl CommandFiles {
     /// Whether the next line comes from a file, and not from a person.
-    pub fn is_typing(&self) -> bool {
+    pub(crate) fn is_typing(&self) -> bool {
         self.running.last().is_some_and(|it| !it.is_paused)
     }
 
@@ -111,7 +111,8 @@ impl CommandFiles {
             return file.search(bytes_read).map(|()| None);
         }
         self.lines_without_typing += 1;
-        let (last_line, failed) = (file.line_number(), output.had_error());
+        let last_line = file.line_number();
+        let failed = output.had_error();
         match (file.next_entry(bytes_read), failed) {
             (Entry::Nothing, _) | (Entry::IfError(_), false) => {}
             (Entry::Text(line), _) if line.trim().is_empty() && (skips_blank_lines || failed) => {}

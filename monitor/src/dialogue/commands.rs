@@ -142,7 +142,8 @@ fn create(dialogue: &mut Dialogue, words: &[&str], context: &mut Context) -> Res
 
 fn copy(dialogue: &mut Dialogue, words: &[&str], _: &mut Context) -> Result<Next, Mistake> {
     let [from, to] = exactly(words)?;
-    let (from, to) = (file_name(from)?, file_name(to)?);
+    let from = file_name(from)?;
+    let to = file_name(to)?;
     let request = DiscRequest::Copy { user: dialogue.account(), from, to };
     Ok(Next::ask(request, |_, context, _| reply(context, "SAVED")))
 }
@@ -199,7 +200,8 @@ fn queue(dialogue: &mut Dialogue, words: &[&str], _: &mut Context) -> Result<Nex
 
 fn cancel(dialogue: &mut Dialogue, words: &[&str], context: &mut Context) -> Result<Next, Mistake> {
     let [number] = exactly(words)?;
-    let (user, number) = (dialogue.account(), number.parse().map_err(|_| Mistake::Form)?);
+    let user = dialogue.account();
+    let number = number.parse().map_err(|_| Mistake::Form)?;
     if context.host.cancel_batch_job(&user, number) {
         return Ok(reply(context, "CANCELLED"));
     }

@@ -7,7 +7,7 @@ use crate::output::Output;
 use crate::settings::Settings;
 use crate::texts::Texts;
 
-pub struct Context<'a> {
+pub(crate) struct Context<'a> {
     pub settings: &'a Settings,
     pub output: &'a mut Output,
     pub texts: &'a mut Texts,
@@ -15,7 +15,7 @@ pub struct Context<'a> {
 }
 
 /// What a dialogue may ask of the rest of the host, and be answered at once.
-pub trait Inquiries {
+pub(crate) trait Inquiries {
     fn station(&self) -> StationNumber;
 
     /// A teletype has none.
@@ -37,7 +37,7 @@ pub trait Inquiries {
 }
 
 /// One line of the answer to `WHO`.
-pub struct Presence {
+pub(crate) struct Presence {
     pub station: StationNumber,
     pub name: String,
     pub state: &'static str,

@@ -31,7 +31,8 @@ impl Dialogue {
 
     /// Files the text that is being typed, or else the one that was kept.
     pub(super) fn file_draft(&mut self, context: &mut Context) -> Next {
-        let (user, settings) = (self.account(), context.settings);
+        let user = self.account();
+        let settings = context.settings;
         self.leave_stage();
         let Some(draft) = &mut self.kept_draft else { return Next::Prompt };
         if let dropped @ 1.. = draft.take_lines_dropped() {

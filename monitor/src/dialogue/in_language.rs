@@ -66,14 +66,14 @@ impl Dialogue {
     }
 
     /// Stops whatever the language is doing, and returns its message for that.
-    pub fn suspend(&mut self) -> Option<String> {
+    pub(crate) fn suspend(&mut self) -> Option<String> {
         let Stage::InLanguage(language) = &mut self.stage else { return None };
         language.questioned = None;
         language.workspace.area().interrupt()
     }
 
     /// Does what the language asks for, now that it has stopped computing.
-    pub fn take_outcome(&mut self, outcome: Outcome, context: &mut Context) -> Next {
+    pub(crate) fn take_outcome(&mut self, outcome: Outcome, context: &mut Context) -> Next {
         match outcome {
             Outcome::Failed(message) => {
                 context.output.fail(message);
@@ -122,7 +122,7 @@ impl Dialogue {
     }
 
     /// Ctrl-P goes back to `$ `, from anywhere.
-    pub fn abort(&mut self, context: &mut Context) -> Next {
+    pub(crate) fn abort(&mut self, context: &mut Context) -> Next {
         self.suspend();
         self.give_up_program(Reason::Abort, context)
     }

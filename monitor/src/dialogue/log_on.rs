@@ -12,7 +12,7 @@ const DELAY: Duration = Duration::from_secs(1);
 
 impl Dialogue {
     /// Says what a new station is first to see.
-    pub fn greet(&mut self, context: &mut Context) {
+    pub(crate) fn greet(&mut self, context: &mut Context) {
         let settings = context.settings;
         match self.origin {
             Origin::Batch => {}
@@ -133,7 +133,7 @@ impl Dialogue {
     }
 
     /// The wait after a wrong password is over.
-    pub fn end_delay(&mut self, context: &mut Context) -> Next {
+    pub(crate) fn end_delay(&mut self, context: &mut Context) -> Next {
         let reason = if self.user.is_some() { "WRONG PASSWORD" } else { "WRONG NAME OR PASSWORD" };
         context.output.error(reason);
         if self.wrong_guesses >= MOST_GUESSES { Next::EndSession } else { Next::Prompt }

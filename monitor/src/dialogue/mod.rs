@@ -25,13 +25,13 @@ use crate::accounting::Usage;
 use crate::disc::{DiscReply, DiscRequest, DiscResult, Password};
 use crate::output::Output;
 use command_files::CommandFiles;
-pub use command_files::Feed;
-pub use context::{Context, Inquiries, Presence};
+pub(crate) use command_files::Feed;
+pub(crate) use context::{Context, Inquiries, Presence};
 use draft::Draft;
 use guest_files::GuestFiles;
-pub use workspace::Workspace;
+pub(crate) use workspace::Workspace;
 
-pub struct Dialogue {
+pub(crate) struct Dialogue {
     origin: Origin,
     /// None for a guest, and before log-on.
     user: Option<String>,
@@ -45,7 +45,7 @@ pub struct Dialogue {
 
 /// Where the lines come from.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Origin {
+pub(crate) enum Origin {
     Terminal,
     /// A submitted command file, with no person behind it.
     Batch,
@@ -83,7 +83,7 @@ struct InLanguage {
 }
 
 /// What the job is to do, now that the dialogue has had its say.
-pub enum Next {
+pub(crate) enum Next {
     Prompt,
     /// A line has given the language something to do.
     Compute,
@@ -100,16 +100,16 @@ pub enum Next {
 }
 
 /// A request for the disc, and what to do with the answer.
-pub struct Errand {
+pub(crate) struct Errand {
     pub request: DiscRequest,
     /// The request has the only copy of some unsaved work, which the host should hold if it fails.
     pub has_only_copy: bool,
     pub sequel: Sequel,
 }
 
-pub type Sequel = Box<dyn FnOnce(&mut Dialogue, &mut Context, Answer) -> Next + Send>;
+pub(crate) type Sequel = Box<dyn FnOnce(&mut Dialogue, &mut Context, Answer) -> Next + Send>;
 
-pub struct Answer {
+pub(crate) struct Answer {
     pub result: DiscResult,
     /// If the request failed, the host will offer it again.
     pub is_held: bool,
@@ -173,7 +173,7 @@ fn refuse(context: &mut Context, reason: &str) -> Next {
 
 impl Dialogue {
     /// A `user` is given where the host has vouched for one, and there is no log-on.
-    pub fn new(origin: Origin, user: Option<String>) -> Self {
+    pub(crate) fn new(origin: Origin, user: Option<String>) -> Self {
         Self {
             origin,
             stage: if user.is_some() { Stage::Command } else { Stage::Name },
@@ -185,20 +185,20 @@ impl Dialogue {
         }
     }
 
-    pub fn origin(&self) -> Origin {
+    pub(crate) fn origin(&self) -> Origin {
         self.origin
     }
 
-    pub fn user(&self) -> Option<&str> {
+    pub(crate) fn user(&self) -> Option<&str> {
         self.user.as_deref()
     }
 
     /// What `WHO` calls its user.
-    pub fn name_shown(&self) -> &str {
+    pub(crate) fn name_shown(&self) -> &str {
         self.user().unwrap_or(if self.is_logging_on() { "(LOGGING ON)" } else { "(GUEST)" })
     }
 
-    pub fn is_logging_on(&self) -> bool {
+    pub(crate) fn is_logging_on(&self) -> bool {
         matches!(
             self.stage,
             Stage::Quiet | Stage::Name | Stage::CheckingName(_) | Stage::PasswordOf(_)
@@ -206,7 +206,7 @@ impl Dialogue {
     }
 
     /// Whether it is logged on to this account of ours, or may be about to be.
-    pub fn is_using_account(&self, user: &str) -> bool {
+    pub(crate) fn is_using_account(&self, user: &str) -> bool {
         match &self.stage {
             Stage::CheckingName(name) => name == user,
             _ => self.origin != Origin::Distant && self.user() == Some(user),
@@ -214,7 +214,7 @@ impl Dialogue {
     }
 
     /// Whether [`close`](Self::close) may have something to file.
-    pub fn has_work_in_hand(&self) -> bool {
+    pub(crate) fn has_work_in_hand(&self) -> bool {
         let has_some = matches!(self.stage, Stage::InLanguage(_) | Stage::Create(_))
             || self.kept_draft.is_some()
             || !self.guest_files.is_empty();
@@ -222,19 +222,19 @@ impl Dialogue {
     }
 
     /// None outside a language.
-    pub fn workspace(&self) -> Option<&Workspace> {
+    pub(crate) fn workspace(&self) -> Option<&Workspace> {
         if let Stage::InLanguage(it) = &self.stage { Some(&it.workspace) } else { None }
     }
 
-    pub fn workspace_mut(&mut self) -> Option<&mut Workspace> {
+    pub(crate) fn workspace_mut(&mut self) -> Option<&mut Workspace> {
         if let Stage::InLanguage(it) = &mut self.stage { Some(&mut it.workspace) } else { None }
     }
 
-    pub fn command_files(&self) -> &CommandFiles {
+    pub(crate) fn command_files(&self) -> &CommandFiles {
         &self.command_files
     }
 
-    pub fn take_line(&mut self, line: Line, context: &mut Context) -> Next {
+    pub(crate) fn take_line(&mut self, line: Line, context: &mut Context) -> Next {
         context.output.forget_error();
         match (self.settle_question(line), &self.stage) {
             (Line::TaskEnded(_), _) => Next::Prompt,
@@ -262,7 +262,7 @@ impl Dialogue {
     }
 
     /// Ctrl-C has been pressed. `was_working` says whether the job had anything in hand.
-    pub fn interrupt(&mut self, was_working: bool, output: &mut Output) {
+    pub(crate) fn interrupt(&mut self, was_working: bool, output: &mut Output) {
         match self.suspend() {
             Some(message) => output.say(message),
             None if was_working => output.say("INTERRUPTED"),
@@ -273,18 +273,18 @@ impl Dialogue {
         }
     }
 
-    pub fn stop_command_files(&mut self, output: &mut Output) {
+    pub(crate) fn stop_command_files(&mut self, output: &mut Output) {
         self.command_files.stop_all(output);
     }
 
     /// What a command file has to type at this turn.
-    pub fn next_feed(&mut self, output: &mut Output) -> Feed {
+    pub(crate) fn next_feed(&mut self, output: &mut Output) -> Feed {
         let skips_blank_lines = matches!(self.stage, Stage::Command);
         self.command_files.next_feed(skips_blank_lines, self.origin != Origin::Batch, output)
     }
 
     /// The prompt for the user's turn, and how their keys are to be treated.
-    pub fn turn(&mut self) -> Turn {
+    pub(crate) fn turn(&mut self) -> Turn {
         let (prompt, mode) = match &mut self.stage {
             Stage::Quiet => ("", Mode::Dormant),
             Stage::Name | Stage::CheckingName(_) => ("ID: ", Mode::Plain),
@@ -306,7 +306,7 @@ impl Dialogue {
     }
 
     /// A batch job's file has ended. That is an error if more input was wanted.
-    pub fn run_out_of_input(&mut self, output: &mut Output) {
+    pub(crate) fn run_out_of_input(&mut self, output: &mut Output) {
         if self.workspace_mut().is_some_and(|it| it.area().prompt().is_question) {
             output.error("THE FILE ENDED WHILE THE PROGRAM WANTED INPUT");
         } else if matches!(self.stage, Stage::Create(_)) {
@@ -316,7 +316,7 @@ impl Dialogue {
 
     /// Frees all that it holds, and returns the requests that charge the session and file what was
     /// unsaved, oldest first. There are none for a guest, and none if it is called again.
-    pub fn close(&mut self, usage: Usage) -> Vec<DiscRequest> {
+    pub(crate) fn close(&mut self, usage: Usage) -> Vec<DiscRequest> {
         let program = self.workspace_mut().and_then(|it| it.area().unsaved_text());
         self.leave_stage();
         let Some(user) = self.user.take() else { return Vec::new() };

@@ -7,7 +7,7 @@ use timeshare_interpreter::KeyCheck;
 use crate::output::Output;
 
 /// `at` is the byte of `text` where `key` would have been.
-pub fn question(
+pub(super) fn question(
     text: &str,
     (at, key): (usize, char),
     check: KeyCheck,
@@ -15,7 +15,8 @@ pub fn question(
     output: &mut Output,
 ) {
     let before = text.get(..at).unwrap_or(text);
-    let (column, hint) = (before.chars().count() + 1, (check.hint)(before));
+    let column = before.chars().count() + 1;
+    let hint = (check.hint)(before);
     let key = match key {
         ' ' => "SPACE".into(),
         '\t' => "TAB".into(),

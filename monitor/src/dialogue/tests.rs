@@ -42,7 +42,8 @@ impl Inquiries for Alone {
 
 /// What Ada's `line` at `$ ` asks of the disc, and what is printed if the disc says `Done`.
 fn command(line: &str) -> (Option<DiscRequest>, String) {
-    let (settings, mut output) = (Settings::default(), Output::default());
+    let settings = Settings::default();
+    let mut output = Output::default();
     let texts = &mut Texts::new(Core::unbounded());
     let context =
         &mut Context { settings: &settings, output: &mut output, texts, host: &mut Alone };

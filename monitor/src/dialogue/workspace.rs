@@ -2,7 +2,7 @@
 
 use timeshare_interpreter::{Core, Language, Meters, Subsystem};
 
-pub struct Workspace {
+pub(crate) struct Workspace {
     language: &'static str,
     /// None while it is lent out.
     area: Option<Box<dyn Subsystem>>,
@@ -13,35 +13,37 @@ pub struct Workspace {
 }
 
 impl Workspace {
-    pub fn new(language: Language, words: usize, core: Core) -> Self {
+    pub(crate) fn new(language: Language, words: usize, core: Core) -> Self {
         let area = Some((language.start)(words, core));
         Self { language: language.name, area, charged: Meters::default(), line: None, words: 0 }
     }
 
-    pub fn language(&self) -> &'static str {
+    pub(crate) fn language(&self) -> &'static str {
         self.language
     }
 
-    pub fn area(&mut self) -> &mut dyn Subsystem {
+    pub(crate) fn area(&mut self) -> &mut dyn Subsystem {
         self.area.as_deref_mut().expect("a job is not touched while its slice is out")
     }
 
-    pub fn lend(&mut self) -> Box<dyn Subsystem> {
+    pub(crate) fn lend(&mut self) -> Box<dyn Subsystem> {
         self.area.take().expect("a job has one slice at a time")
     }
 
-    pub fn take_back(&mut self, area: Box<dyn Subsystem>) {
+    pub(crate) fn take_back(&mut self, area: Box<dyn Subsystem>) {
         self.area = Some(area);
     }
 
-    pub fn uncharged_steps(&mut self) -> u64 {
+    pub(crate) fn uncharged_steps(&mut self) -> u64 {
         self.area().meters().steps - self.charged.steps
     }
 
     /// Returns the work that it has done since it was last charged.
-    pub fn charge(&mut self) -> Meters {
+    pub(crate) fn charge(&mut self) -> Meters {
         let area = self.area();
-        let (meters, line, words) = (area.meters(), area.line(), area.words_used());
+        let meters = area.meters();
+        let line = area.line();
+        let words = area.words_used();
         self.line = line;
         self.words = words;
         let before = std::mem::replace(&mut self.charged, meters);
@@ -52,11 +54,11 @@ impl Workspace {
     }
 
     /// The stored line that is running or waiting.
-    pub fn line(&self) -> Option<u32> {
+    pub(crate) fn line(&self) -> Option<u32> {
         self.area.as_ref().map_or(self.line, |area| area.line())
     }
 
-    pub fn words_used(&self) -> usize {
+    pub(crate) fn words_used(&self) -> usize {
         self.area.as_ref().map_or(self.words, |area| area.words_used())
     }
 }

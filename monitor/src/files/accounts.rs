@@ -60,6 +60,6 @@ pub fn restore_account(store: &mut dyn Store, account: &Account) -> Result<(), R
     store.put_account(account)
 }
 
-pub fn require(store: &mut dyn Store, name: &str) -> Result<Account, Refusal> {
+pub(super) fn require(store: &mut dyn Store, name: &str) -> Result<Account, Refusal> {
     store.account(name)?.map_or_else(|| refuse(format!("THERE IS NO ACCOUNT {name}")), Ok)
 }

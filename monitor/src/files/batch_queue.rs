@@ -8,7 +8,7 @@ use crate::disc::{BatchJob, BatchState, is_account_name};
 const MOST_WAITING: usize = 100;
 const ENDED_JOBS_KEPT: usize = 20;
 
-pub fn submit(
+pub(super) fn submit(
     store: &mut dyn Store,
     user: &str,
     file: &str,
@@ -29,7 +29,7 @@ pub fn submit(
 }
 
 /// Marks the oldest job that can start as running. One user's jobs run one at a time, in order.
-pub fn claim(store: &mut dyn Store) -> Result<Option<BatchJob>, Refusal> {
+pub(super) fn claim(store: &mut dyn Store) -> Result<Option<BatchJob>, Refusal> {
     let running = store.running_jobs()?;
     let busy_users: Vec<_> = running.iter().map(|job| job.user.as_str()).collect();
     let Some(job) = store.first_waiting_job(&busy_users)? else { return Ok(None) };
@@ -38,7 +38,7 @@ pub fn claim(store: &mut dyn Store) -> Result<Option<BatchJob>, Refusal> {
     Ok(Some(job))
 }
 
-pub fn cancel(store: &mut dyn Store, user: &str, number: u64) -> Result<(), Refusal> {
+pub(super) fn cancel(store: &mut dyn Store, user: &str, number: u64) -> Result<(), Refusal> {
     let Some(job) = store.batch_jobs(user)?.into_iter().find(|job| job.number == number) else {
         return refuse(format!("YOU HAVE NO JOB {number}"));
     };
@@ -52,7 +52,7 @@ pub fn cancel(store: &mut dyn Store, user: &str, number: u64) -> Result<(), Refu
 }
 
 /// The job may have gone with its account, which is no error.
-pub fn finish(
+pub(super) fn finish(
     store: &mut dyn Store,
     number: u64,
     state: BatchState,
@@ -93,5 +93,6 @@ pub fn restore_batch_job(store: &mut dyn Store, job: &BatchJob) -> Result<(), Re
     if !is_good {
         return refuse("THE BATCH JOB HAS A BAD NUMBER OR NAME");
     }
-    store.put_batch_job(job).map(drop)
+    store.put_batch_job(job)?;
+    Ok(())
 }

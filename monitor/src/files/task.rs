@@ -69,7 +69,8 @@ impl Rules {
 
     /// The task of answering `request`.
     pub fn task(&self, request: DiscRequest) -> Task {
-        let (rules, request) = (self.clone(), Arc::new(request));
+        let rules = self.clone();
+        let request = Arc::new(request);
         Task { rules, request, hash_to_try: None, tried: None, new_hash: None, settled: None }
     }
 

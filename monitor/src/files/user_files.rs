@@ -9,11 +9,11 @@ use crate::disc::{BAD_FILE_NAME, FileEntry, RECOVERED};
 const MOST_FILES: usize = 2000;
 
 /// What counts against the quota. `RECOVERED` files do not.
-pub fn bytes_counted(files: &[FileEntry]) -> u64 {
+pub(super) fn bytes_counted(files: &[FileEntry]) -> u64 {
     files.iter().filter(|file| !RECOVERED.contains(&&*file.name)).map(|file| file.bytes).sum()
 }
 
-pub fn save(
+pub(super) fn save(
     store: &mut dyn Store,
     user: &str,
     name: &str,
@@ -50,7 +50,7 @@ pub fn put_file(store: &mut dyn Store, user: &str, name: &str, text: &str) -> Re
 }
 
 /// Files the text as `RECOVERED`, and moves earlier ones down as far as the first free name.
-pub fn recover(store: &mut dyn Store, user: &str, text: &str) -> Result<(), Refusal> {
+pub(super) fn recover(store: &mut dyn Store, user: &str, text: &str) -> Result<(), Refusal> {
     accounts::require(store, user)?;
     let mut earlier = Vec::new();
     for name in RECOVERED {
@@ -69,7 +69,7 @@ pub fn recover(store: &mut dyn Store, user: &str, text: &str) -> Result<(), Refu
     store.write(user, RECOVERED[0], text)
 }
 
-pub fn erase(store: &mut dyn Store, user: &str, name: &str) -> Result<(), Refusal> {
+pub(super) fn erase(store: &mut dyn Store, user: &str, name: &str) -> Result<(), Refusal> {
     if store.erase(user, name)? { Ok(()) } else { refuse(format!("NO FILE {name} OF YOURS")) }
 }
 

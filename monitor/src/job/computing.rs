@@ -18,7 +18,7 @@ use crate::scheduling::{Arrival, BRIEF_STEPS, Move, Place, Slice, Work};
 
 impl Job {
     /// Does what the scheduler has decided. Returns false if that must wait.
-    pub fn make_move(&mut self, what: Move, services: &mut Services) -> bool {
+    pub(crate) fn make_move(&mut self, what: Move, services: &mut Services) -> bool {
         match what {
             Move::Start => self.take_processor(services),
             Move::Promote => self.change_place(|place, job| {
@@ -30,12 +30,12 @@ impl Job {
     }
 
     /// Takes the place in the queues that a new scheduler gives it.
-    pub fn requeue(&mut self, services: &mut Services) {
+    pub(crate) fn requeue(&mut self, services: &mut Services) {
         self.change_place(|place, job| services.scheduling.requeue(place, &mut job.standing));
     }
 
     /// Takes back the job's slice, which has been run.
-    pub fn slice_done(&mut self, slice: Slice, services: &mut Services) {
+    pub(crate) fn slice_done(&mut self, slice: Slice, services: &mut Services) {
         let State::Computing { since, .. } = self.take_in_hand() else {
             unreachable!("only a job that is computing has a slice out");
         };
@@ -125,8 +125,8 @@ impl Job {
             let work = self.compute_here(budget.min(BRIEF_STEPS), services);
             return self.computed(work, since, services);
         }
-        let (cut_short, time_of_day) =
-            (Arc::<AtomicBool>::default(), services.settings.epoch + services.now);
+        let cut_short = Arc::<AtomicBool>::default();
+        let time_of_day = services.settings.epoch + services.now;
         let slice = Slice::new(
             self.station,
             self.workspace().lend(),
@@ -154,7 +154,8 @@ impl Job {
         let State::Finishing { work, since, length } = self.take_in_hand() else {
             unreachable!("only a job that is computing or finishing has a processor");
         };
-        let (scheduling, now) = (&mut *services.scheduling, services.now);
+        let scheduling = &mut *services.scheduling;
+        let now = services.now;
         scheduling.release(self.station, now);
         let place =
             scheduling.enqueue(self.station, &mut self.standing, Arrival::FromProcessor, now);
@@ -165,7 +166,8 @@ impl Job {
 
     /// Computes on the machine's own thread.
     fn compute_here(&mut self, budget: u64, services: &mut Services) -> Work {
-        let (workspace, mut prints) = (self.workspace(), Vec::new());
+        let workspace = self.workspace();
+        let mut prints = Vec::new();
         let time_of_day = services.settings.epoch + services.now;
         let outcome = workspace.area().compute(budget, time_of_day, &mut prints);
         services.effort.add_steps(workspace.uncharged_steps());

@@ -20,7 +20,7 @@ const TIME_BETWEEN_LAST_TRIES: Duration = Duration::from_millis(100);
 
 impl Job {
     /// Tells the user why, and logs them off.
-    pub fn dismiss(&mut self, why: &str, services: &mut Services) {
+    pub(crate) fn dismiss(&mut self, why: &str, services: &mut Services) {
         self.notify(why.into(), services);
         self.break_in(Break::Dismissal, services);
         if let State::Leaving(until) = *self.state.get()
@@ -33,16 +33,16 @@ impl Job {
         }
     }
 
-    pub fn is_using_account(&self, user: &str) -> bool {
+    pub(crate) fn is_using_account(&self, user: &str) -> bool {
         self.dialogue.is_using_account(user)
     }
 
-    pub fn has_work_in_hand(&self) -> bool {
+    pub(crate) fn has_work_in_hand(&self) -> bool {
         self.dialogue.has_work_in_hand()
     }
 
     /// Logs the user off, and files nothing.
-    pub fn lose_account(&mut self, services: &mut Services) {
+    pub(crate) fn lose_account(&mut self, services: &mut Services) {
         self.account_removed = true;
         self.dismiss("THE OPERATOR HAS REMOVED YOUR ACCOUNT.", services);
     }
@@ -108,7 +108,8 @@ impl Job {
     pub(super) fn tend_batch(&mut self, services: &mut Services) {
         self.write_log(services);
         let Some(stream) = services.batch.stream(self.station) else { return };
-        let (steps, time) = (self.session.meters().steps, services.now - self.session.started_at());
+        let steps = self.session.meters().steps;
+        let time = services.now - self.session.started_at();
         if let Some(limit) = stream.limit_passed(steps, time, services.settings) {
             stream.note_outcome(BatchState::Failed);
             self.dismiss(&format!("ERROR: THE JOB HAS PASSED ITS {limit} LIMIT"), services);

@@ -27,12 +27,12 @@ use crate::requests::Waiter;
 use crate::scheduling::{Arrival, Standing};
 use crate::settings::Computer;
 use services::{Informant, characters_at};
-pub use services::{Others, Services};
+pub(crate) use services::{Others, Services};
 pub use state::STATE_NAMES;
 use state::{Current, State};
 pub use view::JobView;
 
-pub struct Job {
+pub(crate) struct Job {
     station: StationNumber,
     state: Current,
     /// What must be done as soon as the job is back from a processor or the disc.
@@ -64,7 +64,7 @@ enum Break {
 
 impl Job {
     /// A station has come on.
-    pub fn start(station: StationNumber, services: &mut Services) -> Self {
+    pub(crate) fn start(station: StationNumber, services: &mut Services) -> Self {
         let mut job = Self {
             station,
             state: Current::new(),
@@ -98,7 +98,7 @@ impl Job {
     }
 
     /// Sends on what the event has printed. Returns false if the job is over, and must be dropped.
-    pub fn tidy_up(&mut self, services: &mut Services) -> bool {
+    pub(crate) fn tidy_up(&mut self, services: &mut Services) -> bool {
         assert!(
             !matches!(self.state.get(), State::InHand),
             "a job was left with nothing to wait for"
@@ -115,7 +115,7 @@ impl Job {
     }
 
     /// Takes the result of the job's request. `is_held` says that a failure will be tried again.
-    pub fn disc_done(&mut self, result: DiscResult, is_held: bool, services: &mut Services) {
+    pub(crate) fn disc_done(&mut self, result: DiscResult, is_held: bool, services: &mut Services) {
         if let Ok(DiscReply::Submitted(_)) = result {
             services.batch.look_again();
         }
@@ -145,7 +145,7 @@ impl Job {
     }
 
     /// Prints a line ahead of the job's own output.
-    pub fn notify(&mut self, text: String, services: &mut Services) {
+    pub(crate) fn notify(&mut self, text: String, services: &mut Services) {
         if !self.output.notify(text) {
             services.accounting.counters().notices_dropped += 1;
         }
@@ -183,7 +183,8 @@ impl Job {
             batch: services.batch,
             others: services.others,
         };
-        let (settings, output) = (services.settings, &mut self.output);
+        let settings = services.settings;
+        let output = &mut self.output;
         act(&mut self.dialogue, &mut Context { settings, output, texts: services.texts, host })
     }
 

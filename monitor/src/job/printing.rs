@@ -11,7 +11,8 @@ use crate::scheduling::Arrival;
 impl Job {
     /// Gives the station the next line if it wants one, and moves on a job that was waiting for that.
     pub(super) fn send_output(&mut self, services: &mut Services) {
-        let (station, distributor) = (self.station, &mut *services.distributor);
+        let station = self.station;
+        let distributor = &mut *services.distributor;
         let all_gone = !distributor.is_transmitting(station)
             && !self
                 .output

@@ -16,7 +16,7 @@ use crate::scheduling::Scheduling;
 use crate::settings::Settings;
 use crate::texts::Texts;
 
-pub struct Services<'a> {
+pub(crate) struct Services<'a> {
     pub now: Duration,
     pub is_closing: bool,
     pub settings: &'a Settings,
@@ -33,13 +33,13 @@ pub struct Services<'a> {
 }
 
 /// All that one job may know of the others.
-pub trait Others {
+pub(crate) trait Others {
     /// The first few, and how many there are in all.
     fn present(&self, most: usize) -> (Vec<Presence>, usize);
 }
 
 /// Answers one dialogue's questions about the rest of the host.
-pub struct Informant<'a> {
+pub(super) struct Informant<'a> {
     pub station: StationNumber,
     pub now: Duration,
     pub session: &'a Session,
@@ -80,6 +80,6 @@ impl Inquiries for Informant<'_> {
 }
 
 /// How many characters have been typed and printed at a station, in this call.
-pub fn characters_at(station: StationNumber, distributor: &Distributor) -> u64 {
+pub(super) fn characters_at(station: StationNumber, distributor: &Distributor) -> u64 {
     distributor.snapshot(station).map_or(0, |it| it.counters.keys + it.counters.printed)
 }

@@ -13,7 +13,7 @@ use crate::dialogue::{Dialogue, Next};
 use crate::disc::BatchState;
 
 impl Job {
-    pub fn take_signal(&mut self, signal: Signal, services: &mut Services) {
+    pub(crate) fn take_signal(&mut self, signal: Signal, services: &mut Services) {
         match (signal, self.state.get()) {
             (Signal::On, _) => unreachable!("a station is disabled until its last job is gone"),
             // A line of output has gone, and `tidy_up` sends the next.

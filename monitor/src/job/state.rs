@@ -12,7 +12,7 @@ pub const STATE_NAMES: [&str; 7] =
     ["typing", "ready", "running", "choked", "sleeping", "disc", "dataway"];
 
 /// What a job is waiting for, with what it needs only while it waits for that.
-pub enum State {
+pub(super) enum State {
     /// The monitor is deciding what it does next. No job is left in this state between events.
     InHand,
     /// Its output is going to the station, and the prompt will follow.
@@ -54,19 +54,19 @@ pub enum State {
 }
 
 /// A job's state, which nothing but [`change_to`](Self::change_to) can change.
-pub struct Current(State);
+pub(super) struct Current(State);
 
 impl Current {
-    pub fn new() -> Self {
+    pub(super) fn new() -> Self {
         Self(State::InHand)
     }
 
-    pub fn get(&self) -> &State {
+    pub(super) fn get(&self) -> &State {
         &self.0
     }
 
     /// Returns the state that the job was in, with whatever that held.
-    pub fn change_to(&mut self, next: State) -> State {
+    pub(super) fn change_to(&mut self, next: State) -> State {
         assert!(
             self.0.may_become(&next),
             "a job cannot go from {} to {}",
@@ -93,12 +93,12 @@ impl State {
         }
     }
 
-    pub fn name(&self) -> &'static str {
+    pub(super) fn name(&self) -> &'static str {
         self.names().0
     }
 
     /// Its place in [`STATE_NAMES`].
-    pub fn shown_as(&self) -> usize {
+    pub(super) fn shown_as(&self) -> usize {
         self.names().1 as usize
     }
 

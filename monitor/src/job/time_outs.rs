@@ -12,7 +12,7 @@ const TIME_TO_LOG_ON: Duration = Duration::from_secs(300);
 const LONGEST_WARNING: Duration = Duration::from_secs(60);
 
 impl Job {
-    pub fn deadline(&self, services: &mut Services) -> Option<Duration> {
+    pub(crate) fn deadline(&self, services: &mut Services) -> Option<Duration> {
         let is_on_the_clock = self.is_batch()
             && services.batch.stream(self.station).is_some_and(|it| it.is_unfinished());
         let limit =
@@ -21,7 +21,7 @@ impl Job {
     }
 
     /// Does what is due. It may be called early, and then does nothing.
-    pub fn look_at_time(&mut self, services: &mut Services) {
+    pub(crate) fn look_at_time(&mut self, services: &mut Services) {
         let Some(due) = self.end_of_wait(services).filter(|&due| due <= services.now) else {
             return;
         };
@@ -54,7 +54,8 @@ impl Job {
                 Some(self.idle_since(services) + TIME_TO_LOG_ON)
             }
             State::Typing { warned_of_idleness_since } => {
-                let (limit, since) = (services.settings.idle_timeout?, self.idle_since(services));
+                let limit = services.settings.idle_timeout?;
+                let since = self.idle_since(services);
                 let is_warned = warned_of_idleness_since == Some(since);
                 Some(since + if is_warned { limit } else { limit - warning(limit) })
             }

@@ -36,12 +36,13 @@ pub struct JobView {
 
 impl Job {
     /// Its state's place in [`STATE_NAMES`].
-    pub fn shown_state(&self) -> usize {
+    pub(crate) fn shown_state(&self) -> usize {
         self.state.get().shown_as()
     }
 
-    pub fn view(&self, now: Duration) -> JobView {
-        let (workspace, meters) = (self.dialogue.workspace(), self.session.meters());
+    pub(crate) fn view(&self, now: Duration) -> JobView {
+        let workspace = self.dialogue.workspace();
+        let meters = self.session.meters();
         JobView {
             station: self.station,
             user: self.dialogue.user().map(String::from),
@@ -59,13 +60,17 @@ impl Job {
         }
     }
 
-    pub fn presence(&self) -> Presence {
+    pub(crate) fn presence(&self) -> Presence {
         let name = self.dialogue.name_shown().into();
         Presence { station: self.station, name, state: STATE_NAMES[self.shown_state()] }
     }
 
     /// The account that the session will be charged to here, and what it has used so far.
-    pub fn open_usage(&self, now: Duration, distributor: &Distributor) -> Option<(String, Usage)> {
+    pub(crate) fn open_usage(
+        &self,
+        now: Duration,
+        distributor: &Distributor,
+    ) -> Option<(String, Usage)> {
         let user = self.dialogue.user().filter(|_| !self.is_distant() && !self.account_removed)?;
         Some((user.into(), self.usage(now, distributor)))
     }

@@ -11,7 +11,7 @@ use crate::disc::{DiscReply, DiscRequest, DiscResult};
 use crate::requests::{Ticket, Waiter};
 use crate::settings::Settings;
 
-pub struct Links {
+pub(crate) struct Links {
     dataway: Dataway,
     last_token: u64,
     /// Our requests that are out on a link, by their tokens.
@@ -21,7 +21,7 @@ pub struct Links {
 }
 
 /// What has come over the Dataway.
-pub enum LinkNews {
+pub(crate) enum LinkNews {
     /// The result of one of our requests.
     Result(Ticket, DiscResult),
     /// Another host's request, which it is allowed to make.
@@ -43,22 +43,22 @@ enum ReplyKind {
 }
 
 impl Links {
-    pub fn new(secret: Option<String>) -> Self {
+    pub(crate) fn new(secret: Option<String>) -> Self {
         let dataway = Dataway::new(secret);
         Self { dataway, last_token: 0, unanswered: BTreeMap::new(), last_broadcast: None }
     }
 
-    pub fn dataway(&self) -> &Dataway {
+    pub(crate) fn dataway(&self) -> &Dataway {
         &self.dataway
     }
 
-    pub fn dataway_mut(&mut self) -> &mut Dataway {
+    pub(crate) fn dataway_mut(&mut self) -> &mut Dataway {
         &mut self.dataway
     }
 
     /// Sends a request to a distant user's own host, or to the central computer if we `have_central`.
     /// One that is for our own disc is given back.
-    pub fn forward(
+    pub(crate) fn forward(
         &mut self,
         ticket: Ticket,
         request: DiscRequest,
@@ -73,7 +73,8 @@ impl Links {
         }
         self.last_token += 1;
         self.unanswered.insert(self.last_token, (ticket, ReplyKind::of(&request)));
-        let (token, body) = (self.last_token, encode(&request));
+        let token = self.last_token;
+        let body = encode(&request);
         match (distant_station, request) {
             (Some(station), _) => self.dataway.ask_caller(station, token, body),
             (None, DiscRequest::LogOn { .. }) => {
@@ -87,14 +88,14 @@ impl Links {
         None
     }
 
-    pub fn answer(&mut self, asker: Asker, result: &DiscResult) {
+    pub(crate) fn answer(&mut self, asker: Asker, result: &DiscResult) {
         if !self.dataway.answer(asker, encode(result)) {
             let refusal = DiscResult::Err("THE DATAWAY HAS NO ROOM FOR THAT FILE".into());
             self.dataway.answer(asker, encode(&refusal));
         }
     }
 
-    pub fn next_news(&mut self, now: Duration, settings: &Settings) -> Option<LinkNews> {
+    pub(crate) fn next_news(&mut self, now: Duration, settings: &Settings) -> Option<LinkNews> {
         loop {
             let news = match self.dataway.next_event()? {
                 Event::Request { asker, user, body } => self.vet(asker, user, &body, settings),

@@ -9,7 +9,7 @@ const MOST_CHARGED: u64 = 1 << 48;
 const NOT_ALLOWED: &str = "THAT MAY NOT BE ASKED OVER THE DATAWAY";
 
 /// A task may reach only the files of the `user` who dialled it, whatever name it gives.
-pub fn from_task(
+pub(super) fn from_task(
     request: DiscRequest,
     user: String,
     settings: &Settings,
@@ -35,7 +35,10 @@ pub fn from_task(
 }
 
 /// A host that has us as its central computer may reach every account, but not the batch queue.
-pub fn from_host(request: DiscRequest, settings: &Settings) -> Result<DiscRequest, &'static str> {
+pub(super) fn from_host(
+    request: DiscRequest,
+    settings: &Settings,
+) -> Result<DiscRequest, &'static str> {
     let allowed = match request {
         LogOn { user, password, create } => {
             LogOn { user, password, create: create && settings.open_accounts }
@@ -64,8 +67,8 @@ mod tests {
 
     #[test]
     fn a_task_gets_its_callers_files_alone_and_nobody_gets_the_batch_queue() {
-        let (settings, load) =
-            (Settings::default(), |user: &str| Load { user: Some(user.into()), name: "F".into() });
+        let settings = Settings::default();
+        let load = |user: &str| Load { user: Some(user.into()), name: "F".into() };
         assert_eq!(from_task(load("BOB"), "ADA".into(), &settings), Ok(load("ADA")));
         assert_eq!(from_host(load("BOB"), &settings), Ok(load("BOB")));
         let erase = Erase { user: "ADA".into(), name: "F".into() };

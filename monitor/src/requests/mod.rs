@@ -14,13 +14,14 @@ use crate::accounting::Statistics;
 use crate::disc::{DiscReply, DiscRequest, DiscResult, is_failure};
 use peers::{PeerRequest, PeerRequests};
 use ticket::Stake;
-pub use ticket::{Ticket, Waiter};
+pub use ticket::Ticket;
+pub(crate) use ticket::Waiter;
 use unfiled::Unfiled;
 
-pub const BEING_REMOVED: &str = "THAT ACCOUNT IS BEING CHANGED. TRY AGAIN";
+pub(crate) const BEING_REMOVED: &str = "THAT ACCOUNT IS BEING CHANGED. TRY AGAIN";
 const STALLED: &str = "THE DISC DOES NOT ANSWER";
 
-pub struct Requests {
+pub(crate) struct Requests {
     to_send: VecDeque<(Ticket, DiscRequest)>,
     unfiled: Unfiled,
     peers: PeerRequests,
@@ -30,7 +31,7 @@ pub struct Requests {
 }
 
 impl Requests {
-    pub fn new(core: Core) -> Self {
+    pub(crate) fn new(core: Core) -> Self {
         Self {
             to_send: VecDeque::new(),
             unfiled: Unfiled::new(core),
@@ -41,13 +42,13 @@ impl Requests {
     }
 
     /// Sends a request whose failure is its waiter's to deal with.
-    pub fn ask(&mut self, waiter: Waiter, request: DiscRequest) {
+    pub(crate) fn ask(&mut self, waiter: Waiter, request: DiscRequest) {
         self.to_send.push_back((Ticket { waiter, stake: Stake::Nothing }, request));
     }
 
     /// Sends the only copy of some charges or unsaved work. If it `may_hold` them and has room, it
     /// offers them again until they are taken. Otherwise a failure counts them as lost.
-    pub fn hand_over(&mut self, waiter: Waiter, request: DiscRequest, may_hold: bool) {
+    pub(crate) fn hand_over(&mut self, waiter: Waiter, request: DiscRequest, may_hold: bool) {
         let held_as = if may_hold { self.unfiled.hold(&request) } else { None };
         let unheld = Stake::Unheld {
             is_log_off: matches!(request, DiscRequest::LogOff { .. }),
@@ -59,7 +60,7 @@ impl Requests {
 
     /// Takes a request from another host. A log-off is ours to hold from here on, since its task
     /// cannot wait for the disc to mend.
-    pub fn take_from_peer(&mut self, asker: Asker, request: DiscRequest, now: Duration) {
+    pub(crate) fn take_from_peer(&mut self, asker: Asker, request: DiscRequest, now: Duration) {
         let held_as = match &request {
             DiscRequest::LogOn { user, .. } if self.is_being_removed(user) => {
                 return self.peer_answers.push_back((asker, Err(BEING_REMOVED.into())));
@@ -80,7 +81,7 @@ impl Requests {
     }
 
     /// Notes how a request has fared. Returns the result, unless it was for another host.
-    pub fn finish(
+    pub(crate) fn finish(
         &mut self,
         ticket: Ticket,
         result: DiscResult,
@@ -113,7 +114,7 @@ impl Requests {
 
     /// Offers some held work again, or answers for a stalled disc, if it is time to. Returns whether
     /// it did.
-    pub fn do_what_is_due(&mut self, now: Duration) -> bool {
+    pub(crate) fn do_what_is_due(&mut self, now: Duration) -> bool {
         if let Some(request) = self.peers.next_overdue(now) {
             self.answer_peer(request, Err(STALLED.into()));
             return true;
@@ -124,37 +125,37 @@ impl Requests {
         true
     }
 
-    pub fn deadline(&self) -> Option<Duration> {
+    pub(crate) fn deadline(&self) -> Option<Duration> {
         self.unfiled.deadline().into_iter().chain(self.peers.deadline()).min()
     }
 
-    pub fn next_to_send(&mut self) -> Option<(Ticket, DiscRequest)> {
+    pub(crate) fn next_to_send(&mut self) -> Option<(Ticket, DiscRequest)> {
         self.to_send.pop_front()
     }
 
-    pub fn next_peer_answer(&mut self) -> Option<(Asker, DiscResult)> {
+    pub(crate) fn next_peer_answer(&mut self) -> Option<(Asker, DiscResult)> {
         self.peer_answers.pop_front()
     }
 
     /// The charges and unsaved work that the disc has yet to take.
-    pub fn unfiled(&self) -> &Unfiled {
+    pub(crate) fn unfiled(&self) -> &Unfiled {
         &self.unfiled
     }
 
     /// The host is stopping, and has only moments left.
-    pub fn hurry(&mut self) {
+    pub(crate) fn hurry(&mut self) {
         self.unfiled.hurry();
     }
 
-    pub fn is_being_removed(&self, user: &str) -> bool {
+    pub(crate) fn is_being_removed(&self, user: &str) -> bool {
         self.removing.contains(user)
     }
 
-    pub fn start_removal(&mut self, user: &str) {
+    pub(crate) fn start_removal(&mut self, user: &str) {
         self.removing.insert(user.into());
     }
 
-    pub fn finish_removal(&mut self, user: &str, removed: bool) {
+    pub(crate) fn finish_removal(&mut self, user: &str, removed: bool) {
         self.removing.remove(user);
         if removed {
             self.unfiled.forget(user);
@@ -174,7 +175,8 @@ mod tests {
     #[test]
     fn work_that_fails_is_offered_again_if_it_may_be_held_and_is_counted_if_not() {
         for may_hold in [true, false] {
-            let (mut requests, mut counters) = (Requests::new(Core::new(0)), Statistics::default());
+            let mut requests = Requests::new(Core::new(0));
+            let mut counters = Statistics::default();
             let work = DiscRequest::Recover { user: "ADA".into(), text: "1 REM".into() };
             requests.hand_over(Waiter::Job(1), work.clone(), may_hold);
             let (ticket, _) = requests.next_to_send().unwrap();

@@ -10,7 +10,7 @@ use timeshare_distributor::dataway::Asker;
 const TIME_TO_ANSWER: Duration = Duration::from_secs(6);
 
 #[derive(Default)]
-pub struct PeerRequests {
+pub(super) struct PeerRequests {
     last_number: u64,
     /// By number, and so in the order of their deadlines.
     unanswered: BTreeMap<u64, (Duration, PeerRequest)>,
@@ -19,38 +19,38 @@ pub struct PeerRequests {
 }
 
 #[derive(Clone, Copy)]
-pub struct PeerRequest {
+pub(super) struct PeerRequest {
     pub asker: Asker,
     /// We will keep offering it to the disc, so the peer may take it as done.
     pub is_held: bool,
 }
 
 impl PeerRequests {
-    pub fn add(&mut self, request: PeerRequest, now: Duration) -> u64 {
+    pub(super) fn add(&mut self, request: PeerRequest, now: Duration) -> u64 {
         self.last_number += 1;
         self.unanswered.insert(self.last_number, (now + TIME_TO_ANSWER, request));
         self.last_number
     }
 
     /// The disc has answered. Returns the request, unless its peer has had an answer already.
-    pub fn finish(&mut self, number: u64) -> Option<PeerRequest> {
+    pub(super) fn finish(&mut self, number: u64) -> Option<PeerRequest> {
         let found = self.unanswered.remove(&number);
         self.late -= usize::from(found.is_none());
         found.map(|(_, request)| request)
     }
 
-    pub fn deadline(&self) -> Option<Duration> {
+    pub(super) fn deadline(&self) -> Option<Duration> {
         self.unanswered.first_key_value().map(|(_, &(due, _))| due)
     }
 
-    pub fn next_overdue(&mut self, now: Duration) -> Option<PeerRequest> {
+    pub(super) fn next_overdue(&mut self, now: Duration) -> Option<PeerRequest> {
         let (_, request) = self.unanswered.first_entry().filter(|it| it.get().0 <= now)?.remove();
         self.late += 1;
         Some(request)
     }
 
     /// While it is, further requests would only pile up.
-    pub fn is_disc_stalled(&self) -> bool {
+    pub(super) fn is_disc_stalled(&self) -> bool {
         self.late > 0
     }
 }

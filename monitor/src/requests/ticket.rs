@@ -11,7 +11,7 @@ pub struct Ticket {
 
 /// Who is waiting for the result.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Waiter {
+pub(crate) enum Waiter {
     Nobody,
     Job(StationNumber),
     /// The batch controller, which has asked for a job to start.
@@ -22,7 +22,7 @@ pub enum Waiter {
 
 /// What would become of charges or unsaved work if the request failed.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Stake {
+pub(super) enum Stake {
     /// It has none, or its sender still has them.
     Nothing,
     /// They are held under this number, and would be offered again.

@@ -15,7 +15,7 @@ const OFFERED_AT_ONCE: usize = 64;
 const TIME_BETWEEN_OFFERS: Duration = Duration::from_secs(2);
 const TIME_BETWEEN_LAST_OFFERS: Duration = Duration::from_millis(100);
 
-pub struct Unfiled {
+pub(crate) struct Unfiled {
     core: Core,
     entries: BTreeMap<u64, Entry>,
     last_number: u64,
@@ -34,7 +34,7 @@ struct Entry {
 }
 
 impl Unfiled {
-    pub fn new(core: Core) -> Self {
+    pub(crate) fn new(core: Core) -> Self {
         Self {
             core,
             entries: BTreeMap::new(),
@@ -48,7 +48,7 @@ impl Unfiled {
 
     /// Keeps a copy of a request that is about to go out, and returns its number. None means that
     /// there is no room.
-    pub fn hold(&mut self, request: &DiscRequest) -> Option<u64> {
+    pub(crate) fn hold(&mut self, request: &DiscRequest) -> Option<u64> {
         let mut claim = self.core.claim();
         let bytes = request.unsaved_text().map_or(0, str::len);
         let count = self.entries.len();
@@ -62,12 +62,12 @@ impl Unfiled {
     }
 
     /// The disc has taken this one.
-    pub fn filed(&mut self, number: u64) {
+    pub(crate) fn filed(&mut self, number: u64) {
         self.entries.remove(&number);
     }
 
     /// The disc has turned this one down, or has not been asked yet.
-    pub fn failed(&mut self, number: u64, now: Duration) {
+    pub(crate) fn failed(&mut self, number: u64, now: Duration) {
         if let Some(entry) = self.entries.get_mut(&number) {
             entry.has_failed = true;
             self.waiting.push_back(number);
@@ -76,22 +76,22 @@ impl Unfiled {
     }
 
     /// The disc seems to work, so what is waiting need not wait for its timer.
-    pub fn offer_now(&mut self) {
+    pub(crate) fn offer_now(&mut self) {
         self.offers_left = self.waiting.len().min(OFFERED_AT_ONCE);
     }
 
     /// The host is stopping, and has only moments left.
-    pub fn hurry(&mut self) {
+    pub(crate) fn hurry(&mut self) {
         self.pause = TIME_BETWEEN_LAST_OFFERS;
         self.offer_at = self.offer_at.map(|_| Duration::ZERO);
     }
 
-    pub fn deadline(&self) -> Option<Duration> {
+    pub(crate) fn deadline(&self) -> Option<Duration> {
         if self.offers_left > 0 { Some(Duration::ZERO) } else { self.offer_at }
     }
 
     /// The next request to offer again, if it is time.
-    pub fn next_offer(&mut self, now: Duration) -> Option<(u64, DiscRequest)> {
+    pub(crate) fn next_offer(&mut self, now: Duration) -> Option<(u64, DiscRequest)> {
         if self.offer_at.is_some_and(|at| at <= now) {
             self.offer_now();
             self.offer_at = Some(now + self.pause);
@@ -105,27 +105,27 @@ impl Unfiled {
     }
 
     /// Drops all that is held for an account that is gone.
-    pub fn forget(&mut self, user: &str) {
+    pub(crate) fn forget(&mut self, user: &str) {
         self.entries.retain(|_, entry| entry.request.user() != Some(user));
         self.waiting.retain(|number| self.entries.contains_key(number));
         self.offers_left = self.offers_left.min(self.waiting.len());
         self.offer_at.take_if(|_| self.waiting.is_empty());
     }
 
-    pub fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.entries.is_empty()
     }
 
     /// How many the disc has turned down, and has yet to take.
-    pub fn count_failed(&self) -> usize {
+    pub(crate) fn count_failed(&self) -> usize {
         self.entries.values().filter(|entry| entry.has_failed).count()
     }
 
-    pub fn count_texts(&self) -> usize {
+    pub(crate) fn count_texts(&self) -> usize {
         self.entries.values().filter(|entry| entry.request.unsaved_text().is_some()).count()
     }
 
-    pub fn has_work_of(&self, user: &str) -> bool {
+    pub(crate) fn has_work_of(&self, user: &str) -> bool {
         self.entries.values().any(|Entry { request, has_failed, .. }| {
             *has_failed && request.user() == Some(user) && request.unsaved_text().is_some()
         })

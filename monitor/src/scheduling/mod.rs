@@ -12,18 +12,19 @@ use serde::Serialize;
 use timeshare_distributor::StationNumber;
 
 pub use policies::Scheduler;
-pub use policy::Arrival;
+pub(crate) use policy::Arrival;
 use policy::{Policy, Rank};
-pub use queues::Place;
+pub(crate) use queues::Place;
 use queues::{Entry, Queues};
-pub use slice::{Slice, Work};
+pub use slice::Slice;
+pub(crate) use slice::Work;
 use standing::BATCH;
-pub use standing::Standing;
+pub(crate) use standing::Standing;
 
 /// JOSS's quantum was 200 ms.
-pub const QUANTA_PER_SECOND: u64 = 5;
+pub(crate) const QUANTA_PER_SECOND: u64 = 5;
 /// The machine's own thread may run this much of a request, as that is quicker than handing it over.
-pub const BRIEF_STEPS: u64 = 2000;
+pub(crate) const BRIEF_STEPS: u64 = 2000;
 /// No slice is longer, so that meters and output are never long out of date, whatever the quantum.
 const LONGEST_SLICE: u64 = 1 << 22;
 /// The most that an emulated processor makes up for, when the real one has fallen behind.
@@ -33,7 +34,7 @@ const BATCH_WAIT: Duration = Duration::from_millis(500);
 
 /// The settings that bear on scheduling, with their defaults filled in.
 #[derive(Clone, Copy)]
-pub struct Tuning {
+pub(crate) struct Tuning {
     pub scheduler: Scheduler,
     pub quantum: u64,
     pub speed: Option<u64>,
@@ -42,7 +43,7 @@ pub struct Tuning {
 
 /// What is to be done to the job at some station.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Move {
+pub(crate) enum Move {
     /// A processor is free for it.
     Start,
     /// It has waited long, and moves up a rank.
@@ -68,7 +69,7 @@ struct Processor {
     rank: Rank,
 }
 
-pub struct Scheduling {
+pub(crate) struct Scheduling {
     tuning: Tuning,
     queues: Queues,
     busy: Vec<Processor>,
@@ -77,31 +78,31 @@ pub struct Scheduling {
 }
 
 impl Scheduling {
-    pub fn new(tuning: Tuning) -> Self {
+    pub(crate) fn new(tuning: Tuning) -> Self {
         Self { tuning, queues: Queues::default(), busy: Vec::new(), freed_at: Duration::ZERO }
     }
 
     /// After a change of scheduler, [`start_afresh`](Self::start_afresh) must follow.
-    pub fn retune(&mut self, tuning: Tuning) {
+    pub(crate) fn retune(&mut self, tuning: Tuning) {
         self.tuning = tuning;
     }
 
     /// One scheduler's ranks mean nothing to the next. This forgets the running jobs', and returns
     /// the ready jobs in order, each of which must [`requeue`](Self::requeue).
-    pub fn start_afresh(&mut self) -> Vec<StationNumber> {
+    pub(crate) fn start_afresh(&mut self) -> Vec<StationNumber> {
         for processor in &mut self.busy {
             processor.rank = 0;
         }
         self.queues.all().map(|entry| entry.station).collect()
     }
 
-    pub fn is_computing(&self) -> bool {
+    pub(crate) fn is_computing(&self) -> bool {
         !self.busy.is_empty()
     }
 
     /// How many steps of a new line may be taken at once, with no processor. Most commands end
     /// within them, and so wait for nobody.
-    pub fn head_start(&self, standing: &mut Standing) -> Option<u64> {
+    pub(crate) fn head_start(&self, standing: &mut Standing) -> Option<u64> {
         if self.tuning.speed.is_some() || standing.is_batch() || !self.policy().favours_typing() {
             return None;
         }
@@ -109,7 +110,7 @@ impl Scheduling {
         Some(BRIEF_STEPS.min(self.tuning.quantum))
     }
 
-    pub fn enqueue(
+    pub(crate) fn enqueue(
         &mut self,
         station: StationNumber,
         standing: &mut Standing,
@@ -120,22 +121,27 @@ impl Scheduling {
         self.queues.add(standing.rank(), at_head, Entry { station, ready_since })
     }
 
-    pub fn leave_queue(&mut self, place: Place) {
+    pub(crate) fn leave_queue(&mut self, place: Place) {
         self.queues.remove(place);
     }
 
-    pub fn requeue(&mut self, place: Place, standing: &mut Standing) -> Place {
+    pub(crate) fn requeue(&mut self, place: Place, standing: &mut Standing) -> Place {
         let Entry { station, ready_since } = self.queues.remove(place);
         self.enqueue(station, standing, Arrival::Requeued, ready_since)
     }
 
-    pub fn promote(&mut self, place: Place, standing: &mut Standing, now: Duration) -> Place {
+    pub(crate) fn promote(
+        &mut self,
+        place: Place,
+        standing: &mut Standing,
+        now: Duration,
+    ) -> Place {
         let station = self.queues.remove(place).station;
         standing.promote(self.policy());
         self.enqueue(station, standing, Arrival::Requeued, now)
     }
 
-    pub fn next_move(&self, now: Duration) -> Option<(StationNumber, Move)> {
+    pub(crate) fn next_move(&self, now: Duration) -> Option<(StationNumber, Move)> {
         let (first_place, first) = self.queues.first()?;
         if self.busy.len() >= self.tuning.processors {
             let lowest = self.busy.iter().max_by_key(|processor| processor.rank)?;
@@ -153,32 +159,32 @@ impl Scheduling {
     }
 
     /// Gives a processor to the job at `place`, and returns the time from which it has had it.
-    pub fn occupy(&mut self, place: Place, now: Duration) -> Duration {
+    pub(crate) fn occupy(&mut self, place: Place, now: Duration) -> Duration {
         let Entry { station, ready_since } = self.queues.remove(place);
         self.busy.push(Processor { station, rank: place.rank() });
         ready_since.max(self.freed_at).max(now.saturating_sub(LATENESS_MADE_UP))
     }
 
-    pub fn release(&mut self, station: StationNumber, at: Duration) {
+    pub(crate) fn release(&mut self, station: StationNumber, at: Duration) {
         let index = self.busy.iter().position(|processor| processor.station == station);
         self.busy.swap_remove(index.expect("a running job has a processor"));
         self.freed_at = at;
     }
 
     /// How many steps the job's next slice may take.
-    pub fn budget(&self, standing: Standing) -> u64 {
+    pub(crate) fn budget(&self, standing: Standing) -> u64 {
         let longest = self.tuning.speed.map_or(LONGEST_SLICE, |speed| speed / QUANTA_PER_SECOND);
         let left = standing.quantum_left(self.policy(), self.tuning.quantum);
         left.clamp(1, longest.clamp(1, LONGEST_SLICE))
     }
 
     /// How long the emulated processor would take over so many steps. None at full speed.
-    pub fn time_for(&self, steps: u64) -> Option<Duration> {
+    pub(crate) fn time_for(&self, steps: u64) -> Option<Duration> {
         self.tuning.speed.map(|speed| Duration::from_nanos(steps * 1_000_000_000 / speed.max(1)))
     }
 
     /// The running jobs, then each of the scheduler's queues from the best.
-    pub fn views(&self) -> Vec<QueueView> {
+    pub(crate) fn views(&self) -> Vec<QueueView> {
         let view = |queue, stations: Vec<_>| QueueView { queue, length: stations.len(), stations };
         let mut views = vec![view("running", self.busy.iter().map(|it| it.station).collect())];
         for (rank, name) in self.ranks() {

@@ -4,11 +4,11 @@ use std::time::Duration;
 
 /// Which of a scheduler's queues a job is in. A lower rank goes first, and takes a processor from a
 /// higher.
-pub type Rank = u8;
+pub(super) type Rank = u8;
 
 /// How a job comes to be ready.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Arrival {
+pub(crate) enum Arrival {
     /// Its user has typed a line. It starts in rank 0, with a whole quantum.
     Line,
     /// It was choked, asleep or waiting for the disc.
@@ -19,7 +19,7 @@ pub enum Arrival {
     Requeued,
 }
 
-pub trait Policy: Sync {
+pub(super) trait Policy: Sync {
     /// The names of its queues, from rank 0.
     fn rank_names(&self) -> &'static [&'static str];
 

@@ -9,7 +9,7 @@ use super::policy::Rank;
 
 /// Where a ready job stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Place {
+pub(crate) struct Place {
     rank: Rank,
     order: i64,
 }
@@ -21,40 +21,40 @@ impl Place {
 }
 
 #[derive(Clone, Copy)]
-pub struct Entry {
+pub(super) struct Entry {
     pub station: StationNumber,
     pub ready_since: Duration,
 }
 
 /// Every rank's queue, in one ordered map, so that a job can leave from anywhere without a search.
 #[derive(Default)]
-pub struct Queues {
+pub(super) struct Queues {
     entries: BTreeMap<Place, Entry>,
     arrivals: i64,
 }
 
 impl Queues {
-    pub fn add(&mut self, rank: Rank, at_head: bool, entry: Entry) -> Place {
+    pub(super) fn add(&mut self, rank: Rank, at_head: bool, entry: Entry) -> Place {
         self.arrivals += 1;
         let place = Place { rank, order: if at_head { -self.arrivals } else { self.arrivals } };
         self.entries.insert(place, entry);
         place
     }
 
-    pub fn remove(&mut self, place: Place) -> Entry {
+    pub(super) fn remove(&mut self, place: Place) -> Entry {
         self.entries.remove(&place).expect("a ready job has its place")
     }
 
-    pub fn first(&self) -> Option<(Place, Entry)> {
+    pub(super) fn first(&self) -> Option<(Place, Entry)> {
         self.entries.first_key_value().map(|(&place, &entry)| (place, entry))
     }
 
-    pub fn all(&self) -> impl Iterator<Item = Entry> {
+    pub(super) fn all(&self) -> impl Iterator<Item = Entry> {
         self.entries.values().copied()
     }
 
     /// One rank's queue, from its head.
-    pub fn in_rank(&self, rank: Rank) -> impl Iterator<Item = Entry> {
+    pub(super) fn in_rank(&self, rank: Rank) -> impl Iterator<Item = Entry> {
         let places = Place { rank, order: i64::MIN }..=Place { rank, order: i64::MAX };
         self.entries.range(places).map(|(_, &entry)| entry)
     }

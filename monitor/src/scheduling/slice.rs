@@ -18,7 +18,7 @@ pub struct Slice {
 }
 
 /// What some computing came to.
-pub struct Work {
+pub(crate) struct Work {
     pub prints: Vec<Print>,
     pub outcome: Outcome,
 }

@@ -3,10 +3,10 @@
 use super::policy::{Arrival, Policy, Rank};
 
 /// Batch jobs wait here, below every rank of every scheduler.
-pub const BATCH: Rank = Rank::MAX;
+pub(super) const BATCH: Rank = Rank::MAX;
 
 #[derive(Clone, Copy, Default)]
-pub struct Standing {
+pub(crate) struct Standing {
     rank: Rank,
     /// How many steps of its present quantum it has taken.
     used: u64,
@@ -14,11 +14,11 @@ pub struct Standing {
 }
 
 impl Standing {
-    pub fn for_batch() -> Self {
+    pub(crate) fn for_batch() -> Self {
         Self { rank: BATCH, used: 0, is_batch: true }
     }
 
-    pub fn spend(&mut self, steps: u64) {
+    pub(crate) fn spend(&mut self, steps: u64) {
         self.used += steps;
     }
 

@@ -380,7 +380,9 @@ fn simulate(seed: u64, spoiling: bool) {
     network.rooms.iter_mut().for_each(|room| room.manual = false);
     // With only HOLD lifted, every line must come to the user's turn by itself.
     for _ in 0..2 {
-        lines.iter().for_each(|&(side, line)| network.rooms[side].send(line, "\x11"));
+        for &(side, line) in &lines {
+            network.rooms[side].send(line, "\x11");
+        }
         network.wait(30_000);
     }
     for (side, line) in lines.into_iter().filter(|_| !spoiling) {
@@ -394,7 +396,9 @@ fn simulate(seed: u64, spoiling: bool) {
             "{state}: {paper:?}"
         );
     }
-    lines.iter().for_each(|&(side, line)| network.rooms[side].hang_up(line));
+    for &(side, line) in &lines {
+        network.rooms[side].hang_up(line);
+    }
     network.wait(1000);
     while spoiling && !network.wires.is_empty() {
         network.cut(0);

@@ -79,7 +79,9 @@ fn ctss_promotes_a_long_wait_but_never_to_the_top() {
     room.wait(5000);
     // These never leave level 1, and keep it busy for 40 seconds.
     let rivals = [(); 2].map(|()| job(&mut room, 250));
-    rivals.iter().for_each(|&rival| room.send(rival, &"RUN\r".repeat(80)));
+    for &rival in &rivals {
+        room.send(rival, &"RUN\r".repeat(80));
+    }
     let before = steps(&room, old);
     for _ in 0..350 {
         room.wait(100);
@@ -172,7 +174,9 @@ fn a_set_speed_does_not_drift_when_timers_are_late() {
 fn the_scheduler_can_change_under_running_jobs() {
     let mut room = room(Ctss, 10);
     let lines = [(); 3].map(|()| job(&mut room, 1000));
-    lines.iter().for_each(|&line| room.send(line, "RUN\r"));
+    for &line in &lines {
+        room.send(line, "RUN\r");
+    }
     for scheduler in ALL.into_iter().cycle().take(12) {
         room.wait(250);
         room.monitor.set_scheduler(scheduler);

@@ -336,7 +336,7 @@ impl Simulation {
 }
 
 /// Runs those that `SEEDS` names, or else the first `count`.
-pub fn for_each_seed(count: u64, run: fn(u64)) {
+pub(crate) fn for_each_seed(count: u64, run: fn(u64)) {
     let range = std::env::var("SEEDS").unwrap_or(format!("0..{count}"));
     let (first, end) = range.split_once("..").expect("SEEDS is FIRST..END");
     for seed in first.parse::<u64>().unwrap()..end.parse().unwrap() {

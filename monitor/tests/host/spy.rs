@@ -9,14 +9,14 @@ thread_local! {
     static ACCEPTED: RefCell<Vec<String>> = RefCell::default();
 }
 
-pub fn language() -> Language {
+pub(crate) fn language() -> Language {
     let mut language = LANGUAGES[0];
     language.start = |words, core| Box::new(Spy((LANGUAGES[0].start)(words, core)));
     language
 }
 
 /// The lines accepted on this thread since it was last asked, but for answers to programs.
-pub fn take_accepted() -> Vec<String> {
+pub(crate) fn take_accepted() -> Vec<String> {
     ACCEPTED.take()
 }
 

@@ -5,7 +5,7 @@ use timeshare_monitor::files::{
 };
 use timeshare_monitor::{BatchJob, DiscRequest, DiscResult, FileEntry, Password, Settings, Usage};
 
-pub struct Disc {
+pub(crate) struct Disc {
     store: MemoryStore,
     rules: Rules,
     /// It is full, and fails at everything.
@@ -22,7 +22,7 @@ pub struct Disc {
 
 impl Disc {
     /// Its library has one program, `LANDER`.
-    pub fn new(settings: &Settings) -> Self {
+    pub(crate) fn new(settings: &Settings) -> Self {
         Self {
             store: MemoryStore::default(),
             rules: Rules::new(settings, |name| (name == "LANDER").then(|| "1 REM LANDER\n".into())),
@@ -34,7 +34,7 @@ impl Disc {
         }
     }
 
-    pub fn answer(&mut self, request: DiscRequest) -> DiscResult {
+    pub(crate) fn answer(&mut self, request: DiscRequest) -> DiscResult {
         let is_refused = (self.refuses)(&request);
         let calls_left = self.fails_after.take().unwrap_or(usize::MAX);
         let mut calls_left = if self.failing { 0 } else { calls_left };
@@ -64,29 +64,29 @@ impl Disc {
     }
 
     /// Makes the account too, if there is none.
-    pub fn put(&mut self, user: &str, name: &str, text: &str) {
+    pub(crate) fn put(&mut self, user: &str, name: &str, text: &str) {
         let account = self.account(user);
         self.store.put_account(&account).unwrap();
         put_file(&mut self.store, user, name, text).unwrap();
     }
 
-    pub fn set_password(&mut self, user: &str, password: &str) {
+    pub(crate) fn set_password(&mut self, user: &str, password: &str) {
         let mut account = self.account(user);
         account.password = Reverser.hash(&Password(password.into())).ok();
         self.store.put_account(&account).unwrap();
     }
 
-    pub fn file(&self, user: &str, name: &str) -> Option<String> {
+    pub(crate) fn file(&self, user: &str, name: &str) -> Option<String> {
         self.store.clone().read(user, name).unwrap()
     }
 
-    pub fn count_files(&mut self) -> usize {
+    pub(crate) fn count_files(&mut self) -> usize {
         let accounts = self.store.accounts().unwrap();
         accounts.iter().map(|account| self.store.files(&account.name).unwrap().len()).sum()
     }
 
     /// The total over all accounts.
-    pub fn usage(&mut self) -> Usage {
+    pub(crate) fn usage(&mut self) -> Usage {
         let mut total = Usage::default();
         for account in self.store.accounts().unwrap() {
             total += account.usage;
@@ -95,7 +95,7 @@ impl Disc {
     }
 
     /// Everyone's batch jobs, a user at a time.
-    pub fn batch(&mut self) -> Vec<BatchJob> {
+    pub(crate) fn batch(&mut self) -> Vec<BatchJob> {
         let accounts = self.store.accounts().unwrap();
         accounts.iter().flat_map(|account| self.store.batch_jobs(&account.name).unwrap()).collect()
     }

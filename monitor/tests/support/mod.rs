@@ -1,5 +1,5 @@
 //! Stands in for all that is outside the monitor, in virtual time.
 
-pub mod disc;
-pub mod network;
-pub mod room;
+pub(crate) mod disc;
+pub(crate) mod network;
+pub(crate) mod room;

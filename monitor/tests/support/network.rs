@@ -8,14 +8,14 @@ use timeshare_monitor::{Computer, Settings};
 
 use super::room::Room;
 
-pub struct Wire {
+pub(crate) struct Wire {
     /// Each room's name for it.
     links: [LinkId; 2],
     /// What is on its way to each room.
     pub flying: [VecDeque<u8>; 2],
 }
 
-pub struct Network {
+pub(crate) struct Network {
     pub rooms: [Room; 2],
     pub wires: Vec<Wire>,
     /// Bytes stay on the wires until the test delivers them.
@@ -26,7 +26,7 @@ pub struct Network {
 }
 
 impl Network {
-    pub fn new(mut change: impl FnMut(usize, &mut Settings)) -> Self {
+    pub(crate) fn new(mut change: impl FnMut(usize, &mut Settings)) -> Self {
         let rooms = [0, 1].map(|side| {
             Room::new(|settings| {
                 settings.dial.insert(1, Computer::Dataway);
@@ -43,7 +43,7 @@ impl Network {
     }
 
     /// Ada, on line 0 and station 1 of room 0, at `$ `, and traced.
-    pub fn with_ada(change: impl FnMut(usize, &mut Settings)) -> Self {
+    pub(crate) fn with_ada(change: impl FnMut(usize, &mut Settings)) -> Self {
         let mut network = Self::new(change);
         network.rooms[0].call();
         network.types("ada\r");
@@ -52,14 +52,14 @@ impl Network {
     }
 
     /// On Ada's line.
-    pub fn types(&mut self, text: &str) -> String {
+    pub(crate) fn types(&mut self, text: &str) -> String {
         self.rooms[0].send(0, text);
         self.wait(0);
         self.rooms[0].paper(0)
     }
 
     /// The codes since it was last asked, with `>` for sent and `<` for received.
-    pub fn trace(&mut self) -> String {
+    pub(crate) fn trace(&mut self) -> String {
         let short = |line: String| {
             let (way, words) = line.split_once(' ').unwrap();
             let code =
@@ -73,7 +73,7 @@ impl Network {
         self.traces.drain(..).map(short).collect::<Vec<_>>().join(" ")
     }
 
-    pub fn deliver(&mut self, wire: usize, side: usize, most: usize) -> bool {
+    pub(crate) fn deliver(&mut self, wire: usize, side: usize, most: usize) -> bool {
         let Wire { links, flying } = &mut self.wires[wire];
         let bytes: Vec<u8> = flying[side].drain(..most.min(flying[side].len())).collect();
         let (dataway, distributor) = self.rooms[side].monitor.dataway();
@@ -82,7 +82,7 @@ impl Network {
         !bytes.is_empty()
     }
 
-    pub fn cut(&mut self, wire: usize) {
+    pub(crate) fn cut(&mut self, wire: usize) {
         for (room, link) in self.rooms.iter_mut().zip(self.wires.remove(wire).links) {
             let (dataway, distributor) = room.monitor.dataway();
             dataway.disconnected(link, None, distributor);
@@ -100,7 +100,7 @@ impl Network {
     }
 
     /// Returns whether anything moved.
-    pub fn turn(&mut self) -> bool {
+    pub(crate) fn turn(&mut self) -> bool {
         let mut moved = false;
         for side in [0, 1] {
             moved |= self.rooms[side].turn();
@@ -127,7 +127,7 @@ impl Network {
     }
 
     /// As [`Room::wait`].
-    pub fn wait(&mut self, milliseconds: u64) {
+    pub(crate) fn wait(&mut self, milliseconds: u64) {
         let end = self.rooms[0].now + Duration::from_millis(milliseconds);
         loop {
             let now = self.rooms[0].now;
@@ -145,7 +145,7 @@ impl Network {
     }
 
     /// Addresses, stations of kind `dataway`, and words of core, over both rooms.
-    pub fn held(&mut self) -> [usize; 3] {
+    pub(crate) fn held(&mut self) -> [usize; 3] {
         let mut held = [0; 3];
         for monitor in self.rooms.iter_mut().map(|room| &mut room.monitor) {
             held[0] +=

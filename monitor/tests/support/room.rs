@@ -10,7 +10,7 @@ use timeshare_monitor::{DiscRequest, Effect, Monitor, News, Settings, Slice, Tic
 use super::disc::Disc;
 
 #[derive(Default)]
-pub struct Line {
+pub(crate) struct Line {
     pub station: Option<StationNumber>,
     pub keys: VecDeque<Key>,
     /// Returns are left out, and a turn mark shows as `¶`.
@@ -20,7 +20,7 @@ pub struct Line {
     pub closed: bool,
 }
 
-pub struct Room {
+pub(crate) struct Room {
     pub monitor: Monitor,
     pub now: Duration,
     pub lines: Vec<Line>,
@@ -33,7 +33,7 @@ pub struct Room {
 }
 
 impl Room {
-    pub fn new(change: impl FnOnce(&mut Settings)) -> Self {
+    pub(crate) fn new(change: impl FnOnce(&mut Settings)) -> Self {
         let mut settings = Settings::default();
         change(&mut settings);
         Self {
@@ -48,40 +48,40 @@ impl Room {
         }
     }
 
-    pub fn call_as(&mut self, kind: Kind) -> usize {
+    pub(crate) fn call_as(&mut self, kind: Kind) -> usize {
         self.lines.push(Line { reading: true, ..Line::default() });
         self.monitor.call(self.lines.len() as u64 - 1, kind);
         self.turn();
         self.lines.len() - 1
     }
 
-    pub fn call(&mut self) -> usize {
+    pub(crate) fn call(&mut self) -> usize {
         self.call_as(Kind::Console)
     }
 
     /// A new line, on which `text` has been typed and answered.
-    pub fn user(&mut self, text: &str) -> usize {
+    pub(crate) fn user(&mut self, text: &str) -> usize {
         let line = self.call();
         self.types(line, text);
         line
     }
 
-    pub fn send(&mut self, line: usize, text: &str) {
+    pub(crate) fn send(&mut self, line: usize, text: &str) {
         Keyboard::new(Kind::Console).decode(text.as_bytes(), self.now, &mut self.lines[line].keys);
     }
 
     /// Types, lets all that needs no time happen, and returns the paper since it was last taken.
-    pub fn types(&mut self, line: usize, text: &str) -> String {
+    pub(crate) fn types(&mut self, line: usize, text: &str) -> String {
         self.send(line, text);
         self.wait(0);
         self.paper(line)
     }
 
-    pub fn paper(&mut self, line: usize) -> String {
+    pub(crate) fn paper(&mut self, line: usize) -> String {
         std::mem::take(&mut self.lines[line].paper)
     }
 
-    pub fn hang_up(&mut self, line: usize) {
+    pub(crate) fn hang_up(&mut self, line: usize) {
         self.lines[line].closed = true;
         match self.lines[line].station.take() {
             Some(station) => self.monitor.distributor().hang_up(station),
@@ -89,28 +89,28 @@ impl Room {
         }
     }
 
-    pub fn state(&self, line: usize) -> &'static str {
+    pub(crate) fn state(&self, line: usize) -> &'static str {
         self.lines[line]
             .station
             .and_then(|station| self.monitor.job_view(station))
             .map_or("gone", |job| job.state)
     }
 
-    pub fn finish_slice(&mut self) -> bool {
+    pub(crate) fn finish_slice(&mut self) -> bool {
         let Some(mut slice) = self.slices.pop_front() else { return false };
         slice.run();
         self.monitor.slice_done(slice);
         true
     }
 
-    pub fn finish_errand(&mut self) -> bool {
+    pub(crate) fn finish_errand(&mut self) -> bool {
         let Some((ticket, request)) = self.errands.pop_front() else { return false };
         self.monitor.disc_done(ticket, self.disc.answer(request));
         true
     }
 
     /// One turn of the machine. Returns whether anything moved.
-    pub fn turn(&mut self) -> bool {
+    pub(crate) fn turn(&mut self) -> bool {
         self.monitor.wake(self.now);
         let mut moved = !self.manual && (self.finish_slice() | self.finish_errand());
         for line in self.lines.iter_mut().filter(|line| !line.keys.is_empty()) {
@@ -170,7 +170,7 @@ impl Room {
     }
 
     /// Jumps from deadline to deadline. With no set speed, a spinning job is left after a while.
-    pub fn wait(&mut self, milliseconds: u64) {
+    pub(crate) fn wait(&mut self, milliseconds: u64) {
         let end = self.now + Duration::from_millis(milliseconds);
         loop {
             let busy = (0..200)

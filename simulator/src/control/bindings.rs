@@ -151,9 +151,11 @@ fn define<T: Target, A: FromLuaMulti + 'static, R: IntoLuaMulti + 'static>(
     name: &str,
     work: impl AsyncFn(&State<T>, A) -> Result<R, Trouble> + Copy + 'static,
 ) -> mlua::Result<()> {
-    let (state, label) = (state.clone(), Rc::<str>::from(name));
+    let state = state.clone();
+    let label = Rc::<str>::from(name);
     let function = lua.create_async_function(move |lua, arguments: mlua::MultiValue| {
-        let (state, label) = (state.clone(), label.clone());
+        let state = state.clone();
+        let label = label.clone();
         async move {
             let outcome = match A::from_lua_multi(arguments, &lua) {
                 _ if state.watchdog.is_over() => Err(PROGRAM_IS_OVER.into()),

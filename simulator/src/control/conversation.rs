@@ -97,7 +97,7 @@ impl<L: Line> Conversation<L> {
         self.session.shared.give_up_step(self.user);
         self.timeout = self.timeout.min(TIME_TO_LOG_OFF);
         if self.prompt.is_none() && self.break_out(None).await.is_ok() && self.prompt_is("$") {
-            drop(self.type_line(b"BYE").await);
+            _ = self.type_line(b"BYE").await;
         }
         self.session.finish().await;
     }

@@ -69,9 +69,9 @@ impl Interpreter {
 impl Drop for Interpreter {
     fn drop(&mut self) {
         // The program is over in any case, and whatever ended it has been noted.
-        drop(self.watchdog.enforce(&self.lua));
-        drop(self.finalize_all.call::<()>(()));
-        drop(self.host.raw_set("closed", true));
+        _ = self.watchdog.enforce(&self.lua);
+        _ = self.finalize_all.call::<()>(());
+        _ = self.host.raw_set("closed", true);
         self.printer.release();
     }
 }

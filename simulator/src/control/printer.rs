@@ -27,7 +27,8 @@ impl Printer {
 
     /// Takes over `print`, and all writing to the two standard files.
     pub(super) fn install(self: &Rc<Self>, lua: &Lua) -> mlua::Result<()> {
-        let (writer, releaser) = (self.clone(), self.clone());
+        let writer = self.clone();
+        let releaser = self.clone();
         let write = lua.create_function(move |lua, (is_error, text): (bool, BString)| {
             let (stream, masker) = &writer.outputs[usize::from(is_error)];
             masker.borrow_mut().push(&text);
@@ -56,7 +57,7 @@ impl Printer {
             let rest = masker.borrow_mut().take_all(&self.shared.secrets.borrow());
             if !rest.is_empty() {
                 // The next write will fail too, if there is one.
-                drop(self.shared.write(*stream, &rest));
+                _ = self.shared.write(*stream, &rest);
             }
         }
     }

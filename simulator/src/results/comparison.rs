@@ -15,7 +15,8 @@ const FEWEST_TIMES: u64 = 3;
 
 /// Prints each step's mean response in both folders, and whether the difference exceeds the noise.
 pub fn compare(first: &Path, second: &Path, out: &mut impl Write) -> io::Result<()> {
-    let (firsts, seconds) = (read_summary(first)?.runs, read_summary(second)?.runs);
+    let firsts = read_summary(first)?.runs;
+    let seconds = read_summary(second)?.runs;
     let pairs: Vec<_> = match (&firsts[..], &seconds[..]) {
         ([a], [b]) => vec![(a, b)],
         _ => firsts

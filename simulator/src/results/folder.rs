@@ -60,7 +60,7 @@ impl Folder {
     pub fn create(path: &Path) -> io::Result<Self> {
         fs::create_dir_all(path)?;
         for name in [SUMMARY, REPORT, SWEEP] {
-            drop(fs::remove_file(path.join(name)));
+            _ = fs::remove_file(path.join(name));
         }
         let mut steps = csv::Writer::from_path(path.join("steps.csv"))?;
         steps.write_record(["users", "user", "step", "seconds", "response_ms"])?;
@@ -70,7 +70,7 @@ impl Folder {
 
     fn note(&self, result: io::Result<()>) {
         if result.is_err() && self.trouble.borrow().is_ok() {
-            drop(self.trouble.replace(result));
+            _ = self.trouble.replace(result);
         }
     }
 

@@ -24,7 +24,8 @@ impl Model {
     /// Finds the service time at which so many users would see `response_ms`. Even a light run has
     /// some queueing, which is thus taken out.
     pub(crate) fn fit(users: u32, response_ms: f64, think_ms: f64) -> Self {
-        let (mut least, mut most) = (0.0, response_ms);
+        let mut least = 0.0;
+        let mut most = response_ms;
         for _ in 0..50 {
             let middle = (least + most) / 2.0;
             let (predicted, _) = Self::new(middle, think_ms).predict(users);
@@ -55,7 +56,8 @@ impl Model {
 
 impl fmt::Display for Model {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let (service, think) = (in_units(self.service_ms), in_units(self.think_ms));
+        let service = in_units(self.service_ms);
+        let think = in_units(self.think_ms);
         write!(
             out,
             "With {service} of service and {think} of thinking, Scherr's model has its knee at {:.0} users.",

@@ -85,7 +85,8 @@ pub(crate) struct Unanswered {
 
 impl fmt::Display for Unanswered {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let (name, longest) = (printable(&self.name), in_units(self.longest_ms));
+        let name = printable(&self.name);
+        let longest = in_units(self.longest_ms);
         match self.count {
             1 => write!(out, "\"{name}\" was left unanswered after {longest}"),
             count => write!(
@@ -214,7 +215,8 @@ impl fmt::Display for Summary {
         )?;
         for run in &self.runs {
             let (response, per_second) = model.predict(run.users);
-            let (measured, predicted) = (in_units(run.response_ms.mean), in_units(response));
+            let measured = in_units(run.response_ms.mean);
+            let predicted = in_units(response);
             writeln!(
                 out,
                 "{:>6} {measured:>14} {predicted:>10} {:>12.3} {per_second:>10.3}",

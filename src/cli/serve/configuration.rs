@@ -29,7 +29,7 @@ static DEFAULT: LazyLock<Settings> = LazyLock::new(Settings::default);
                   A number may end in k, M or G, and a size in a unit such as kB or MiB.\n\n\
                   Example:\n  timeshare serve --speed 180 --baud 150 --teletype 2322"
 )]
-pub struct Configuration {
+pub(crate) struct Configuration {
     /// A TOML file with any of these flags as keys; a flag wins over the file
     #[arg(long, value_name = "FILE")]
     pub config: Option<PathBuf>,
@@ -119,14 +119,14 @@ pub struct Configuration {
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Accounts {
+pub(crate) enum Accounts {
     Open,
     Closed,
 }
 
 impl Configuration {
     /// Reads the file, if there is one, and lays `flags` over it.
-    pub fn with_file(self, flags: impl Iterator<Item = OsString>) -> Result<Self> {
+    pub(crate) fn with_file(self, flags: impl Iterator<Item = OsString>) -> Result<Self> {
         let Some(path) = &self.config else { return Ok(self) };
         let from_file =
             flags_in::<Self>(path, &text_file::read(path)?)?.into_iter().map(OsString::from);
@@ -134,7 +134,7 @@ impl Configuration {
     }
 
     /// A later entry for a digit replaces an earlier, as a flag does the file's.
-    pub fn dial_table(&self) -> DialTable {
+    pub(crate) fn dial_table(&self) -> DialTable {
         let digits = self
             .dial
             .iter()
@@ -149,7 +149,7 @@ impl Configuration {
             .collect()
     }
 
-    pub fn settings(&self) -> Settings {
+    pub(crate) fn settings(&self) -> Settings {
         let mut settings = self.scheduling.settings();
         let stations = &mut settings.distributor;
         stations.stations = self.stations as u32;
@@ -183,7 +183,7 @@ impl Configuration {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum KeyCheck {
+pub(crate) enum KeyCheck {
     On,
     Off,
     Classic,

@@ -8,7 +8,7 @@ use clap::{ArgAction, Parser};
 use toml::{Spanned, Value};
 
 /// The file's keys as flags, each checked alone so that a mistake can be given its line.
-pub fn flags_in<Flags: Parser>(path: &Path, text: &str) -> Result<Vec<String>> {
+pub(super) fn flags_in<Flags: Parser>(path: &Path, text: &str) -> Result<Vec<String>> {
     let place =
         |at: usize| format!("{}, line {}", path.display(), text[..at].matches('\n').count() + 1);
     let keys: BTreeMap<Spanned<String>, Value> = toml::from_str(text).map_err(|error| {
@@ -19,7 +19,8 @@ pub fn flags_in<Flags: Parser>(path: &Path, text: &str) -> Result<Vec<String>> {
     let definition = Flags::command();
     let mut flags = Vec::new();
     for (key, value) in keys {
-        let (place, name) = (place(key.span().start), key.get_ref().replace('_', "-"));
+        let place = place(key.span().start);
+        let name = key.get_ref().replace('_', "-");
         let Some(flag) = definition
             .get_arguments()
             .find(|flag| flag.get_long() == Some(&name) && name != "config")

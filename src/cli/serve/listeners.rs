@@ -14,7 +14,7 @@ use crate::values::{OrOff, address, or_off};
 use crate::{host, lines, web};
 
 #[derive(Clone, clap::Args)]
-pub struct Listeners {
+pub(crate) struct Listeners {
     /// Consoles, by telnet
     #[arg(long, value_name = "ADDR", default_value = CONSOLE_ADDRESS, value_parser = or_off(address))]
     listen: OrOff<SocketAddr>,
@@ -33,7 +33,7 @@ pub struct Listeners {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Service {
+pub(crate) enum Service {
     Consoles,
     Teletypes,
     Web,
@@ -42,7 +42,7 @@ pub enum Service {
 }
 
 /// A listener whose calls wait, since nothing answers them yet.
-pub struct Bound {
+pub(crate) struct Bound {
     pub service: Service,
     listener: TcpListener,
     address: SocketAddr,
@@ -67,12 +67,12 @@ impl Listeners {
     }
 
     /// Whether users can come only from this machine. Every listener but the operator's lets users in.
-    pub fn are_private(&self) -> bool {
+    pub(crate) fn are_private(&self) -> bool {
         self.public().all(|service| service == Service::Operator)
     }
 
     /// Refuses a listener that strangers could reach with nothing to stop them.
-    pub fn require_guards(&self, has_token: bool, has_secret: bool) -> Result<()> {
+    pub(crate) fn require_guards(&self, has_token: bool, has_secret: bool) -> Result<()> {
         for service in self.public() {
             match service {
                 Service::Operator if !has_token => {
@@ -93,7 +93,7 @@ impl Listeners {
         Ok(())
     }
 
-    pub fn bind(&self) -> Result<Vec<Bound>> {
+    pub(crate) fn bind(&self) -> Result<Vec<Bound>> {
         let bind = |(service, flag, address)| {
             let context =
                 || format!("cannot listen on {address}; give {flag} another address, or off");
@@ -106,8 +106,14 @@ impl Listeners {
 
 impl Bound {
     /// Starts to answer calls. Returns its line for the banner, which says how to call it.
-    pub fn answer(self, desk: &Desk, admissions: &Admissions, token_file: Option<&Path>) -> String {
-        let (host, admissions) = (desk.host.clone(), admissions.clone());
+    pub(crate) fn answer(
+        self,
+        desk: &Desk,
+        admissions: &Admissions,
+        token_file: Option<&Path>,
+    ) -> String {
+        let host = desk.host.clone();
+        let admissions = admissions.clone();
         let nearby = self.reachable();
         let telnet = format!("telnet {} {}", nearby.ip(), nearby.port());
         let (name, how) = match self.service {
@@ -145,7 +151,7 @@ impl Bound {
     }
 
     /// The start of a command line that reaches this listener as an operator port.
-    pub fn op_command(&self, token_file: Option<&Path>) -> String {
+    pub(crate) fn op_command(&self, token_file: Option<&Path>) -> String {
         let token = token_file.map(|file| format!(" --token-file {}", file.display()));
         format!("timeshare op --at {}{}", self.reachable(), token.unwrap_or_default())
     }

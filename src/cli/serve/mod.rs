@@ -19,7 +19,7 @@ use crate::logging::{self, Log};
 use crate::operator::Desk;
 use crate::sockets::{Admissions, Descriptors, raise_descriptor_limit};
 use crate::token::Token;
-pub use configuration::Configuration;
+pub(super) use configuration::Configuration;
 use listeners::Service;
 
 /// Both are from the order to stop.
@@ -28,7 +28,7 @@ const TIME_TO_CLOSE_DISC: Duration = Duration::from_millis(4700);
 /// For listeners, the disc, operators and waiting callers.
 const SPARE_DESCRIPTORS: u64 = 400;
 
-pub fn main(configuration: Configuration) -> Result<ExitCode> {
+pub(super) fn main(configuration: Configuration) -> Result<ExitCode> {
     let log = Log::start(configuration.log_format)?;
     let outcome = crate::runtime::run_to_end(serve(configuration));
     log.finish();

@@ -20,7 +20,7 @@ use crate::values::{addresses, time, time_limit};
     timeshare simulate examples/scripts/scherr.script --virtual --speed 1000 \\\n      \
     --users 1,10,30,45,60 --duration 8h --out sweep"
 )]
-pub struct Arguments {
+pub(crate) struct Arguments {
     /// Scripts or .lua programs; users are shared among them by weight
     #[arg(required = true, value_name = "SCRIPT[:WEIGHT]", value_parser = weighted)]
     scripts: Vec<(PathBuf, u32)>,
@@ -98,7 +98,7 @@ fn number(text: &str, least: f64) -> Result<f64> {
 
 impl Arguments {
     /// None if a script has mistakes, which have then been printed.
-    pub fn plan(&self) -> Result<Option<Plan>> {
+    pub(crate) fn plan(&self) -> Result<Option<Plan>> {
         ensure!(
             self.duration.is_none_or(|length| self.warm_up < length && self.ramp <= length),
             "--ramp and --warm-up are part of --duration, so they must be shorter"
@@ -130,7 +130,7 @@ impl Arguments {
         Ok(Some(plan))
     }
 
-    pub fn title(&self) -> String {
+    pub(crate) fn title(&self) -> String {
         let name = |(path, _): &(PathBuf, u32)| {
             path.file_name().unwrap_or_default().to_string_lossy().into_owned()
         };

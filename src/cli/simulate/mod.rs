@@ -14,7 +14,7 @@ use timeshare_simulator::{Clock, Folder, Length, Plan, Run, RunSummary, Summary,
 use tokio::sync::Notify;
 use tokio::task::LocalSet;
 
-pub use arguments::Arguments;
+pub(super) use arguments::Arguments;
 
 use super::throwaway::{self, Throwaway};
 use crate::client::SocketTarget;
@@ -32,7 +32,7 @@ struct Experiment {
     stop: Arc<Notify>,
 }
 
-pub fn main(arguments: Arguments) -> Result<ExitCode> {
+pub(super) fn main(arguments: Arguments) -> Result<ExitCode> {
     let Some(plan) = arguments.plan()? else { return Ok(ExitCode::from(2)) };
     let create =
         |path| Folder::create(path).with_context(|| format!("cannot write in {}", path.display()));
@@ -51,7 +51,8 @@ pub fn main(arguments: Arguments) -> Result<ExitCode> {
         output::remark(format!("seed {}", plan.seed));
     }
     say(format!("{title}, seed {}\n", plan.seed));
-    let (mut runs, mut interrupted) = (Vec::new(), false);
+    let mut runs = Vec::new();
+    let mut interrupted = false;
     for &users in &arguments.users {
         let run;
         (run, interrupted) = experiment.run(users)?;
@@ -118,8 +119,8 @@ impl Experiment {
             let _inside = runtime.enter();
             let tasks = LocalSet::new();
             return tasks.block_on(&runtime, async {
-                let (clock, mut settings) =
-                    (Clock::virtual_time(), throwaway::settings(&self.arguments.scheduling, users));
+                let clock = Clock::virtual_time();
+                let mut settings = throwaway::settings(&self.arguments.scheduling, users);
                 settings.speed.get_or_insert(VIRTUAL_SPEED);
                 let disc = Disc::in_memory(&settings, true);
                 Ok(self.drive(Host::start(settings, disc, clock), users, clock).await)
@@ -127,7 +128,8 @@ impl Experiment {
         }
         let (address, _host) =
             Throwaway::unless(self.arguments.target.clone(), &self.arguments.scheduling, users)?;
-        let (started, processor_before) = (Instant::now(), processor_time());
+        let started = Instant::now();
+        let processor_before = processor_time();
         let target = SocketTarget { address, raw: self.arguments.raw };
         let outcome = LocalSet::new().block_on(&crate::runtime::build()?, async {
             self.drive(target, users, Clock::real()).await

@@ -20,7 +20,7 @@ const INTERVAL: Duration = Duration::from_secs(1);
 
 #[derive(clap::Args)]
 #[command(after_help = "q quits.\n\nExample:\n  timeshare top --at 127.0.0.1:2324")]
-pub struct Arguments {
+pub(super) struct Arguments {
     #[command(flatten)]
     port: Port,
 }
@@ -31,7 +31,7 @@ enum News {
     End(Result<()>),
 }
 
-pub fn main(Arguments { port }: Arguments) -> ExitCode {
+pub(super) fn main(Arguments { port }: Arguments) -> ExitCode {
     watch(&port).map(|()| ExitCode::SUCCESS).unwrap_or_else(|error| {
         output::complain(&error);
         ExitCode::FAILURE
@@ -49,7 +49,7 @@ fn watch(port: &Port) -> Result<()> {
     // Each source has a thread, so a host that has stopped answering cannot trap the user here.
     let (sender, news) = mpsc::channel();
     let on_signal = sender.clone();
-    crate::runtime::on_stop_signal(true, move || drop(on_signal.send(News::End(Ok(())))))?;
+    crate::runtime::on_stop_signal(true, move || _ = on_signal.send(News::End(Ok(()))))?;
     let mut terminal = ratatui::try_init()?;
     report(&sender, move || {
         std::thread::sleep(INTERVAL);
@@ -70,7 +70,7 @@ fn watch(port: &Port) -> Result<()> {
     if terminal.show_cursor().is_err() {
         std::mem::forget(terminal);
     }
-    drop(ratatui::try_restore());
+    _ = ratatui::try_restore();
     outcome
 }
 

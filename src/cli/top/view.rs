@@ -24,14 +24,14 @@ const LAMPS: [(char, &str, Color); 7] = [
 ];
 
 #[derive(Default)]
-pub struct Figures {
+pub(super) struct Figures {
     pub lamps: Lamps,
     pub queues: Vec<Queue>,
     pub stats: Stats,
 }
 
 #[derive(Default)]
-pub struct View {
+pub(super) struct View {
     figures: Figures,
     /// Newest first: jobs running or ready, and the mean response in microseconds.
     load: VecDeque<u64>,
@@ -41,7 +41,7 @@ pub struct View {
 }
 
 impl View {
-    pub fn update(&mut self, figures: Figures) {
+    pub(super) fn update(&mut self, figures: Figures) {
         let before = std::mem::replace(&mut self.figures, figures).stats;
         let now = &self.figures.stats;
         let elapsed = now.seconds.elapsed - before.seconds.elapsed;
@@ -55,7 +55,7 @@ impl View {
         self.response.truncate(SECONDS_KEPT);
     }
 
-    pub fn draw(&self, frame: &mut Frame) {
+    pub(super) fn draw(&self, frame: &mut Frame) {
         let Figures { queues, stats, .. } = &self.figures;
         let heights = [
             Constraint::Length(2),
@@ -113,10 +113,8 @@ impl View {
 
     fn draw_lamps(&self, frame: &mut Frame, area: Rect) {
         let lamps = self.figures.lamps.lamps.as_bytes();
-        let (across, down) = (
-            usize::from(area.width.saturating_sub(2)).max(1),
-            usize::from(area.height.saturating_sub(2)).max(1),
-        );
+        let across = usize::from(area.width.saturating_sub(2)).max(1);
+        let down = usize::from(area.height.saturating_sub(2)).max(1);
         let each = lamps.len().div_ceil(across * down).max(1);
         let cell = |stations: &[u8]| {
             let (letter, _, colour) = LAMPS

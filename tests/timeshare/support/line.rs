@@ -5,7 +5,7 @@ use std::net::{SocketAddr, TcpStream};
 
 use super::PATIENCE;
 
-pub struct Line {
+pub(crate) struct Line {
     pub stream: TcpStream,
     unread: Vec<u8>,
 }
@@ -20,22 +20,22 @@ fn readable(bytes: &[u8]) -> String {
 }
 
 impl Line {
-    pub fn dial(address: SocketAddr) -> Self {
+    pub(crate) fn dial(address: SocketAddr) -> Self {
         Self::over(TcpStream::connect(address).unwrap())
     }
 
-    pub fn over(stream: TcpStream) -> Self {
+    pub(crate) fn over(stream: TcpStream) -> Self {
         stream.set_read_timeout(Some(PATIENCE)).unwrap();
         stream.set_nodelay(true).unwrap();
         Self { stream, unread: Vec::new() }
     }
 
-    pub fn send(&mut self, bytes: impl AsRef<[u8]>) {
+    pub(crate) fn send(&mut self, bytes: impl AsRef<[u8]>) {
         self.stream.write_all(bytes.as_ref()).unwrap();
     }
 
     /// None if the line closes first.
-    pub fn try_until(&mut self, end: impl AsRef<[u8]>) -> Option<String> {
+    pub(crate) fn try_until(&mut self, end: impl AsRef<[u8]>) -> Option<String> {
         let (end, mut searched) = (end.as_ref(), 0);
         loop {
             if let Some(at) =
@@ -54,7 +54,7 @@ impl Line {
 
     /// All that comes, up to and with `end`.
     #[track_caller]
-    pub fn until(&mut self, end: impl AsRef<[u8]>) -> String {
+    pub(crate) fn until(&mut self, end: impl AsRef<[u8]>) -> String {
         let tail = |bytes: &[u8]| readable(&bytes[bytes.len().saturating_sub(600)..]);
         match self.try_until(&end) {
             Some(text) => text,
@@ -64,7 +64,7 @@ impl Line {
 
     /// Types a line, and returns what is printed between its echo and the prompt.
     #[track_caller]
-    pub fn ask(&mut self, line: &str, prompt: &str) -> String {
+    pub(crate) fn ask(&mut self, line: &str, prompt: &str) -> String {
         self.send(format!("{line}\r"));
         let paper = self.until(format!("\n{prompt}"));
         let (_, answer) = paper.split_once('\n').unwrap();
@@ -72,12 +72,12 @@ impl Line {
     }
 
     /// All that comes until the host hangs up.
-    pub fn rest(&mut self) -> String {
+    pub(crate) fn rest(&mut self) -> String {
         self.stream.read_to_end(&mut self.unread).unwrap();
         readable(&std::mem::take(&mut self.unread))
     }
 
-    pub fn half_close(&self) {
+    pub(crate) fn half_close(&self) {
         self.stream.shutdown(std::net::Shutdown::Write).unwrap();
     }
 }

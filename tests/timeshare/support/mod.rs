@@ -12,23 +12,23 @@ use std::sync::Arc;
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-pub use line::Line;
+pub(crate) use line::Line;
 use rustix::process::{Pid, Signal, kill_process};
 use serde_json::Value;
 use tempfile::TempDir;
-pub use terminal::{Terminal, at_terminal};
+pub(crate) use terminal::{Terminal, at_terminal};
 
-pub const PROGRAM: &str = env!("CARGO_BIN_EXE_timeshare");
+pub(crate) const PROGRAM: &str = env!("CARGO_BIN_EXE_timeshare");
 /// Only a failing test waits this long.
-pub const PATIENCE: Duration = Duration::from_secs(60);
+pub(crate) const PATIENCE: Duration = Duration::from_secs(60);
 
-pub fn project(path: &str) -> String {
+pub(crate) fn project(path: &str) -> String {
     format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))
 }
 
 /// Waits until `condition` holds.
 #[track_caller]
-pub fn eventually(what: &str, mut condition: impl FnMut() -> bool) {
+pub(crate) fn eventually(what: &str, mut condition: impl FnMut() -> bool) {
     let start = Instant::now();
     while !condition() {
         assert!(start.elapsed() < PATIENCE, "never: {what}");
@@ -36,12 +36,12 @@ pub fn eventually(what: &str, mut condition: impl FnMut() -> bool) {
     }
 }
 
-pub fn signal(child: &Child, signal: Signal) {
+pub(crate) fn signal(child: &Child, signal: Signal) {
     kill_process(Pid::from_child(child), signal).unwrap();
 }
 
 #[derive(Debug)]
-pub struct Outcome {
+pub(crate) struct Outcome {
     pub status: i32,
     pub out: String,
     pub err: String,
@@ -49,18 +49,18 @@ pub struct Outcome {
 
 impl Outcome {
     #[track_caller]
-    pub fn ok(self) -> String {
+    pub(crate) fn ok(self) -> String {
         assert_eq!(self.status, 0, "{self:?}");
         self.out
     }
 
     #[track_caller]
-    pub fn json(self) -> Value {
+    pub(crate) fn json(self) -> Value {
         serde_json::from_str(&self.ok()).unwrap()
     }
 
     #[track_caller]
-    pub fn fails(self, status: i32, messages: &[&str]) -> Self {
+    pub(crate) fn fails(self, status: i32, messages: &[&str]) -> Self {
         assert!(
             self.status == status && messages.iter().all(|it| self.err.contains(it)),
             "{self:?}"
@@ -71,45 +71,45 @@ impl Outcome {
 
 /// A scratch folder that commands run in.
 #[derive(Clone)]
-pub struct Folder(Arc<TempDir>);
+pub(crate) struct Folder(Arc<TempDir>);
 
 impl Folder {
-    pub fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self(Arc::new(TempDir::new().unwrap()))
     }
 
-    pub fn path(&self, name: &str) -> PathBuf {
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
 
-    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> &Self {
+    pub(crate) fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> &Self {
         std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         std::fs::write(self.path(name), contents).unwrap();
         self
     }
 
-    pub fn read(&self, name: &str) -> String {
+    pub(crate) fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
     /// The words are split at spaces. `@/` stands for the project's folder.
-    pub fn command(&self, words: &str) -> Command {
+    pub(crate) fn command(&self, words: &str) -> Command {
         let mut command = Command::new(PROGRAM);
         let expand = |word: &str| word.strip_prefix("@/").map_or(word.into(), project);
         command.args(words.split_whitespace().map(expand)).current_dir(self.0.path());
         command
     }
 
-    pub fn run(&self, words: &str) -> Outcome {
+    pub(crate) fn run(&self, words: &str) -> Outcome {
         run(&mut self.command(words), b"")
     }
 
-    pub fn serve(&self, flags: &str) -> Host {
+    pub(crate) fn serve(&self, flags: &str) -> Host {
         Host::spawn(self.command(&format!("{} {flags}", Host::FLAGS)), self.clone())
     }
 }
 
-pub fn run(command: &mut Command, input: &[u8]) -> Outcome {
+pub(crate) fn run(command: &mut Command, input: &[u8]) -> Outcome {
     let mut child = command
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
@@ -128,7 +128,7 @@ pub fn run(command: &mut Command, input: &[u8]) -> Outcome {
 }
 
 /// A process that is killed when the test is over.
-pub struct Process(pub Child);
+pub(crate) struct Process(pub Child);
 
 impl Drop for Process {
     fn drop(&mut self) {
@@ -136,7 +136,7 @@ impl Drop for Process {
     }
 }
 
-pub struct Host {
+pub(crate) struct Host {
     pub process: Process,
     pub folder: Folder,
     addresses: HashMap<String, SocketAddr>,
@@ -144,13 +144,13 @@ pub struct Host {
 }
 
 impl Host {
-    pub const FLAGS: &str = "serve --listen 0 --teletype 0 --web 0 --operator 0";
+    pub(crate) const FLAGS: &str = "serve --listen 0 --teletype 0 --web 0 --operator 0";
 
-    pub fn start(flags: &str) -> Self {
+    pub(crate) fn start(flags: &str) -> Self {
         Folder::new().serve(flags)
     }
 
-    pub fn spawn(mut command: Command, folder: Folder) -> Self {
+    pub(crate) fn spawn(mut command: Command, folder: Folder) -> Self {
         // The tests read the fullest log; the benchmarks are not to pay for it.
         command.env("RUST_LOG", if cfg!(debug_assertions) { "debug" } else { "info" });
         let child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
@@ -173,19 +173,19 @@ impl Host {
         panic!("the host did not start: {}", log.join().unwrap())
     }
 
-    pub fn address(&self, listener: &str) -> SocketAddr {
+    pub(crate) fn address(&self, listener: &str) -> SocketAddr {
         ([127, 0, 0, 1], self.addresses[listener].port()).into()
     }
 
     /// A console that has agreed to echo, at `ID: `.
-    pub fn console(&self) -> Line {
+    pub(crate) fn console(&self) -> Line {
         let mut line = Line::dial(self.address("consoles"));
         line.send(b"\xff\xfd\x01\xff\xfd\x03");
         line.until("ID: ");
         line
     }
 
-    pub fn guest(&self) -> Line {
+    pub(crate) fn guest(&self) -> Line {
         let mut line = self.console();
         line.send("\x07");
         line.until("\n> ");
@@ -193,40 +193,42 @@ impl Host {
     }
 
     /// Logged on, at `$ `.
-    pub fn user(&self, name: &str) -> Line {
+    pub(crate) fn user(&self, name: &str) -> Line {
         let mut line = self.console();
         line.ask(name, "$ ");
         line
     }
 
-    pub fn op(&self, words: &str) -> Outcome {
+    pub(crate) fn op(&self, words: &str) -> Outcome {
         self.folder.run(&format!("op --at {} {words}", self.address("operator")))
     }
 
-    pub fn json(&self, words: &str) -> Value {
+    pub(crate) fn json(&self, words: &str) -> Value {
         self.op(&format!("{words} --json")).json()
     }
 
     /// Waits until `station N` shows this.
     #[track_caller]
-    pub fn shows(&self, station: u32, field: &str, value: impl Into<Value>) {
+    pub(crate) fn shows(&self, station: u32, field: &str, value: impl Into<Value>) {
         let value = value.into();
         eventually(&format!("{field} is {value}"), || {
             self.json(&format!("station {station}"))[field] == value
         });
     }
 
-    pub fn wait_until_empty(&self) {
+    pub(crate) fn wait_until_empty(&self) {
         eventually("all stations are free", || self.json("stats")["stations"]["in_use"] == 0);
     }
 
     /// Returns how it ended, and its log.
-    pub fn end(mut self, how: Option<Signal>) -> (ExitStatus, String) {
-        how.into_iter().for_each(|how| signal(&self.process.0, how));
+    pub(crate) fn end(mut self, how: Option<Signal>) -> (ExitStatus, String) {
+        if let Some(how) = how {
+            signal(&self.process.0, how);
+        }
         (self.process.0.wait().unwrap(), self.log.join().unwrap())
     }
 
-    pub fn stop(self) -> String {
+    pub(crate) fn stop(self) -> String {
         let (status, log) = self.end(Some(Signal::TERM));
         assert!(status.success() && !log.contains("panicked"), "{log}");
         log
@@ -234,7 +236,7 @@ impl Host {
 }
 
 /// Every file in a folder, by name.
-pub fn contents(folder: &Path) -> Vec<(PathBuf, Vec<u8>)> {
+pub(crate) fn contents(folder: &Path) -> Vec<(PathBuf, Vec<u8>)> {
     let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let mut files: Vec<_> = paths
         .map(|path| (path.file_name().unwrap().into(), std::fs::read(path).unwrap()))

@@ -12,7 +12,7 @@ use rustix::termios::{LocalModes, Winsize, tcgetattr, tcsetwinsize};
 
 use super::{Process, eventually};
 
-pub struct Terminal {
+pub(crate) struct Terminal {
     pub process: Process,
     keyboard: File,
     device: File,
@@ -20,7 +20,7 @@ pub struct Terminal {
 }
 
 /// Starts `command` at a new terminal. Returns its process, and the terminal's two ends.
-pub fn at_terminal(mut command: Command) -> (Process, File, File) {
+pub(crate) fn at_terminal(mut command: Command) -> (Process, File, File) {
     let master = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
     grantpt(&master).and(unlockpt(&master)).unwrap();
     let path = ptsname(&master, []).unwrap().into_string().unwrap();
@@ -38,7 +38,7 @@ pub fn at_terminal(mut command: Command) -> (Process, File, File) {
 }
 
 impl Terminal {
-    pub fn start(command: Command) -> Self {
+    pub(crate) fn start(command: Command) -> Self {
         let (process, keyboard, device) = at_terminal(command);
         let screen = Arc::<Mutex<Vec<u8>>>::default();
         let (mut output, shown) = (keyboard.try_clone().unwrap(), screen.clone());
@@ -51,12 +51,12 @@ impl Terminal {
         Self { process, keyboard, device, screen }
     }
 
-    pub fn send(&mut self, keys: impl AsRef<[u8]>) {
+    pub(crate) fn send(&mut self, keys: impl AsRef<[u8]>) {
         self.keyboard.write_all(keys.as_ref()).unwrap();
     }
 
     /// What a person would see: backspaces have done their work.
-    pub fn screen(&self) -> String {
+    pub(crate) fn screen(&self) -> String {
         let mut text = String::new();
         for character in String::from_utf8_lossy(&self.screen.lock().unwrap()).chars() {
             match character {
@@ -69,7 +69,7 @@ impl Terminal {
     }
 
     #[track_caller]
-    pub fn wait_for(&self, text: &str) {
+    pub(crate) fn wait_for(&self, text: &str) {
         struct ShowOnFailure<'a>(&'a Terminal);
         impl Drop for ShowOnFailure<'_> {
             fn drop(&mut self) {
@@ -83,7 +83,7 @@ impl Terminal {
     }
 
     /// Whether it echoes and edits lines, as a shell expects to find it.
-    pub fn is_cooked(&self) -> bool {
+    pub(crate) fn is_cooked(&self) -> bool {
         tcgetattr(&self.device).unwrap().local_modes.contains(LocalModes::ECHO | LocalModes::ICANON)
     }
 }

@@ -44,9 +44,10 @@ impl Compiler<'_> {
     ) -> Compiled<[Register; N]> {
         let mut registers = [0; N];
         for (index, expression) in expressions.iter().enumerate() {
-            registers[index] = match expressions[index + 1..].iter().any(|e| e.has_effects()) {
-                true => self.checked(expression)?,
-                false => self.operand(expression)?,
+            registers[index] = if expressions[index + 1..].iter().any(|e| e.has_effects()) {
+                self.checked(expression)?
+            } else {
+                self.operand(expression)?
             };
         }
         Ok(registers)
@@ -198,7 +199,9 @@ impl Compiler<'_> {
 
     /// `UND`: sets 0, tries the expression, and sets -1 unless the try was rescued.
     fn defined(&mut self, inner: &Expression) -> Compiled<Register> {
-        let (result, no, yes) = (self.temporary(), self.constant(0.0), self.constant(-1.0));
+        let result = self.temporary();
+        let no = self.constant(0.0);
+        let yes = self.constant(-1.0);
         let start = self.commit(Instruction::Move(result, no)) as usize + 1;
         self.checked(inner)?;
         self.commit(Instruction::Move(result, yes));

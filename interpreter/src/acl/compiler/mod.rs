@@ -19,7 +19,7 @@ use crate::space::Space;
 type Compiled<T = ()> = Result<T, Reason>;
 
 /// What one piece of code holds, to be given back when it is dropped.
-pub struct Unit {
+pub(super) struct Unit {
     pub start: Extent,
     /// The limits of `FOR` loops, which `RUN` makes undefined.
     pub limits: Vec<Register>,
@@ -29,7 +29,7 @@ pub struct Unit {
 
 impl Unit {
     /// Units are released in the reverse of the order that they were compiled in.
-    pub fn release(self, code: &mut Code, store: &mut Store, space: &mut Space) {
+    pub(super) fn release(self, code: &mut Code, store: &mut Store, space: &mut Space) {
         code.cut_back(self.start);
         store.free(self.registers);
         for symbol in self.symbols {
@@ -38,7 +38,7 @@ impl Unit {
     }
 }
 
-pub struct Compiler<'a> {
+pub(super) struct Compiler<'a> {
     code: &'a mut Code,
     store: &'a mut Store,
     space: &'a mut Space,
@@ -57,7 +57,7 @@ pub struct Compiler<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    pub fn new(code: &'a mut Code, store: &'a mut Store, space: &'a mut Space) -> Self {
+    pub(super) fn new(code: &'a mut Code, store: &'a mut Store, space: &'a mut Space) -> Self {
         let unit = Unit {
             start: code.extent(),
             limits: Vec::new(),
@@ -82,7 +82,7 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    pub fn program(mut self, program: &Program) -> Compiled<Unit> {
+    pub(super) fn program(mut self, program: &Program) -> Compiled<Unit> {
         self.is_program = true;
         self.code.directory = Directory::default();
         let result = program.lines(EVERY_LINE).try_for_each(|(number, text)| {
@@ -98,13 +98,13 @@ impl<'a> Compiler<'a> {
         self.finish(result)
     }
 
-    pub fn typed(mut self, statement: Statement) -> Compiled<Unit> {
+    pub(super) fn typed(mut self, statement: Statement) -> Compiled<Unit> {
         let result = self.line_of_code(statement);
         self.service(Service::Finish);
         self.finish(result)
     }
 
-    pub fn answer(mut self, answer: &Expression) -> Compiled<Unit> {
+    pub(super) fn answer(mut self, answer: &Expression) -> Compiled<Unit> {
         let result = self.checked(answer).map(|value| {
             self.references_owed += 1;
             self.service(Service::Answer(value));

@@ -9,7 +9,7 @@ use crate::acl::syntax::{
     Condition, Expression, Item, Layout, Name, Order, Span, Statement, Variable,
 };
 
-pub struct OpenLoop {
+pub(super) struct OpenLoop {
     name: Name,
     registers: Loop,
     counts_up: bool,
@@ -22,11 +22,11 @@ impl Compiler<'_> {
     pub(super) fn statement(&mut self, statement: Statement) -> Compiled {
         match statement {
             Statement::Remark => {}
-            Statement::Assign(assignment) => drop(self.operand(&assignment)?),
+            Statement::Assign(assignment) => _ = self.operand(&assignment)?,
             Statement::If(condition, sequel) => self.conditional(&condition, *sequel)?,
             Statement::GoTo(line) => self.transfer(&line, false)?,
             Statement::Call(line) => self.transfer(&line, true)?,
-            Statement::Return => drop(self.commit(Instruction::Return)),
+            Statement::Return => _ = self.commit(Instruction::Return),
             Statement::For { variable, from, to, step } => {
                 self.open_loop(variable, &from, &to, &step.unwrap_or(Expression::Number(1.0)))?;
             }

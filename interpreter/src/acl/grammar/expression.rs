@@ -16,9 +16,9 @@ use super::scanner::{Expected, Parsed, Scanner, Stuck};
 use crate::acl::syntax::{Binary, Condition, Expression, Name, Relation, Unary, Variable};
 
 const OPERATOR: &str = "AN OPERATOR";
-pub const COMMA: &str = "A COMMA";
-pub const OPENING: &str = "'('";
-pub const CLOSING: &str = "')'";
+pub(super) const COMMA: &str = "A COMMA";
+pub(super) const OPENING: &str = "'('";
+pub(super) const CLOSING: &str = "')'";
 
 #[derive(Clone, Copy)]
 enum Function {
@@ -58,26 +58,26 @@ const RELATIONS: [(&str, Relation); 9] = [
     ("≥", Relation::GreaterOrEqual),
 ];
 
-pub fn answer(scanner: &mut Scanner) -> Parsed<Expression> {
+pub(super) fn answer(scanner: &mut Scanner) -> Parsed<Expression> {
     let value = expression(scanner)?;
     scanner.end()?;
     Ok(value)
 }
 
-pub fn expression(scanner: &mut Scanner) -> Parsed<Expression> {
+pub(super) fn expression(scanner: &mut Scanner) -> Parsed<Expression> {
     Reader { scanner, in_condition: false }.expression()
 }
 
-pub fn condition(scanner: &mut Scanner) -> Parsed<Condition> {
+pub(super) fn condition(scanner: &mut Scanner) -> Parsed<Condition> {
     Reader { scanner, in_condition: true }.condition()
 }
 
 /// The subscripts, if any, after a name.
-pub fn variable(scanner: &mut Scanner, name: Name) -> Parsed<Variable> {
+pub(super) fn variable(scanner: &mut Scanner, name: Name) -> Parsed<Variable> {
     Reader { scanner, in_condition: false }.variable(name)
 }
 
-pub fn assignment_sign(scanner: &mut Scanner) -> bool {
+pub(super) fn assignment_sign(scanner: &mut Scanner) -> bool {
     scanner.sign("=", "'='") || scanner.sign("_", "'='")
 }
 
@@ -91,13 +91,15 @@ impl Reader<'_, '_> {
     fn expression(&mut self) -> Parsed<Expression> {
         let Some(name) = self.scanner.name("A NAME") else { return self.sum(None) };
         let variable = self.variable(name)?;
-        let assigns = match self.in_condition {
-            true => self.scanner.sign("_", OPERATOR),
-            false => assignment_sign(self.scanner),
+        let assigns = if self.in_condition {
+            self.scanner.sign("_", OPERATOR)
+        } else {
+            assignment_sign(self.scanner)
         };
-        match assigns {
-            true => Ok(Expression::Assign(variable, Box::new(self.expression()?))),
-            false => self.sum(Some(Expression::Variable(variable))),
+        if assigns {
+            Ok(Expression::Assign(variable, Box::new(self.expression()?)))
+        } else {
+            self.sum(Some(Expression::Variable(variable)))
         }
     }
 
@@ -227,6 +229,6 @@ impl Reader<'_, '_> {
     }
 }
 
-pub fn required_name(scanner: &mut Scanner) -> Parsed<Name> {
+pub(super) fn required_name(scanner: &mut Scanner) -> Parsed<Name> {
     scanner.name("A NAME").ok_or(Stuck)
 }

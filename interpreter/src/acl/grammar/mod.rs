@@ -13,7 +13,7 @@ use crate::acl::syntax::{Expression, Order, ParsedLine, Statement};
 use scanner::{Parsed, Scanner};
 
 /// The most characters in a line. This also bounds how deep the parser and the compiler recurse.
-pub const LONGEST_LINE: usize = 255;
+pub(super) const LONGEST_LINE: usize = 255;
 
 /// What is being typed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,19 +90,19 @@ impl Grammar {
     }
 }
 
-pub fn parse_line(text: &str) -> Result<ParsedLine<'_>, Reason> {
+pub(super) fn parse_line(text: &str) -> Result<ParsedLine<'_>, Reason> {
     Grammar::Line.parse(text, statement::line)
 }
 
 /// Parses what [`ParsedLine::Stored`] kept as text.
-pub fn parse_stored(text: &str) -> Statement {
+pub(super) fn parse_stored(text: &str) -> Statement {
     statement::stored(&mut Scanner::new(text)).expect("a stored line has parsed before")
 }
 
-pub fn parse_answer(text: &str) -> Result<Expression, Reason> {
+pub(super) fn parse_answer(text: &str) -> Result<Expression, Reason> {
     Grammar::Answer.parse(text, expression::answer)
 }
 
-pub fn too_long(text: &str) -> bool {
+pub(super) fn too_long(text: &str) -> bool {
     text.len() > LONGEST_LINE && text.chars().nth(LONGEST_LINE).is_some()
 }

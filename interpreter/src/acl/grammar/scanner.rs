@@ -7,11 +7,11 @@ const HIGHEST_LINE: LineNumber = 99_999;
 
 /// The parse failed; the scanner's notes say why.
 #[derive(Debug)]
-pub struct Stuck;
-pub type Parsed<T> = Result<T, Stuck>;
+pub(super) struct Stuck;
+pub(super) type Parsed<T> = Result<T, Stuck>;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Expected {
+pub(super) enum Expected {
     /// Wording that stands as it is.
     Phrase(&'static str),
     /// A word that starts a statement.
@@ -20,7 +20,7 @@ pub enum Expected {
 }
 
 #[derive(Default)]
-pub struct Notes {
+pub(super) struct Notes {
     /// The furthest byte at which something was tried.
     pub at: usize,
     pub expected: Vec<Expected>,
@@ -41,7 +41,7 @@ impl Notes {
     }
 }
 
-pub struct Scanner<'a> {
+pub(super) struct Scanner<'a> {
     pub text: &'a str,
     pub notes: Option<Notes>,
     at: usize,
@@ -63,7 +63,7 @@ fn plain(character: char) -> char {
     }
 }
 
-pub fn is_reserved(word: &str) -> bool {
+pub(super) fn is_reserved(word: &str) -> bool {
     const RESERVED: [&str; 47] = [
         "ABS", "ACCEPT", "AND", "ATN", "CALL", "CLEAR", "COS", "DELETE", "END", "EXP", "FIX",
         "FOR", "GO", "GOTO", "HELP", "IF", "INT", "LIST", "LOAD", "LOG", "MAX", "MIN", "MOD",
@@ -75,17 +75,17 @@ pub fn is_reserved(word: &str) -> bool {
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(text: &'a str) -> Self {
+    pub(super) fn new(text: &'a str) -> Self {
         let mut scanner = Self { text, notes: None, at: 0, ran_off_the_end: false };
         scanner.take(0);
         scanner
     }
 
-    pub fn taking_notes(text: &'a str) -> Self {
+    pub(super) fn taking_notes(text: &'a str) -> Self {
         Self { notes: Some(Notes::default()), ..Self::new(text) }
     }
 
-    pub fn ran_off_the_end(&self) -> bool {
+    pub(super) fn ran_off_the_end(&self) -> bool {
         self.ran_off_the_end
     }
 
@@ -110,13 +110,13 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    pub fn end(&mut self) -> Parsed<()> {
+    pub(super) fn end(&mut self) -> Parsed<()> {
         self.miss(Expected::End);
         if self.rest().is_empty() { Ok(()) } else { Err(Stuck) }
     }
 
     /// Reads a part that may be left out at the end of the line.
-    pub fn unless_ended<T>(
+    pub(super) fn unless_ended<T>(
         &mut self,
         part: impl FnOnce(&mut Self) -> Parsed<T>,
     ) -> Parsed<Option<T>> {
@@ -125,14 +125,14 @@ impl<'a> Scanner<'a> {
         }
         if self.notes.is_some() {
             // It cannot match, but trying it tells the hint what could.
-            drop(part(self));
+            _ = part(self);
         }
         Ok(None)
     }
 
     /// Takes `sign` if it is next. `wording` names it in hints.
     #[inline]
-    pub fn sign(&mut self, sign: &str, wording: &'static str) -> bool {
+    pub(super) fn sign(&mut self, sign: &str, wording: &'static str) -> bool {
         // Most signs tried are not there, and one byte shows it.
         let next = self.text.as_bytes().get(self.at);
         let may_be = next.is_some_and(|next| !next.is_ascii() || *next == sign.as_bytes()[0]);
@@ -153,17 +153,17 @@ impl<'a> Scanner<'a> {
         found
     }
 
-    pub fn require(&mut self, sign: &str, wording: &'static str) -> Parsed<()> {
+    pub(super) fn require(&mut self, sign: &str, wording: &'static str) -> Parsed<()> {
         if self.sign(sign, wording) { Ok(()) } else { Err(Stuck) }
     }
 
     /// The word that is next, or nothing.
-    pub fn word(&self) -> &'a str {
+    pub(super) fn word(&self) -> &'a str {
         word_at(self.rest())
     }
 
     /// Takes the first of `choices` whose keyword is next.
-    pub fn one_of<T: Copy>(
+    pub(super) fn one_of<T: Copy>(
         &mut self,
         choices: &[(&'static str, T)],
         expected: impl Fn(&'static str) -> Expected,
@@ -190,11 +190,11 @@ impl<'a> Scanner<'a> {
         None
     }
 
-    pub fn keyword(&mut self, keyword: &'static str) -> bool {
+    pub(super) fn keyword(&mut self, keyword: &'static str) -> bool {
         self.one_of(&[(keyword, ())], Expected::Phrase).is_some()
     }
 
-    pub fn name(&mut self, wording: &'static str) -> Option<Name> {
+    pub(super) fn name(&mut self, wording: &'static str) -> Option<Name> {
         let word = self.word();
         if word.is_empty() || is_reserved(word) {
             // One more letter turns a keyword into a name.
@@ -207,7 +207,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Any word, keywords included.
-    pub fn topic(&mut self) -> String {
+    pub(super) fn topic(&mut self) -> String {
         let word = self.word();
         if word.is_empty() {
             self.miss(Expected::Phrase("A WORD TO EXPLAIN"));
@@ -221,7 +221,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// A line number, and the text after it and one space.
-    pub fn line_number(&mut self) -> Parsed<Option<(LineNumber, &'a str)>> {
+    pub(super) fn line_number(&mut self) -> Parsed<Option<(LineNumber, &'a str)>> {
         let end = self.digits_from(self.at);
         if end == self.at {
             self.miss(Expected::Phrase("A LINE NUMBER"));
@@ -244,7 +244,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    pub fn number(&mut self) -> Parsed<Option<f64>> {
+    pub(super) fn number(&mut self) -> Parsed<Option<f64>> {
         let mut end = self.digits_from(self.at);
         if self.text[end..].starts_with('.') {
             end = self.digits_from(end + 1);
@@ -277,7 +277,7 @@ impl<'a> Scanner<'a> {
         Err(Stuck)
     }
 
-    pub fn quoted(&mut self, wording: &'static str) -> Parsed<Option<String>> {
+    pub(super) fn quoted(&mut self, wording: &'static str) -> Parsed<Option<String>> {
         let mut rest = self.rest().chars();
         let Some(quote @ ('\'' | '"')) = rest.next().map(plain) else {
             self.miss(Expected::Phrase(wording));
@@ -301,7 +301,7 @@ impl<'a> Scanner<'a> {
         Err(Stuck)
     }
 
-    pub fn file_name(&mut self) -> Parsed<String> {
+    pub(super) fn file_name(&mut self) -> Parsed<String> {
         let rest = self.rest();
         let length = rest.find(|next| !belongs_in_file_name(next)).unwrap_or(rest.len());
         if !(1..=LONGEST_FILE_NAME).contains(&length) {
@@ -314,13 +314,13 @@ impl<'a> Scanner<'a> {
         Ok(rest[..length].to_ascii_uppercase())
     }
 
-    pub fn comment(&mut self) {
+    pub(super) fn comment(&mut self) {
         self.at = self.text.len();
         self.miss(Expected::Phrase("ANY TEXT"));
     }
 }
 
-pub fn word_at(text: &str) -> &str {
+pub(super) fn word_at(text: &str) -> &str {
     if !text.starts_with(|first: char| first.is_ascii_alphabetic()) {
         return "";
     }

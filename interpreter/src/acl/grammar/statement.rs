@@ -27,11 +27,11 @@ const STATEMENTS: [(&str, Rule); 15] = [
 ];
 
 /// Stored only, and never after `THEN`.
-pub const LOOPS: [(&str, Rule); 2] =
+pub(super) const LOOPS: [(&str, Rule); 2] =
     [("FOR", for_loop), ("NEXT", |scanner| Ok(Statement::Next(scanner.name("A NAME"))))];
 
 /// Typed only. `GO` and `CLEAR` are commands when they stand alone, and statements otherwise.
-pub const COMMANDS: [(&str, Rule); 9] = [
+pub(super) const COMMANDS: [(&str, Rule); 9] = [
     ("RUN", |scanner| order(Order::Run(scanner.unless_ended(expression)?))),
     ("LIST", list),
     ("DELETE", |scanner| order(Order::Delete(span(scanner)?))),
@@ -45,7 +45,7 @@ pub const COMMANDS: [(&str, Rule); 9] = [
     }),
 ];
 
-pub fn line<'a>(scanner: &mut Scanner<'a>) -> Parsed<ParsedLine<'a>> {
+pub(super) fn line<'a>(scanner: &mut Scanner<'a>) -> Parsed<ParsedLine<'a>> {
     Ok(match scanner.line_number()? {
         Some((number, text)) => match scanner.unless_ended(stored)? {
             Some(_) => ParsedLine::Stored { number, text },
@@ -57,7 +57,7 @@ pub fn line<'a>(scanner: &mut Scanner<'a>) -> Parsed<ParsedLine<'a>> {
     })
 }
 
-pub fn stored(scanner: &mut Scanner) -> Parsed<Statement> {
+pub(super) fn stored(scanner: &mut Scanner) -> Parsed<Statement> {
     whole(scanner, &LOOPS)
 }
 
@@ -153,9 +153,8 @@ fn list(scanner: &mut Scanner) -> Parsed<Statement> {
 }
 
 fn span(scanner: &mut Scanner) -> Parsed<Span<Expression>> {
-    let end = |scanner: &mut Scanner| match scanner.sign("*", "'*'") {
-        true => Ok(None),
-        false => expression(scanner).map(Some),
+    let end = |scanner: &mut Scanner| {
+        if scanner.sign("*", "'*'") { Ok(None) } else { expression(scanner).map(Some) }
     };
     let first = end(scanner)?;
     if scanner.sign(",", COMMA) {

@@ -8,7 +8,7 @@ const USE_TYPE: &str = "TO SEE A VALUE, PUT TYPE IN FRONT";
 const WORDS_FOR_THE_MONITOR: &str =
     "BYE CANCEL COPY CREATE DO ERASE EXIT FILES PASSWORD QUIT SUBMIT USAGE WHO";
 
-pub fn hint(scanner: &Scanner, looks_like_a_sum: bool) -> String {
+pub(super) fn hint(scanner: &Scanner, looks_like_a_sum: bool) -> String {
     let notes = notes(scanner);
     let mut choices = Vec::new();
     if !notes.completions.is_empty() {
@@ -34,7 +34,7 @@ pub fn hint(scanner: &Scanner, looks_like_a_sum: bool) -> String {
     hint
 }
 
-pub fn mistake(scanner: &Scanner, looks_like_a_sum: bool) -> Reason {
+pub(super) fn mistake(scanner: &Scanner, looks_like_a_sum: bool) -> Reason {
     let notes = notes(scanner);
     let mut expected = either(&phrases(notes, "THE END OF THE LINE"));
     if let Some(advice) = advice(scanner, looks_like_a_sum) {
@@ -60,9 +60,10 @@ fn phrases(notes: &Notes, end: &'static str) -> Vec<&'static str> {
             Expected::End => continue,
         };
         if !phrases.contains(&phrase) {
-            match phrase.starts_with("A NUMBER,") {
-                true => phrases.extend(phrase.split(", ")),
-                false => phrases.push(phrase),
+            if phrase.starts_with("A NUMBER,") {
+                phrases.extend(phrase.split(", "))
+            } else {
+                phrases.push(phrase)
             }
         }
     }

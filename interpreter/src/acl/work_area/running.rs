@@ -14,7 +14,7 @@ use crate::subsystem::{Ending, Print};
 const OUTPUT_BYTES_AT_ONCE: usize = 2048;
 
 /// What to do after a service.
-pub enum Flow {
+pub(super) enum Flow {
     Next,
     Go(Address),
     /// Take up the activity that the service has set.
@@ -22,7 +22,7 @@ pub enum Flow {
     Return(Stop),
 }
 
-pub struct Output<'a> {
+pub(super) struct Output<'a> {
     prints: &'a mut Vec<Print>,
     bytes: usize,
 }
@@ -102,7 +102,8 @@ impl WorkArea {
         self.charge(cost);
         self.activity = Activity::Running(address);
         let note = self.code.note(address);
-        let (cost, line) = (note.cost, note.line);
+        let cost = note.cost;
+        let line = note.line;
         let flow = match exit {
             Exit::OutOfFuel => return (self.meters.steps == last_step).then_some(Stop::Unfinished),
             Exit::Fault => self.rescue(address, diagnose(&self.machine, &self.code, address)),
@@ -184,7 +185,8 @@ impl WorkArea {
             }
             &Service::Answer(value) => Ok(self.take_answer(store.read(value))),
             Service::Clear(symbols) => {
-                let (before, freed_before) = (self.machine.space.used(), self.words_freed);
+                let before = self.machine.space.used();
+                let freed_before = self.words_freed;
                 for &symbol in symbols {
                     self.machine.store.clear(symbol, &mut self.machine.space);
                 }

@@ -8,7 +8,7 @@ use crate::scheduling::policy::{Arrival, Policy, Rank};
 const LOWEST_LEVEL: Rank = 4;
 const WAIT_FOR_PROMOTION: Duration = Duration::from_secs(10);
 
-pub struct Ctss;
+pub(super) struct Ctss;
 
 impl Policy for Ctss {
     fn rank_names(&self) -> &'static [&'static str] {

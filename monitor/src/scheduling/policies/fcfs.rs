@@ -2,7 +2,7 @@
 
 use crate::scheduling::policy::{Arrival, Policy, Rank};
 
-pub struct FirstComeFirstServed;
+pub(super) struct FirstComeFirstServed;
 
 impl Policy for FirstComeFirstServed {
     fn rank_names(&self) -> &'static [&'static str] {

@@ -5,7 +5,7 @@ use crate::scheduling::policy::{Arrival, Policy, Rank};
 const UNCHOKED: Rank = 1;
 const COMPUTING: Rank = 2;
 
-pub struct Joss;
+pub(super) struct Joss;
 
 impl Policy for Joss {
     fn rank_names(&self) -> &'static [&'static str] {

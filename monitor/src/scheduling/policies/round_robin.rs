@@ -2,7 +2,7 @@
 
 use crate::scheduling::policy::{Arrival, Policy, Rank};
 
-pub struct RoundRobin;
+pub(super) struct RoundRobin;
 
 impl Policy for RoundRobin {
     fn rank_names(&self) -> &'static [&'static str] {
