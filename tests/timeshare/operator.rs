@@ -232,9 +232,9 @@ fn usage_counts_sessions_open_and_closed_once_each() {
 #[test]
 fn speed_quantum_and_scheduler_can_be_set() {
     let host = Host::start("");
-    ["speed 500", "quantum 7", "scheduler fcfs"]
-        .iter()
-        .for_each(|setting| drop(host.op(&format!("set {setting}")).ok()));
+    for setting in ["speed 500", "quantum 7", "scheduler fcfs"] {
+        host.op(&format!("set {setting}")).ok();
+    }
     let stats = host.json("stats");
     assert_eq!(
         json!([stats["speed"], stats["quantum"], stats["scheduler"]]),
