@@ -10,6 +10,7 @@ use crate::accounting::Usage;
 pub(crate) const RECOVERED: [&str; 5] =
     ["RECOVERED", "RECOVERED.2", "RECOVERED.3", "RECOVERED.4", "RECOVERED.5"];
 pub(crate) const DISC_IS_FULL: &str = "THE DISC IS FULL";
+pub(crate) const NO_ACCOUNT: &str = "THERE IS NO ACCOUNT";
 pub(crate) const BAD_ACCOUNT_NAME: &str = "A NAME IS 1 TO 16 LETTERS AND DIGITS";
 pub(crate) const BAD_FILE_NAME: &str = "A FILE NAME IS UP TO 32 LETTERS, DIGITS, DOTS AND HYPHENS";
 

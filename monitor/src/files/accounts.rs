@@ -1,7 +1,7 @@
 //! The rules of accounts.
 
 use super::store::{Account, Refusal, Store, refuse};
-use crate::disc::{BAD_ACCOUNT_NAME, is_account_name};
+use crate::disc::{BAD_ACCOUNT_NAME, NO_ACCOUNT, is_account_name};
 
 /// What the operator may do to an account.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -61,5 +61,5 @@ pub fn restore_account(store: &mut dyn Store, account: &Account) -> Result<(), R
 }
 
 pub(super) fn require(store: &mut dyn Store, name: &str) -> Result<Account, Refusal> {
-    store.account(name)?.map_or_else(|| refuse(format!("THERE IS NO ACCOUNT {name}")), Ok)
+    store.account(name)?.map_or_else(|| refuse(format!("{NO_ACCOUNT} {name}")), Ok)
 }

@@ -11,7 +11,7 @@ use timeshare_distributor::dataway::Asker;
 use timeshare_interpreter::Core;
 
 use crate::accounting::Statistics;
-use crate::disc::{DiscReply, DiscRequest, DiscResult, is_failure};
+use crate::disc::{DiscReply, DiscRequest, DiscResult, NO_ACCOUNT, is_failure};
 use peers::{PeerRequest, PeerRequests};
 use ticket::Stake;
 pub use ticket::Ticket;
@@ -90,6 +90,10 @@ impl Requests {
     ) -> Option<DiscResult> {
         match (ticket.stake, &result) {
             (Stake::Held(number), Ok(_)) => self.unfiled.filed(number),
+            // The account has been removed at the central computer, and its work goes with it.
+            (Stake::Held(number), Err(reason)) if reason.starts_with(NO_ACCOUNT) => {
+                self.unfiled.filed(number)
+            }
             (Stake::Held(number), Err(_)) => self.unfiled.failed(number, now),
             (Stake::Unheld { is_log_off, has_text }, Err(_)) => {
                 counters.log_offs_lost += u64::from(is_log_off);
@@ -171,6 +175,17 @@ impl Requests {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn work_for_an_account_that_has_gone_is_not_offered_for_ever() {
+        let mut requests = Requests::new(Core::new(0));
+        let work = DiscRequest::Recover { user: "ADA".into(), text: "1 REM".into() };
+        requests.hand_over(Waiter::Nobody, work, true);
+        let (ticket, _) = requests.next_to_send().unwrap();
+        let refusal = Err("THERE IS NO ACCOUNT ADA".into());
+        requests.finish(ticket, refusal, Duration::ZERO, &mut Statistics::default());
+        assert!(requests.unfiled().is_empty());
+    }
 
     #[test]
     fn work_that_fails_is_offered_again_if_it_may_be_held_and_is_counted_if_not() {
