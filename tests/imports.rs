@@ -78,6 +78,9 @@ impl Visit<'_> for Module {
         visit::visit_item(self, item);
     }
 
+    /// The path in `pub(in ...)` imports nothing.
+    fn visit_visibility(&mut self, _: &syn::Visibility) {}
+
     fn visit_path(&mut self, path: &syn::Path) {
         self.paths.extend(Some(names(path)).filter(|names| names.len() > 1));
         visit::visit_path(self, path);

@@ -37,13 +37,15 @@
 //! | modules | job |
 //! |---|---|
 //! | `run`, `plan` | starting the users, and what they are to do |
-//! | `user`, `inbox` | a user that follows a script |
+//! | `user` | a user that follows a script |
 //! | `control` | a user, or a control program, in Lua |
-//! | `script` | loading and recording scripts |
 //! | `session`, `transcript` | one user's end of a line |
+//! | `inbox` | what has come and is not yet used up, and how it is matched |
+//! | `script` | loading and recording scripts |
 //! | `shared`, `statistics`, `awaited` | what the users of a run share, and its figures |
 //! | `results` | the summary, the folder, the report and comparisons |
-//! | `echo`, `secrets`, `printable` | filters for text |
+//! | `values`, `pattern` | the users' rows from a spreadsheet; regular expressions |
+//! | `seen`, `echo`, `secrets`, `printable` | filters for text |
 //! | `line`, `clock`, `stream`, `time` | the outside world, and times as text |
 
 mod awaited;
@@ -52,12 +54,14 @@ mod control;
 mod echo;
 mod inbox;
 mod line;
+mod pattern;
 mod plan;
 mod printable;
 mod results;
 mod run;
 mod script;
 mod secrets;
+mod seen;
 mod session;
 mod shared;
 mod statistics;
@@ -65,6 +69,7 @@ mod stream;
 mod time;
 mod transcript;
 mod user;
+mod values;
 
 pub use clock::Clock;
 pub use control::{Console, Ending, Program};
@@ -76,3 +81,4 @@ pub use script::{Mistake, Recording, Script};
 pub use shared::{Length, Progress};
 pub use stream::Stream;
 pub use time::parse_time;
+pub use values::Values;

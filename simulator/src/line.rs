@@ -5,7 +5,7 @@ use std::io;
 /// What a user can put on a line.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Sent<'a> {
-    /// Keys, with CR LF for Enter.
+    /// Keys, with the line's own [`enter`](Line::enter) for Enter.
     Text(&'a str),
     /// The interrupt key, in whatever form the line has for it.
     Interrupt,
@@ -50,6 +50,17 @@ pub trait Line: 'static {
 
     /// Whether the target has agreed to echo.
     fn echoes(&self) -> bool;
+
+    /// What ends a typed line.
+    fn enter(&self) -> &'static str {
+        "\r\n"
+    }
+
+    /// Whether the target is known not to be a Timeshare host, so that it sends no turn marks. If
+    /// it is learned while [`receive`](Self::receive) waits, that should return an empty text.
+    fn is_foreign(&self) -> bool {
+        false
+    }
 }
 
 /// The system being driven.

@@ -10,6 +10,7 @@ use crate::control::Program;
 use crate::script::Script;
 use crate::shared::{Conditions, Length};
 use crate::stream::Stream;
+use crate::values::Values;
 
 /// What a simulated user does.
 #[derive(Clone)]
@@ -41,6 +42,10 @@ pub struct Plan {
     pub typing: Option<f64>,
     /// What `{password}` stands for. It is masked in everything that is written.
     pub password: String,
+    /// Gives each user a row. Its `password` column takes the place of [`Self::password`].
+    pub values: Option<Rc<Values>>,
+    /// Lua's `recvline` and `recvchar` give text as seen, and not as it came.
+    pub plain: bool,
     /// To cut a run short, set this from any thread and then drop [`drive`](crate::Run::drive). It
     /// gets the run's thread back from Lua users that are busy.
     pub stop: Arc<AtomicBool>,
@@ -60,6 +65,8 @@ impl Plan {
             think_scale: 1.0,
             typing: None,
             password: String::new(),
+            values: None,
+            plain: false,
             stop: Arc::default(),
             write: Stream::write,
         }
@@ -74,6 +81,8 @@ impl Plan {
             think_scale: self.think_scale,
             typing: self.typing,
             password: self.password.clone(),
+            values: self.values.clone(),
+            plain: self.plain,
             stop: self.stop.clone(),
             write: self.write,
         }

@@ -15,10 +15,13 @@ use tokio::sync::Semaphore;
 
 use crate::awaited::Awaited;
 use crate::clock::Clock;
+use crate::echo::EchoingPrompts;
+use crate::pattern::Patterns;
 use crate::results::{Direction, Failure, Folder, RunSummary, StepSummary};
 use crate::secrets::Secrets;
 use crate::statistics::{Sample, Timeline, milliseconds};
 use crate::stream::Stream;
+use crate::values::Values;
 
 const MOST_FAILURES_KEPT: usize = 100;
 /// Steps of further names count in the whole, but get no row of their own.
@@ -58,6 +61,8 @@ pub(crate) struct Conditions {
     pub think_scale: f64,
     pub typing: Option<f64>,
     pub password: String,
+    pub values: Option<Rc<Values>>,
+    pub plain: bool,
     pub stop: Arc<AtomicBool>,
     pub write: fn(Stream, &[u8]) -> io::Result<()>,
 }
@@ -69,6 +74,8 @@ pub(crate) struct Shared {
     /// The time between keys, if lines are typed key by key.
     pub key_gap: Option<Duration>,
     pub secrets: RefCell<Secrets>,
+    pub patterns: RefCell<Patterns>,
+    pub echoing_prompts: RefCell<EchoingPrompts>,
     /// Limits how many users connect at once.
     pub dialling: Semaphore,
     conditions: Conditions,
@@ -106,6 +113,9 @@ impl Shared {
         let start = clock.now();
         let mut secrets = Secrets::default();
         secrets.add(conditions.password.as_bytes());
+        for password in conditions.values.iter().flat_map(|values| values.passwords()) {
+            secrets.add(password.as_bytes());
+        }
         Rc::new(Self {
             clock,
             length: match conditions.length {
@@ -114,6 +124,8 @@ impl Shared {
             },
             key_gap: conditions.typing.map(|rate| Duration::from_secs_f64(rate.recip())),
             secrets: secrets.into(),
+            patterns: RefCell::default(),
+            echoing_prompts: RefCell::default(),
             dialling: Semaphore::new(CALLS_AT_ONCE),
             conditions,
             users,
@@ -126,6 +138,14 @@ impl Shared {
 
     pub(crate) fn password(&self) -> &str {
         &self.conditions.password
+    }
+
+    pub(crate) fn values(&self) -> Option<&Rc<Values>> {
+        self.conditions.values.as_ref()
+    }
+
+    pub(crate) fn is_plain(&self) -> bool {
+        self.conditions.plain
     }
 
     /// When a user is to start, if they all start evenly over `ramp`.

@@ -106,10 +106,7 @@ fn the_same_functions_drive_another_host_by_its_prompt() {
         print(recvchar(999))
     "#;
     let printed = control(program, &format!("--target {target} --raw --prompt ok%")).ok();
-    assert_eq!(
-        printed,
-        "Welcome\tnil\tthe answer is used up\nheard one\nand moreheard two\nand more\n"
-    );
+    assert_eq!(printed, "Welcome\tnil\tthe answer is used up\nheard one\nheard two\n\n");
     let unmet = "login() wait('login:') send('ada') wait() wait('NEVER')";
     control(unmet, &format!("--target {target} --raw --prompt ok% --timeout 1s"))
         .fails(1, &["wait: timed out", "Welcome"]);

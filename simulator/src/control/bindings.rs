@@ -12,17 +12,21 @@ use tokio::sync::{MappedMutexGuard, Mutex, MutexGuard};
 
 use super::console::Console;
 use super::conversation::Conversation;
+use super::expectation::{Expectation, Met};
 use super::interpreter::Interpreter;
 use super::printer::Printer;
-use super::program::{Program, prompt_pattern};
+use super::program::Program;
 use super::watchdog::{PROGRAM_IS_OVER, Verdict, Watchdog};
 use crate::line::Target;
+use crate::pattern::Prompt;
 use crate::printable::{printable, spelled_out};
 use crate::session::Trouble;
 use crate::shared::Shared;
 
 /// A shorter wait than this does not let the clock move.
 const LEAST_WAIT: Duration = Duration::from_micros(10);
+
+const NO_LINE: &str = "no line is open; call login first";
 
 /// A Lua string, which need not be UTF-8.
 type Bytes = mlua::BString;
@@ -50,6 +54,8 @@ struct State<T: Target> {
     user: u32,
     console: Option<Rc<dyn Console>>,
     conversation: Mutex<Option<Conversation<T::Line>>>,
+    /// Why no line is open, once one has been called for.
+    why_closed: RefCell<Option<String>>,
     step: RefCell<Option<String>>,
     watchdog: Rc<Watchdog>,
 }
@@ -71,6 +77,7 @@ pub(crate) async fn run<T: Target>(
         user,
         console,
         conversation: Mutex::default(),
+        why_closed: RefCell::default(),
         step: RefCell::default(),
         watchdog: Watchdog::new(shared.clone(), program.file.clone()),
     });
@@ -135,11 +142,27 @@ async fn execute<T: Target>(state: &Rc<State<T>>, role: Role) -> mlua::Result<Op
     define_grants_functions(lua, &functions, state)?;
     define_our_functions(lua, &functions, state)?;
     lua.globals().set("user", state.user)?;
+    lua.globals().set("values", values_table(lua, state)?)?;
     let (seed, arguments) = match role {
         Role::Control { arguments, .. } => (None, arguments),
         Role::Load { seed } => (Some(seed), Vec::new()),
     };
     interpreter.run(&state.program, functions, arguments, seed).await
+}
+
+/// The user's row, whose headings may be given in either case. It is empty with no `--values`.
+fn values_table<T: Target>(lua: &Lua, state: &State<T>) -> mlua::Result<Table> {
+    let table = lua.create_table()?;
+    let Some(values) = state.shared.values().cloned() else { return Ok(table) };
+    let user = state.user;
+    for (heading, value) in values.headings().iter().zip(values.row(user)) {
+        table.set(heading.to_lowercase(), value.as_str())?;
+    }
+    let in_any_case = lua.create_function(move |_, (_, name): (Table, String)| {
+        Ok(values.get(user, &name).map(String::from))
+    })?;
+    table.set_metatable(Some(lua.create_table_from([("__index", in_any_case)])?))?;
+    Ok(table)
 }
 
 /// Defines a function that gives Lua `true` and its results, or `false` and a reason, which the
@@ -201,7 +224,7 @@ fn define_grants_functions<T: Target>(
         state
             .current_conversation()
             .await?
-            .wait(pattern.as_deref().map(prompt_pattern).transpose()?.as_ref())
+            .wait(pattern.as_deref().map(Prompt::new).transpose()?.as_ref())
             .await
     })?;
     define(lua, functions, state, "send", async |state, text: Bytes| {
@@ -248,6 +271,12 @@ fn define_our_functions<T: Target>(
         console.set_raw(false);
         outcome
     })?;
+    define(lua, functions, state, "write", async |state, keys: Bytes| {
+        state.conversation_or_new().await?.write(&keys, state.step.take()).await
+    })?;
+    define(lua, functions, state, "expect", async |state, wanted: Expectation| {
+        state.expect(&wanted).await
+    })?;
     define(lua, functions, state, "think", async |state, seconds: f64| {
         let time =
             Duration::try_from_secs_f64(seconds).map_err(|_| "the time must be 0 or more")?;
@@ -292,14 +321,58 @@ impl<T: Target> State<T> {
         &self,
     ) -> Result<MappedMutexGuard<'_, Conversation<T::Line>>, Trouble> {
         MutexGuard::try_map(self.conversation.lock().await, Option::as_mut)
-            .map_err(|_| "no line is open; call login first".into())
+            .map_err(|_| self.why_closed.borrow().clone().unwrap_or_else(|| NO_LINE.into()))
+    }
+
+    /// A program that holds its own dialogue need not call `login` for its first line.
+    async fn conversation_or_new(
+        &self,
+    ) -> Result<MappedMutexGuard<'_, Conversation<T::Line>>, Trouble> {
+        if self.why_closed.borrow().is_none() {
+            self.why_closed.replace(Some(NO_LINE.into()));
+            // Boxed, since it is large and every call would have room made for it.
+            let opening = Box::pin(Conversation::open(
+                &self.program,
+                &*self.target,
+                &self.shared,
+                self.user,
+                false,
+            ));
+            *self.conversation.lock().await = Some(opening.await?);
+        }
+        self.current_conversation().await
+    }
+
+    async fn expect(&self, wanted: &Expectation) -> Result<Met, Trouble> {
+        let patterns = wanted.compile(&mut self.shared.patterns.borrow_mut())?;
+        let mut conversation = self.conversation_or_new().await?;
+        match conversation.expect(&patterns, wanted.limit).await {
+            Ok(Some(found)) => Ok(Met::By(found)),
+            Ok(None) if wanted.is_lenient => Ok(Met::Not("timeout")),
+            Err(_) if wanted.is_lenient => Ok(Met::Not("closed")),
+            Ok(None) => {
+                let time = humantime::format_duration(self.program.timeout);
+                Err(wanted.explain(&format!("timed out after {time}")))
+            }
+            Err(trouble) => Err(wanted.explain(&trouble)),
+        }
     }
 
     async fn log_in(&self, name: &[u8], password: Option<&[u8]>) -> Fallible<bool> {
+        let outcome = self.try_to_log_in(name, password).await;
+        let failure =
+            outcome.1.as_ref().map(|reason| format!("no line is open, as login failed: {reason}"));
+        self.why_closed.replace(failure.or(Some(NO_LINE.into())));
+        outcome
+    }
+
+    async fn try_to_log_in(&self, name: &[u8], password: Option<&[u8]>) -> Fallible<bool> {
         self.shared.secrets.borrow_mut().add(password.unwrap_or_default());
         self.log_out().await;
         let mut conversation =
-            match Conversation::open(&self.program, &*self.target, &self.shared, self.user).await {
+            match Conversation::open(&self.program, &*self.target, &self.shared, self.user, true)
+                .await
+            {
                 Ok(conversation) => conversation,
                 Err(trouble) => return (None, Some(trouble)),
             };

@@ -1,10 +1,10 @@
 //! Control programs: the functions of C. A. Grant's *Conditional Conversational Command
 //! Processing* (Berkeley P-14), in Lua 5.4.
 
-mod answer;
 mod bindings;
 mod console;
 mod conversation;
+mod expectation;
 mod interpreter;
 mod printer;
 mod program;

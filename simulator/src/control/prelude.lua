@@ -11,9 +11,10 @@ local CANNOT_WAIT = "it may have to wait, and Lua cannot yield inside require (u
 
 ---@param succeeded boolean
 ---@param first any a result, or else the reason
----@param second any why the function gave nil, if it did
+---@param second any a further result, or why the function gave nil
+---@param ... any
 ---@return any ...
-local function raise(succeeded, first, second)
+local function raise(succeeded, first, second, ...)
   if not succeeded then
     -- If this is the end, the call starts the count of what handlers may still do.
     is_over()
@@ -22,7 +23,7 @@ local function raise(succeeded, first, second)
   if second == nil then
     return first
   end
-  return first, second
+  return first, second, ...
 end
 
 for name, work in pairs(functions) do

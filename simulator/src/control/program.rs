@@ -3,22 +3,16 @@
 use std::time::Duration;
 
 use mlua::Lua;
-use regex::Regex;
+
+use crate::pattern::Prompt;
 
 /// Lua source that can be run once from a console, or by each of many simulated users.
 pub struct Program {
     pub(super) file: String,
     source: String,
     /// What waiting looks like, on a host that sends no turn marks.
-    pub(super) prompt: Option<Regex>,
+    pub(super) prompt: Option<Prompt>,
     pub(super) timeout: Duration,
-}
-
-/// Compiles a prompt, which must be at the end of the text, though spaces may follow it.
-pub(super) fn prompt_pattern(pattern: &str) -> Result<Regex, String> {
-    Regex::new(pattern)
-        .and_then(|_| Regex::new(&format!("(?:{pattern}) *$")))
-        .map_err(|error| format!("bad prompt: {error}"))
 }
 
 impl Program {
@@ -36,7 +30,7 @@ impl Program {
         let program = Self {
             file: file.into(),
             source,
-            prompt: prompt.map(prompt_pattern).transpose()?,
+            prompt: prompt.map(Prompt::new).transpose()?,
             timeout,
         };
         program.compile(&Lua::new()).map_err(|error| error.to_string())?;

@@ -4,7 +4,8 @@ use std::iter::Peekable;
 use std::time::Duration;
 
 use super::mistake::Mistake;
-use super::steps::{Act, Check, Script, Step};
+use super::placeholders::expand_pattern;
+use super::steps::{Act, Awaited, Check, Script, Step};
 use super::time::{MINUTES, ThinkTime, time};
 use super::verifier::Verifier;
 
@@ -22,6 +23,8 @@ enum Section {
     Comment,
     Verifier,
     Text,
+    Regex,
+    Keys,
     /// Lines are skipped from a bad marker to the next, so that one mistake is not reported as
     /// many.
     Lost,
@@ -105,7 +108,9 @@ impl<'a, Lines: Iterator<Item = NumberedLine<'a>>> Loader<'a, Lines> {
                 true
             }
             Some(('N', name)) => name.starts_with(char::is_whitespace),
-            other => matches!(other, Some(('V' | 'T' | 'Q' | 'L' | 'E', ""))),
+            other => {
+                matches!(other, Some(('V' | 'T' | 'Q' | 'L' | 'E', ""))) || text.trim_end() == ":F"
+            }
         };
         match (marker(text), self.section) {
             (_, Section::Comment) if !ends_comment => {}
@@ -115,7 +120,9 @@ impl<'a, Lines: Iterator<Item = NumberedLine<'a>>> Loader<'a, Lines> {
                 self.report(line, "the thesis has no blank line here")
             }
             _ if text.trim().is_empty() => {}
-            (None, Section::Verifier | Section::Text) => self.take_couplet(line),
+            (None, Section::Verifier | Section::Text | Section::Regex | Section::Keys) => {
+                self.take_couplet(line)
+            }
             (None, Section::None) => {
                 self.report(line, "this line is in no section; start one with :V, :T or :C");
                 self.section = Section::Lost;
@@ -127,8 +134,11 @@ impl<'a, Lines: Iterator<Item = NumberedLine<'a>>> Loader<'a, Lines> {
         self.end_section();
         let (_, text) = line;
         let takes_text = matches!(letter, 'N' | 'C') && rest.starts_with(char::is_whitespace);
-        if !"VTCQLEN".contains(letter) {
-            self.report(line, "no such marker; there are :V, :T, :C, :Q, :L, :E and :N");
+        if !"VTCQLENRFKW".contains(letter) {
+            self.report(
+                line,
+                "no such marker; there are :V, :T, :C, :Q, :L, :E, :N, :R, :F, :K and :W",
+            );
         } else if self.strict && !matches!(text, ":V" | ":T" | ":C") {
             self.report(
                 line,
@@ -140,6 +150,10 @@ impl<'a, Lines: Iterator<Item = NumberedLine<'a>>> Loader<'a, Lines> {
         match (letter, self.part) {
             ('V', _) => self.begin_section(line, Section::Verifier),
             ('T', _) => self.begin_section(line, Section::Text),
+            ('R', _) => self.section = Section::Regex,
+            ('K', _) => self.section = Section::Keys,
+            ('F', _) => self.take_forbidden(line),
+            ('W', _) => self.take_wait(line),
             ('C', _) => self.section = Section::Comment,
             ('Q', _) => {
                 let think = self.lines.next_if(|(_, text)| ThinkTime::parse(text).is_some());
@@ -170,6 +184,39 @@ impl<'a, Lines: Iterator<Item = NumberedLine<'a>>> Loader<'a, Lines> {
         }
     }
 
+    fn take_forbidden(&mut self, marker: NumberedLine<'a>) {
+        self.section = Section::None;
+        match self.lines.next().filter(|(_, text)| !text.is_empty()) {
+            Some(line @ (number, text)) => {
+                self.check_pattern(line, true);
+                let awaited = Awaited::Forbidden(text.into());
+                self.add_check(Check { line: number, limit: Duration::MAX, awaited });
+            }
+            None => self.report(marker, ":F needs a regular expression on the next line"),
+        }
+    }
+
+    fn take_wait(&mut self, line: NumberedLine<'a>) {
+        self.section = Section::None;
+        let next = self.lines.next_if(|(_, text)| marker(text).is_none());
+        match next.and_then(|(_, text)| time(text, MINUTES)) {
+            Some(limit) => {
+                self.add_check(Check { line: line.0, limit, awaited: Awaited::TurnMark })
+            }
+            None => self.report(line, ":W needs a time limit on the next line, such as 5s"),
+        }
+    }
+
+    fn check_pattern(&mut self, line @ (_, text): NumberedLine, is_forbidden: bool) {
+        match crate::pattern::compile(&expand_pattern(text, |_| Some("x"))) {
+            Err(reason) => self.report(line, format!("bad regular expression: {reason}")),
+            Ok(regex) if is_forbidden && regex.is_match("") => {
+                self.report(line, "this matches where there is nothing, so every user would fail");
+            }
+            Ok(_) => {}
+        }
+    }
+
     fn begin_section(&mut self, line: NumberedLine<'a>, section: Section) {
         if std::mem::replace(&mut self.last_section, section) == section && self.strict {
             let missing = if section == Section::Text { ":V" } else { ":T" };
@@ -193,7 +240,7 @@ impl<'a, Lines: Iterator<Item = NumberedLine<'a>>> Loader<'a, Lines> {
     /// Takes a time, and the line after it that the time is for.
     fn take_couplet(&mut self, first @ (_, when): NumberedLine<'a>) {
         self.empty_section = None;
-        let verifying = self.section == Section::Verifier;
+        let verifying = matches!(self.section, Section::Verifier | Section::Regex);
         let parsed = if verifying {
             time(when, MINUTES).map(ThinkTime::Fixed)
         } else {
@@ -232,17 +279,24 @@ impl<'a, Lines: Iterator<Item = NumberedLine<'a>>> Loader<'a, Lines> {
             );
         }
         match think {
-            ThinkTime::Fixed(limit) if verifying => {
+            ThinkTime::Fixed(limit) if self.section == Section::Regex => {
+                self.check_pattern(second, false);
                 self.add_check(Check {
                     line: number,
                     limit,
-                    verifier: Verifier::new(text, !self.strict),
+                    awaited: Awaited::Pattern(text.into()),
                 });
             }
+            ThinkTime::Fixed(limit) if verifying => {
+                let awaited = Awaited::Line(Verifier::new(text, !self.strict));
+                self.add_check(Check { line: number, limit, awaited });
+            }
+            _ if self.section == Section::Keys => {
+                self.add_step(number, think, Act::Keys(text.into()))
+            }
             _ => match text.strip_prefix("{control-").map(str::as_bytes).filter(|_| !self.strict) {
-                Some(&[letter @ (b'a'..=b'z' | b'A'..=b'Z'), b'}']) => {
-                    self.name.get_or_insert((second, text));
-                    self.add_step(number, think, Act::Press(char::from(letter & 0x1f)));
+                Some([b'a'..=b'z' | b'A'..=b'Z', b'}']) => {
+                    self.add_step(number, think, Act::Keys(text.into()))
                 }
                 _ => self.add_step(number, think, Act::Type(text.into())),
             },
@@ -261,7 +315,7 @@ impl<'a, Lines: Iterator<Item = NumberedLine<'a>>> Loader<'a, Lines> {
         let name = match (self.name.take(), &act) {
             (Some((_, name)), _) => name,
             (None, Act::Type(text)) if text.is_empty() => "(empty line)",
-            (None, Act::Type(text)) => text,
+            (None, Act::Type(text) | Act::Keys(text)) => text,
             (None, _) => "(interrupt)",
         };
         let step = Step { name: name.into(), line, think, act, checks: Vec::new() };
@@ -273,7 +327,7 @@ impl<'a, Lines: Iterator<Item = NumberedLine<'a>>> Loader<'a, Lines> {
             self.script.warnings.push(Mistake {
                 file: self.script.file.clone(),
                 line: check.line,
-                text: format!("\"{}\"", check.verifier.text),
+                text: format!("\"{}\"", check.text()),
                 reason: format!("warning: {doubt}"),
             });
         }

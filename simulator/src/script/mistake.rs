@@ -13,6 +13,13 @@ pub struct Mistake {
     pub(super) reason: String,
 }
 
+impl Mistake {
+    /// Whether the script may run in spite of it.
+    pub fn is_warning(&self) -> bool {
+        self.reason.starts_with("warning: ")
+    }
+}
+
 impl fmt::Display for Mistake {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         write!(
@@ -20,7 +27,7 @@ impl fmt::Display for Mistake {
             "{}:{}: {}\n    {}",
             self.file,
             self.line,
-            self.reason,
+            printable(&self.reason),
             printable(&self.text)
         )
     }

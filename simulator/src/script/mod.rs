@@ -2,6 +2,7 @@
 
 mod loader;
 mod mistake;
+mod names;
 mod placeholders;
 mod recording;
 mod steps;
@@ -9,8 +10,8 @@ mod time;
 mod verifier;
 
 pub use mistake::Mistake;
-pub(crate) use placeholders::{PASSWORD, USER};
+pub(crate) use placeholders::{Fillings, PASSWORD, expand, expand_pattern, key_named};
 pub use recording::Recording;
 pub use steps::Script;
-pub(crate) use steps::{Act, Check, Step};
+pub(crate) use steps::{Act, Awaited, Check, Step};
 pub(crate) use verifier::Verifier;

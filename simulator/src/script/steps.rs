@@ -36,8 +36,8 @@ pub(crate) enum Act {
     /// Nothing is sent, as before the verifiers of the greeting.
     Nothing,
     Type(String),
-    /// A line that is just `{control-g}` or its like: that key, and no Enter.
-    Press(char),
+    /// Keys with no Enter: a line of `:K`, or one of `:T` that is just `{control-g}` or its like.
+    Keys(String),
     Interrupt,
 }
 
@@ -46,14 +46,44 @@ pub(crate) enum Act {
 pub(crate) struct Check {
     pub line: usize,
     pub limit: Duration,
-    pub verifier: Verifier,
+    pub awaited: Awaited,
+}
+
+#[derive(Debug)]
+pub(crate) enum Awaited {
+    /// `:V`.
+    Line(Verifier),
+    /// `:R`, with its placeholders yet to be filled in.
+    Pattern(String),
+    /// `:W`.
+    TurnMark,
+    /// `:F`, which waits for nothing.
+    Forbidden(String),
+}
+
+impl Step {
+    /// Whether it waits for an answer.
+    pub(crate) fn is_verified(&self) -> bool {
+        self.checks.iter().any(|check| !matches!(check.awaited, Awaited::Forbidden(_)))
+    }
 }
 
 impl Check {
+    /// As it is written in the script.
+    pub(crate) fn text(&self) -> &str {
+        match &self.awaited {
+            Awaited::Line(verifier) => &verifier.text,
+            Awaited::Pattern(pattern) | Awaited::Forbidden(pattern) => pattern,
+            Awaited::TurnMark => ":W",
+        }
+    }
+
     /// What is allowed here, but is more often a slip that keeps it from matching.
     pub(crate) fn doubts(&self) -> impl Iterator<Item = &'static str> {
-        let text = &self.verifier.text;
-        let space = if !text.ends_with(char::is_whitespace) {
+        let text = self.text();
+        let space = if !matches!(self.awaited, Awaited::Line(_))
+            || !text.ends_with(char::is_whitespace)
+        {
             None
         } else if text.trim_end().ends_with('\\') {
             Some(
@@ -85,7 +115,11 @@ impl Script {
         self.expands
             && self
                 .all()
-                .any(|step| matches!(&step.act, Act::Type(text) if text.contains(PASSWORD)))
+                .any(|step| matches!(&step.act, Act::Type(text) | Act::Keys(text) if text.contains(PASSWORD)))
+    }
+
+    pub(crate) fn checks(&self) -> impl Iterator<Item = &Check> {
+        self.all().flat_map(|step| &step.checks)
     }
 
     pub(crate) fn all(&self) -> impl Iterator<Item = &Step> {

@@ -1,19 +1,16 @@
 //! Verifier lines, and how they match.
 
-use super::placeholders::USER;
+use super::placeholders::{Fillings, LITERALS, name_at};
 
-/// How to write the characters that would otherwise mean something.
-pub(super) const LITERALS: [(&str, char); 4] =
-    [("{question}", '?'), ("{exclamation}", '!'), ("{backslash}", '\\'), ("{brace}", '{')];
-
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 enum Piece {
     Literal(char),
     /// Any one character, written `!`.
     One,
     /// Everything up to the next piece, written `?`.
     Skip,
-    User,
+    /// A placeholder, with its braces. It is literal if its name stands for nothing.
+    Named(Box<str>),
 }
 
 #[derive(Debug)]
@@ -27,35 +24,41 @@ pub(crate) struct Verifier {
 impl Verifier {
     pub(crate) fn new(text: &str, expands: bool) -> Self {
         let (mut rest, open) = text.strip_suffix('\\').map_or((text, false), |start| (start, true));
-        let names = LITERALS
-            .map(|(name, character)| (name, Piece::Literal(character)))
-            .into_iter()
-            .chain([(USER, Piece::User)]);
         let mut pieces = Vec::new();
         while let Some(first) = rest.chars().next() {
-            let named = names.clone().find(|(name, _)| expands && rest.starts_with(name));
-            pieces.push(match (named, first) {
-                (Some((_, piece)), _) => piece,
-                (_, '!') => Piece::One,
-                (_, '?') => Piece::Skip,
-                _ => Piece::Literal(first),
+            let name = name_at(rest).filter(|_| expands);
+            let (written, after) = rest.split_at(name.map_or(first.len_utf8(), |it| it.len() + 2));
+            pieces.push(match LITERALS.iter().find(|(literal, _)| Some(*literal) == name) {
+                Some(&(_, character)) => Piece::Literal(character),
+                None if name.is_some() => Piece::Named(written.into()),
+                None if first == '!' => Piece::One,
+                None if first == '?' => Piece::Skip,
+                None => Piece::Literal(first),
             });
-            rest = &rest[named.map_or(first.len_utf8(), |(name, _)| name.len())..];
+            rest = after;
         }
         Self { text: text.into(), pieces, open }
     }
 
     /// How many bytes of `line` it uses up, if it matches. It never goes back to try another way.
-    pub(crate) fn matches(&self, line: &str, user: &str) -> Option<usize> {
+    pub(crate) fn matches(&self, line: &str, fillings: &Fillings) -> Option<usize> {
+        fn filled<'a>(written: &'a str, fillings: &'a Fillings) -> &'a str {
+            fillings.get(&written[1..written.len() - 1]).unwrap_or(written)
+        }
         let mut rest = line;
         for (index, piece) in self.pieces.iter().enumerate() {
             rest = match (piece, self.pieces.get(index + 1)) {
                 (Piece::Literal(character), _) => rest.strip_prefix(*character)?,
-                (Piece::User, _) => rest.strip_prefix(user)?,
+                (Piece::Named(name), _) => rest.strip_prefix(filled(name, fillings))?,
                 (Piece::One, _) => rest.strip_prefix(|_| true)?,
                 (Piece::Skip, None) => "",
                 (Piece::Skip, Some(Piece::Literal(next))) => &rest[rest.find(*next)?..],
-                (Piece::Skip, Some(Piece::User)) => &rest[rest.find(user.get(..1)?)?..],
+                (Piece::Skip, Some(Piece::Named(name))) => {
+                    match filled(name, fillings).chars().next() {
+                        Some(next) => &rest[rest.find(next)?..],
+                        None => "",
+                    }
+                }
                 // Any character will do for a `!`, so the first is the one that is next.
                 (Piece::Skip, Some(Piece::One | Piece::Skip)) => rest,
             };
@@ -85,14 +88,18 @@ mod tests {
             ("> \\", "> TYPE", Some(2)),
             ("a\\b", "a\\b", Some(3)),
             ("?{user}{question}{backslash}", "U17?\\", Some(5)),
+            ("{other}", "{other}", Some(7)),
             ("A{exclamation}", "AB", None),
         ] {
             assert_eq!(
-                Verifier::new(verifier, true).matches(line, "17"),
+                Verifier::new(verifier, true).matches(line, &Fillings::new(17, None)),
                 used,
                 "{verifier} on {line}"
             );
         }
-        assert_eq!(Verifier::new("{user}", false).matches("{user}", "17"), Some(6));
+        assert_eq!(
+            Verifier::new("{user}", false).matches("{user}", &Fillings::new(17, None)),
+            Some(6)
+        );
     }
 }
