@@ -5,9 +5,9 @@ use std::process::ExitCode;
 use std::rc::Rc;
 
 use anyhow::Result;
-use timeshare_simulator::{Behaviour, Script};
+use timeshare_simulator::{Behaviour, Script, Values};
 
-use super::flags::Waiting;
+use super::flags::{ValuesFile, Waiting};
 use crate::{output, text_file};
 
 #[derive(clap::Args)]
@@ -18,10 +18,17 @@ pub(super) struct Arguments {
     /// Allow only the thesis's own format
     #[arg(long)]
     strict: bool,
+    #[command(flatten)]
+    values: ValuesFile,
 }
 
 /// Prints every mistake, and gives None if there were any.
-pub(super) fn load(path: &Path, strict: bool, waiting: &Waiting) -> Option<Behaviour> {
+pub(super) fn load(
+    path: &Path,
+    strict: bool,
+    waiting: &Waiting,
+    values: Option<&Values>,
+) -> Option<Behaviour> {
     if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("lua")) {
         let program = waiting.load(path).inspect_err(output::complain);
         return Some(Behaviour::Program(Rc::new(program.ok()?)));
@@ -35,13 +42,19 @@ pub(super) fn load(path: &Path, strict: bool, waiting: &Waiting) -> Option<Behav
     for remark in remarks {
         output::remark(remark);
     }
-    Some(Behaviour::Script(Rc::new(script.ok()?)))
+    let script = script.ok()?;
+    let remarks = script.check_names(values);
+    for remark in &remarks {
+        output::remark(remark);
+    }
+    remarks.iter().all(|remark| remark.is_warning()).then(|| Behaviour::Script(Rc::new(script)))
 }
 
-pub(super) fn main(Arguments { scripts, strict }: Arguments) -> Result<ExitCode> {
+pub(super) fn main(Arguments { scripts, strict, values }: Arguments) -> Result<ExitCode> {
+    let values = values.read()?;
     let mut status = ExitCode::SUCCESS;
     for path in scripts {
-        match load(&path, strict, &Waiting::default()) {
+        match load(&path, strict, &Waiting::default(), values.as_deref()) {
             Some(Behaviour::Script(script)) => {
                 output::say(format!("{}: good, with {} steps", path.display(), script.steps()))
             }

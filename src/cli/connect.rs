@@ -9,14 +9,18 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use timeshare_simulator::{Clock, Line, Received, Recording, Stream, Target};
 
-use super::flags::CONSOLE_ADDRESS;
-use crate::client::{Edit, LineEditor, Peer, SocketLine, SocketTarget, password};
+use super::flags::{CONSOLE_ADDRESS, Calling};
+use crate::client::{Callee, ClientLine, Edit, LineEditor, Peer, password};
 use crate::output;
 use crate::terminal::{self, ESCAPE, Modes, with_telnet_line_ends};
 use crate::values::addresses;
 
 /// Keys wait this long for the host's first words, so that its offer to echo is answered first.
 const TIME_FOR_GREETING: Duration = Duration::from_millis(300);
+/// A paced line is sent when the target has been silent this long since the last, or has answered
+/// and then been quiet this long.
+const TIME_FOR_ANSWER: Duration = Duration::from_secs(1);
+const TIME_AFTER_ANSWER: Duration = Duration::from_millis(300);
 
 #[derive(clap::Args)]
 #[command(
@@ -24,26 +28,36 @@ const TIME_FOR_GREETING: Duration = Duration::from_millis(300);
 )]
 pub(super) struct Arguments {
     #[arg(value_name = "ADDR", default_value = CONSOLE_ADDRESS, value_parser = addresses)]
-    address: Peer,
+    target: Peer,
+    #[command(flatten)]
+    calling: Calling,
     /// Write the conversation as a script that simulate can replay
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
 }
 
 struct Client {
-    line: SocketLine,
+    line: ClientLine,
     clock: Clock,
     modes: Modes,
     editor: LineEditor,
     /// Piped input has ended in a CR so far, and only the next byte shows whether that ends a line.
     held_return: bool,
+    /// Piped lines that wait for the target to be quiet, and when it will count as that.
+    paced: Vec<u8>,
+    quiet_at: Duration,
     recording: Option<(Recording, File)>,
     decoder: encoding_rs::Decoder,
 }
 
-pub(super) fn main(Arguments { address, record }: Arguments) -> Result<ExitCode> {
+pub(super) fn main(Arguments { target, calling, record }: Arguments) -> Result<ExitCode> {
+    let callee = calling.callee(Some(&target))?.context("there is nothing to call")?;
+    let address = match &callee {
+        Callee::Host(address) => address.to_string(),
+        Callee::Program(_) => "the program".into(),
+    };
     crate::runtime::run_to_end(async {
-        let line = match (SocketTarget { address: address.clone(), raw: false }).dial().await {
+        let line = match calling.dialler(callee).dial().await {
             Ok(line) => line,
             Err(error) => {
                 output::remark(format!(
@@ -71,6 +85,8 @@ pub(super) fn main(Arguments { address, record }: Arguments) -> Result<ExitCode>
             modes,
             editor: LineEditor::default(),
             held_return: false,
+            paced: Vec::new(),
+            quiet_at: TIME_FOR_ANSWER,
             recording,
             decoder,
         };
@@ -105,9 +121,23 @@ impl Client {
         {
             return Ok(());
         }
+        let clock = self.clock;
+        let mut is_ending = false;
         loop {
+            if is_ending && (!self.is_paced() || clock.now() >= self.quiet_at) {
+                is_ending = false;
+                if self.held_return {
+                    self.send(b"\r");
+                }
+                if let Some((recording, _)) =
+                    self.recording.as_mut().filter(|_| self.line.is_foreign())
+                {
+                    recording.stop_listening();
+                }
+                self.line.half_close().await?;
+            }
             // Keys are only queued here. Receiving sends them, so a long paste cannot stop our reading.
-            let takes_keys = typing && !self.line.is_backed_up();
+            let takes_keys = typing && !self.line.is_backed_up() && self.paced.is_empty();
             tokio::select! {
                 received = self.line.receive_or_drain(true) => if let Some(received) = received? && !self.show(received)? {
                     return Ok(());
@@ -117,12 +147,14 @@ impl Client {
                     Some(bytes) => self.type_keys(&bytes),
                     None => {
                         typing = false;
-                        if self.held_return {
-                            self.send(b"\r");
-                        }
-                        self.line.half_close().await?;
+                        is_ending = true;
                     }
                 },
+                () = clock.sleep_until(self.quiet_at), if !self.paced.is_empty() || is_ending => {
+                    if !self.paced.is_empty() {
+                        self.send_paced_line();
+                    }
+                }
             }
         }
     }
@@ -151,7 +183,24 @@ impl Client {
             }
             self.held_return = byte == b'\r';
         }
-        self.send(&bytes);
+        if self.is_paced() { self.paced.extend(bytes) } else { self.send(&bytes) }
+    }
+
+    /// Another host drops or mixes up lines that are typed ahead, and a recording would not show
+    /// which answer was whose.
+    fn is_paced(&self) -> bool {
+        !self.paced.is_empty()
+            || self.recording.is_some()
+                && !self.modes.is_terminal()
+                && (self.line.is_foreign() || !self.line.echoes())
+    }
+
+    fn send_paced_line(&mut self) {
+        let end =
+            self.paced.iter().position(|&byte| byte == b'\n').map_or(self.paced.len(), |at| at + 1);
+        let line: Vec<u8> = self.paced.drain(..end).collect();
+        self.send(&line);
+        self.quiet_at = self.clock.now() + TIME_FOR_ANSWER;
     }
 
     fn carry_out(&mut self, Edit { shown, sent }: Edit) {
@@ -160,7 +209,12 @@ impl Client {
     }
 
     fn send(&mut self, bytes: &[u8]) {
-        self.line.queue(bytes);
+        let mut rest = bytes;
+        while let Some(at) = rest.windows(2).position(|pair| pair == b"\r\n") {
+            self.line.queue(&[&rest[..at], self.line.enter().as_bytes()].concat());
+            rest = &rest[at + 2..];
+        }
+        self.line.queue(rest);
         if let Some((recording, _)) = &mut self.recording {
             recording.typed(
                 &String::from_utf8_lossy(bytes).replace("\r\n", "\r"),
@@ -170,6 +224,21 @@ impl Client {
         }
     }
 
+    /// A plain TCP host may end its lines with a line feed alone, which our raw terminal takes literally.
+    fn for_screen(&self, bytes: &[u8]) -> Vec<u8> {
+        if !self.modes.is_terminal() || self.line.echoes() {
+            return bytes.into();
+        }
+        let mut shown = Vec::new();
+        for &byte in bytes {
+            if byte == b'\n' && shown.last() != Some(&b'\r') {
+                shown.push(b'\r');
+            }
+            shown.push(byte);
+        }
+        shown
+    }
+
     /// Returns whether the line and our output are both still open.
     fn show(&mut self, received: Received) -> io::Result<bool> {
         let Received::Text(mut bytes) = received else { return Ok(received != Received::Closed) };
@@ -177,8 +246,11 @@ impl Client {
             let edit = self.editor.hand_over();
             self.carry_out(edit);
         }
+        if bytes.iter().any(u8::is_ascii_graphic) {
+            self.quiet_at = self.clock.now() + TIME_AFTER_ANSWER;
+        }
         bytes.retain(|&byte| byte != 0);
-        if output::write(Stream::Output, &bytes).is_err() {
+        if output::write(Stream::Output, &self.for_screen(&bytes)).is_err() {
             return Ok(false);
         }
         if let Some((recording, file)) = &mut self.recording {

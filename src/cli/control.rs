@@ -12,9 +12,9 @@ use timeshare_simulator::{Console, Ending, Plan};
 use tokio::sync::Mutex;
 use tokio::task::JoinHandle;
 
-use super::flags::{Scheduling, Waiting};
+use super::flags::{Calling, Scheduling, ValuesFile, Waiting};
 use super::throwaway::Throwaway;
-use crate::client::{Peer, SocketTarget, password};
+use crate::client::{Peer, end_all_programs, password};
 use crate::output;
 use crate::terminal::{ESCAPE, Modes, with_telnet_line_ends};
 use crate::values::addresses;
@@ -30,9 +30,10 @@ pub(super) struct Arguments {
     /// The host to drive [default: a throwaway one of our own]
     #[arg(long, value_name = "HOST:PORT", value_parser = addresses)]
     target: Option<Peer>,
-    /// Speak plain TCP to the target, not telnet
-    #[arg(long, requires_all = ["target", "prompt"])]
-    raw: bool,
+    #[command(flatten)]
+    calling: Calling,
+    #[command(flatten)]
+    values: ValuesFile,
     #[command(flatten)]
     waiting: Waiting,
     /// For the program, as `arg` and `...`
@@ -48,24 +49,29 @@ struct Caller {
 }
 
 pub(super) fn main(
-    Arguments { program, target, raw, waiting, arguments }: Arguments,
+    Arguments { program, target, calling, values, waiting, arguments }: Arguments,
 ) -> Result<ExitCode> {
     let program = waiting.load(&program)?;
-    let (address, _host) = Throwaway::unless(target, &Scheduling::default(), 1)?;
+    let values = values.read()?;
+    let (callee, _host) =
+        Throwaway::unless(calling.callee(target.as_ref())?, &Scheduling::default(), 1)?;
     let modes = Arc::new(Modes::save());
     let on_signal = modes.clone();
     // Lua may be in a loop or a read that nothing can stop. Closing the line logs off.
     crate::runtime::on_stop_signal(true, move || {
         on_signal.restore();
+        end_all_programs();
         std::process::exit(130)
     })?;
     let caller =
         Rc::new(Caller { modes: modes.clone(), echo: Cell::new(true), reading: Mutex::default() });
     let mut plan = Plan::new(Vec::new(), 0);
     plan.password = password::to_mask();
+    plan.values = values;
+    plan.plain = waiting.plain;
     plan.write = output::write;
     let ending = crate::runtime::run_to_end(async {
-        Ok(program.control_with(&plan, SocketTarget { address, raw }, caller, arguments).await)
+        Ok(program.control_with(&plan, calling.dialler(callee), caller, arguments).await)
     });
     modes.restore();
     Ok(match ending? {

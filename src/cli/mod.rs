@@ -79,6 +79,7 @@ pub(crate) fn main() -> ExitCode {
             ExitCode::from(if usage.use_stderr() { 2 } else { 0 })
         }
     };
+    crate::client::end_all_programs();
     output::final_status(status)
 }
 

@@ -12,7 +12,7 @@ use timeshare_monitor::Settings;
 use timeshare_simulator::Clock;
 
 use super::flags::Scheduling;
-use crate::client::Peer;
+use crate::client::Callee;
 use crate::disc::Disc;
 use crate::host::Host;
 use crate::sockets::{self, Admissions};
@@ -55,14 +55,14 @@ pub(super) fn settings(scheduling: &Scheduling, stations: u32) -> Settings {
 pub(super) struct Throwaway(Child);
 
 impl Throwaway {
-    /// The address to drive: `target`, or else that of a new host.
+    /// What to drive: `callee`, or else a new host.
     pub(super) fn unless(
-        target: Option<Peer>,
+        callee: Option<Callee>,
         scheduling: &Scheduling,
         users: u32,
-    ) -> Result<(Peer, Option<Self>)> {
-        if let Some(address) = target {
-            return Ok((address, None));
+    ) -> Result<(Callee, Option<Self>)> {
+        if let Some(callee) = callee {
+            return Ok((callee, None));
         }
         let mut command = Command::new(std::env::current_exe()?);
         command.args(["throwaway", &users.to_string()]);
@@ -79,7 +79,7 @@ impl Throwaway {
         let address: SocketAddr = first_line
             .and_then(|line| line.parse().ok())
             .context("the throwaway host did not start")?;
-        Ok((address.into(), Some(host)))
+        Ok((Callee::Host(address.into()), Some(host)))
     }
 }
 

@@ -1,10 +1,13 @@
 //! The calling end of a line, for `connect`, `control`, `simulate` and a user who dials out.
 
+mod channel;
+mod line;
 mod line_editor;
 pub(crate) mod password;
 mod peer;
-mod socket_line;
+mod reaper;
 
+pub(crate) use line::{Callee, ClientLine, Dialler, Manner};
 pub(crate) use line_editor::{Edit, LineEditor};
 pub(crate) use peer::Peer;
-pub(crate) use socket_line::{SocketLine, SocketTarget};
+pub(crate) use reaper::end_all_programs;

@@ -15,7 +15,7 @@ use tokio::sync::{Notify, Semaphore};
 use tokio::time::timeout;
 
 use super::{Host, Machine};
-use crate::client::{Peer, SocketLine};
+use crate::client::{ClientLine, Manner, Peer};
 use crate::random;
 use crate::sockets::{Use, accept_each};
 
@@ -98,11 +98,26 @@ impl LinkEnd {
             stream.set_nodelay(true)?;
             match computer {
                 Computer::Dataway => self.carry_frames(stream, peer).await,
-                Computer::Telnet => self.carry_telnet(SocketLine::over(stream, false)?, peer).await,
+                Computer::Telnet => {
+                    let line = ClientLine::over(stream, Arc::new(self.manner()))?;
+                    self.carry_telnet(line, peer).await
+                }
             }
         };
         let trouble = outcome.await.err().map(|error| error.kind().to_string().to_uppercase());
         self.end(trouble.as_deref());
+    }
+
+    /// A telnet host is told how wide the paper is. Its length is 0, which means unknown.
+    fn manner(&self) -> Manner {
+        let columns = self.host.turn(|machine| {
+            let (dataway, distributor) = machine.monitor.dataway();
+            dataway.columns(self.link, distributor)
+        });
+        Manner {
+            size: columns.map(|columns| (columns.try_into().unwrap_or(u16::MAX), 0)),
+            ..Manner::default()
+        }
     }
 
     fn end(self, trouble: Option<&str>) {
@@ -162,7 +177,7 @@ impl LinkEnd {
         Ok(())
     }
 
-    async fn carry_telnet(&self, mut line: SocketLine, peer: String) -> io::Result<()> {
+    async fn carry_telnet(&self, mut line: ClientLine, peer: String) -> io::Result<()> {
         let mut received = timeout(TIME_FOR_GREETING, line.receive()).await.ok().transpose()?;
         self.exchange(&[], line.echoes(), false);
         self.connected(peer);

@@ -1,7 +1,7 @@
 //! `telnet-codec` behind a tokio-util 0.7 codec, guarded against its faults.
 //!
-//! All of the crate's faults in decoding are in subnegotiations. No option that we agree to has
-//! one, so the guard skips them itself, a byte at a time and in no memory, before the crate looks.
+//! All of the crate's faults in decoding are in subnegotiations. None that we are sent has anything
+//! in it that we need, so the guard skips them itself, in no memory, before the crate looks.
 
 use std::io;
 
@@ -9,6 +9,8 @@ use bytes::{Buf, BufMut, Bytes, BytesMut};
 use telnet_codec::{TelnetCodec, TelnetEvent};
 use tokio_util::codec::{Decoder, Encoder};
 use tokio_util_06::codec::{Decoder as _, Encoder as _};
+
+use super::codes::TERMINAL_TYPE;
 
 const IAC: u8 = 255;
 const SUBNEGOTIATION: u8 = 250;
@@ -28,6 +30,7 @@ pub(crate) struct Codec {
     inner: TelnetCodec,
     /// How much of a subnegotiation has been skipped, while inside one.
     skipped: Option<usize>,
+    is_asked_for_type: bool,
 }
 
 impl Codec {
@@ -41,6 +44,18 @@ impl Codec {
             output.put_slice(piece);
             output.put_bytes(IAC, usize::from(piece.ends_with(&[IAC])));
         }
+    }
+
+    /// The crate would end it wrongly.
+    pub(crate) fn put_subnegotiation(&mut self, option: u8, data: &[u8], output: &mut BytesMut) {
+        output.put_slice(&[IAC, SUBNEGOTIATION, option]);
+        self.put_data(data, output);
+        output.put_slice(&[IAC, SUBNEGOTIATION_END]);
+    }
+
+    /// Whether the terminal's type has been asked for, since this was last called.
+    pub(crate) fn take_request_for_type(&mut self) -> bool {
+        std::mem::take(&mut self.is_asked_for_type)
     }
 
     /// Returns whether the input now starts with something other than a subnegotiation.
@@ -62,6 +77,7 @@ impl Codec {
                 (Some(_), [IAC, ..]) => (0, None),
                 (Some(so_far), _) => (1, Some(so_far + 1)),
             };
+            self.is_asked_for_type |= self.skipped == Some(0) && input[0] == TERMINAL_TYPE;
             input.advance(length);
             self.skipped = skipped;
         }

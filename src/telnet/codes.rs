@@ -18,4 +18,9 @@ pub(crate) const DONT: u8 = 254;
 pub(crate) const ECHO: u8 = 1;
 pub(crate) const SUPPRESS_GO_AHEAD: u8 = 3;
 pub(crate) const TIMING_MARK: u8 = 6;
+pub(crate) const TERMINAL_TYPE: u8 = 24;
 pub(crate) const TURN_MARKS: u8 = 25;
+pub(crate) const WINDOW_SIZE: u8 = 31;
+
+/// Starts the answer to a request for the terminal's type, in RFC 1091.
+pub(crate) const TERMINAL_TYPE_IS: u8 = 0;

@@ -35,7 +35,7 @@ use relay::Relay;
 pub(crate) use relay::RelayedTerminal;
 use typing::Typing;
 
-const TELETYPE_COLUMNS: usize = 72;
+pub(crate) const TELETYPE_COLUMNS: usize = 72;
 /// With this much paper not yet taken by the line, the last character is not "done".
 const PAPER_LIMIT: usize = 2048;
 /// A line that has taken the paper leaves no more room than this, so an idle station stays small.

@@ -8,13 +8,16 @@ use anyhow::{Context, Result, anyhow, ensure};
 use timeshare_simulator::{Behaviour, Length, Plan, Requirement};
 
 use crate::cli::check::load;
-use crate::cli::flags::{Scheduling, Waiting};
-use crate::client::{Peer, password};
+use crate::cli::flags::{Calling, Scheduling, ValuesFile, Waiting};
+use crate::client::{Callee, Peer, password};
 use crate::output;
 use crate::values::{addresses, time, time_limit};
 
+const FOR_OUR_OWN_HOST: [&str; 4] = ["virtual_time", "scheduler", "quantum", "speed"];
+
 #[derive(clap::Args)]
 #[command(
+    mut_arg("exec", |exec| exec.conflicts_with_all(FOR_OUR_OWN_HOST)),
     after_help = "Exit status: 1 if a user failed, 2 for a bad call or script, 3 for a missed --require.\n\n\
     Example:\n  timeshare simulate examples/scripts/session.script --users 50\n  \
     timeshare simulate examples/scripts/scherr.script --virtual --speed 1000 \\\n      \
@@ -25,11 +28,10 @@ pub(crate) struct Arguments {
     #[arg(required = true, value_name = "SCRIPT[:WEIGHT]", value_parser = weighted)]
     scripts: Vec<(PathBuf, u32)>,
     /// The host to drive [default: a throwaway one of our own]
-    #[arg(long, value_name = "HOST:PORT", value_parser = addresses, conflicts_with_all = ["virtual_time", "scheduler", "quantum", "speed"])]
-    pub target: Option<Peer>,
-    /// Speak plain TCP to the target, not telnet
-    #[arg(long, requires = "target")]
-    pub raw: bool,
+    #[arg(long, value_name = "HOST:PORT", value_parser = addresses, conflicts_with_all = FOR_OUR_OWN_HOST)]
+    target: Option<Peer>,
+    #[command(flatten)]
+    values: ValuesFile,
     /// Several numbers make a sweep
     #[arg(long, value_name = "N[,N...]", default_value = "1", value_delimiter = ',', value_parser = clap::value_parser!(u32).range(1..=100_000))]
     pub users: Vec<u32>,
@@ -69,6 +71,8 @@ pub(crate) struct Arguments {
     /// Join a host to the simulator in memory, under a virtual clock [--speed is then 1000000]
     #[arg(long = "virtual")]
     pub virtual_time: bool,
+    #[command(flatten, next_help_heading = "For a target that is not ours")]
+    pub(super) calling: Calling,
     #[command(flatten, next_help_heading = "For Lua programs")]
     waiting: Waiting,
     #[command(flatten, next_help_heading = "For a host of our own")]
@@ -103,10 +107,14 @@ impl Arguments {
             self.duration.is_none_or(|length| self.warm_up < length && self.ramp <= length),
             "--ramp and --warm-up are part of --duration, so they must be shorter"
         );
+        self.callee()?;
+        let values = self.values.read()?;
         let loaded: Vec<_> = self
             .scripts
             .iter()
-            .map(|(path, weight)| Some((load(path, self.strict, &self.waiting)?, *weight)))
+            .map(|(path, weight)| {
+                Some((load(path, self.strict, &self.waiting, values.as_deref())?, *weight))
+            })
             .collect();
         let Some(behaviours) = loaded.into_iter().collect() else { return Ok(None) };
         // Short enough to type again, and for any JSON reader to hold exactly.
@@ -115,19 +123,29 @@ impl Arguments {
             self.seed.unwrap_or_else(|| RandomState::new().hash_one(0) % 1_000_000_000),
         );
         plan.length = self.duration.map_or(Length::Repeat(self.repeat), Length::Until);
-        (plan.ramp, plan.warm_up) = (self.ramp, self.warm_up);
-        (plan.think_scale, plan.typing) = (self.think_scale, self.typing);
-        (plan.password, plan.write) = (password::to_mask(), output::write);
+        plan.ramp = self.ramp;
+        plan.warm_up = self.warm_up;
+        plan.think_scale = self.think_scale;
+        plan.typing = self.typing;
+        plan.password = password::to_mask();
+        plan.write = output::write;
+        plan.plain = self.waiting.plain;
+        let has_passwords = values.as_ref().is_some_and(|values| values.has_column("password"));
+        plan.values = values;
         let needs_password = plan
             .behaviours
             .iter()
             .any(|(it, _)| matches!(it, Behaviour::Script(script) if script.needs_password()));
         ensure!(
-            !needs_password || std::env::var(password::VARIABLE).is_ok(),
-            "a script has {{password}} in it; put the password in {}",
+            !needs_password || has_passwords || std::env::var(password::VARIABLE).is_ok(),
+            "a script has {{password}} in it; put the password in {}, or a password column in --values",
             password::VARIABLE
         );
         Ok(Some(plan))
+    }
+
+    pub(crate) fn callee(&self) -> Result<Option<Callee>> {
+        self.calling.callee(self.target.as_ref())
     }
 
     pub(crate) fn title(&self) -> String {
@@ -135,8 +153,13 @@ impl Arguments {
             path.file_name().unwrap_or_default().to_string_lossy().into_owned()
         };
         let Scheduling { scheduler, quantum, speed } = self.scheduling;
-        let target = match &self.target {
-            Some(address) => format!("against {address}"),
+        let target = match self.callee().ok().flatten() {
+            Some(Callee::Host(address)) => format!("against {address}"),
+            // The rest of a command line may hold a password.
+            Some(Callee::Program(command)) => {
+                let name = command.split_whitespace().find(|word| !word.contains('='));
+                format!("against {}", name.unwrap_or("a program"))
+            }
             None if self.virtual_time => "in virtual time".into(),
             None => "against a throwaway host".into(),
         };

@@ -17,7 +17,7 @@ use tokio::task::LocalSet;
 pub(super) use arguments::Arguments;
 
 use super::throwaway::{self, Throwaway};
-use crate::client::SocketTarget;
+use crate::client::end_all_programs;
 use crate::disc::Disc;
 use crate::host::Host;
 use crate::{output, sockets};
@@ -102,7 +102,10 @@ fn stop_on_signal(stopping: Arc<AtomicBool>) -> Result<Arc<Notify>> {
             stopper.notify_one();
             stopping.store(true, Ordering::Relaxed);
         }
-        None => std::process::exit(130),
+        None => {
+            end_all_programs();
+            std::process::exit(130)
+        }
     })?;
     Ok(stop)
 }
@@ -126,11 +129,11 @@ impl Experiment {
                 Ok(self.drive(Host::start(settings, disc, clock), users, clock).await)
             });
         }
-        let (address, _host) =
-            Throwaway::unless(self.arguments.target.clone(), &self.arguments.scheduling, users)?;
+        let (callee, _host) =
+            Throwaway::unless(self.arguments.callee()?, &self.arguments.scheduling, users)?;
         let started = Instant::now();
         let processor_before = processor_time();
-        let target = SocketTarget { address, raw: self.arguments.raw };
+        let target = self.arguments.calling.dialler(callee);
         let outcome = LocalSet::new().block_on(&crate::runtime::build()?, async {
             self.drive(target, users, Clock::real()).await
         });
