@@ -104,6 +104,11 @@ impl Folder {
         run(&mut self.command(words), b"")
     }
 
+    /// As [`run`](Self::run), with further arguments that are not split.
+    pub(crate) fn run_with(&self, words: &str, more: &[&str]) -> Outcome {
+        run(self.command(words).args(more), b"")
+    }
+
     pub(crate) fn serve(&self, flags: &str) -> Host {
         Host::spawn(self.command(&format!("{} {flags}", Host::FLAGS)), self.clone())
     }
