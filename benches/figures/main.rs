@@ -1,7 +1,8 @@
 //! Every figure in `docs/performance.md`. `cargo bench` measures all but the soak, and `cargo bench -- acl`
-//! only those named. It needs Linux, a C compiler, `lua5.4`, and 20,000 descriptors.
+//! only those named. It needs Linux, a C compiler, `lua5.4`, pexpect, and 20,000 descriptors.
 
 mod acl;
+mod driver;
 mod lines;
 mod measure;
 mod simulation;
@@ -22,6 +23,8 @@ const FIGURES: &[(&str, fn())] = &[
     ("virtual", simulation::virtual_hour),
     ("twin", simulation::twin),
     ("lines", simulation::ten_thousand_lines),
+    ("driver", driver::against_pexpect),
+    ("flood", driver::under_a_flood),
     ("soak", soak::soak),
 ];
 
