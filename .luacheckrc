@@ -1,6 +1,7 @@
 std = "lua54"
 local given = {
-  "echo", "forced_send", "interact", "login", "logout", "recvchar", "recvline", "send", "step", "think", "user", "wait",
+  "echo", "expect", "forced_send", "interact", "login", "logout", "recvchar", "recvline", "send", "step", "think", "user",
+  "values", "wait", "write",
 }
 files["examples/control"] = { read_globals = given }
 files["examples/control/definitions.lua"] = { globals = given, unused_args = false }

@@ -41,3 +41,16 @@ function think(seconds) end
 
 ---@param name string
 function step(name) end
+
+---@type table<string, string?>
+values = {}
+
+---@param bytes string
+function write(bytes) end
+
+---@param pattern string|table a regular expression, or a list of them that may have a `timeout`
+---@param ... string
+---@return integer? which
+---@return string before or else "timeout" or "closed"
+---@return string? ...
+function expect(pattern, ...) end
