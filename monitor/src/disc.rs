@@ -249,7 +249,7 @@ pub struct BatchJob {
     pub arguments: String,
     /// How far it has got.
     pub state: BatchState,
-    /// Why it has no log, if it has none.
+    /// Why it ended with no log. It is empty otherwise.
     pub note: String,
 }
 

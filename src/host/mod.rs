@@ -136,7 +136,8 @@ impl Host {
         self.turn_for(None, act)
     }
 
-    /// The line of `own`, if any, is the caller. It sees to its own paper and needs no waking.
+    /// As `turn`, for the line at station `own` if there is one. That line is not woken, since it
+    /// takes its own paper, and its `act` must settle the monitor.
     fn turn_for<T>(&self, own: Option<StationNumber>, act: impl FnOnce(&mut Machine) -> T) -> T {
         let machine = &mut *self.lock();
         machine.monitor.wake(self.now());

@@ -208,7 +208,7 @@ fn cancel(dialogue: &mut Dialogue, words: &[&str], context: &mut Context) -> Res
     Ok(Next::ask(DiscRequest::Cancel { user, number }, |_, context, _| reply(context, "CANCELLED")))
 }
 
-/// A digit alone has dialled already, so this one had words after it.
+/// A lone digit dials before the table is searched, so only a `1` with words after it gets here.
 fn not_alone(_: &mut Dialogue, _: &[&str], _: &mut Context) -> Result<Next, Mistake> {
     Err(Mistake::Form)
 }

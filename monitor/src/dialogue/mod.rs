@@ -53,7 +53,7 @@ pub(crate) enum Origin {
     Distant,
 }
 
-/// What the next line means.
+/// Where the dialogue has got to, which decides what the next line means.
 enum Stage {
     /// Nothing has been printed, and a key must wake the line.
     Quiet,

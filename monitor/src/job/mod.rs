@@ -42,8 +42,9 @@ pub(crate) struct Job {
     session: Session,
     standing: Standing,
     prompted_at: Duration,
-    /// When the line now being answered came, if a person typed it, and the steps that it has taken.
+    /// When the line now being answered came, if a person typed it.
     asked_at: Option<Duration>,
+    /// The steps that the last line has taken so far.
     request_steps: u64,
     /// Nothing of the session may be filed, for its name may be someone else's by then.
     account_removed: bool,

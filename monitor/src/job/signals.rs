@@ -89,7 +89,8 @@ impl Job {
         true
     }
 
-    /// Does what is pending, for a job that is in hand. With nothing pending, it prompts.
+    /// Acts on the pending interrupt, dismissal or hang-up of a job that is in hand. With none, the
+    /// job goes on to its prompt.
     pub(super) fn obey_break(&mut self, was_working: bool, services: &mut Services) {
         let Some(cause) = self.pending.take() else { return self.go_on_to(Next::Prompt, services) };
         self.note_outcome(BatchState::CutShort, services);

@@ -39,7 +39,7 @@ pub(super) enum State {
     AtDisc(Sequel),
     /// A task on another computer has the terminal.
     Dialled,
-    /// Its last words are going out. It is cut off when they have gone, or at this time.
+    /// The session's last output is going out. It is cut off when that has gone, or at this time.
     Leaving(Duration),
     /// It has been cut off, and waits for its station to report that it is off.
     CutOff,

@@ -62,7 +62,7 @@ impl Monitor {
         self.requests.unfiled().count_texts() + jobs.filter(|job| job.has_work_in_hand()).count()
     }
 
-    /// How many log-offs the disc has turned down, and has yet to take.
+    /// How many log-offs and unsaved texts the disc has turned down, and has yet to take.
     pub fn log_offs_held(&self) -> usize {
         self.requests.unfiled().count_failed()
     }

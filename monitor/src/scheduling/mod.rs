@@ -23,7 +23,8 @@ pub(crate) use standing::Standing;
 
 /// JOSS's quantum was 200 ms.
 pub(crate) const QUANTA_PER_SECOND: u64 = 5;
-/// The machine's own thread may run this much of a request, as that is quicker than handing it over.
+/// The machine's own thread runs the first steps of a request, up to this many at a time, as that
+/// is quicker than handing them to a processor thread.
 pub(crate) const BRIEF_STEPS: u64 = 2000;
 /// No slice is longer, so that meters and output are never long out of date, whatever the quantum.
 const LONGEST_SLICE: u64 = 1 << 22;

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-/// Which of a scheduler's queues a job is in. A lower rank goes first, and takes a processor from a
-/// higher.
+/// Which of a scheduler's queues a job is in. Rank 0 is the top, and greater numbers are lower. A
+/// job goes before those of lower ranks, and may take a processor from one.
 pub(super) type Rank = u8;
 
 /// How a job comes to be ready.

@@ -112,8 +112,8 @@ impl WorkArea {
         }
     }
 
-    /// Takes a typed line, or the answer to a question. A line with a number is stored at once;
-    /// anything else leaves the area [busy](Self::is_busy).
+    /// Takes a typed line, or the answer to a question. A line with a number is stored or deleted
+    /// at once; a statement or an answer leaves the area [busy](Self::is_busy).
     pub fn enter(&mut self, text: &str) -> Result<(), Error> {
         self.words_freed = 0;
         if self.question.is_some() {
