@@ -49,7 +49,7 @@ pub trait Subsystem: Send {
     /// Takes a line, quickly, since typing waits meanwhile. The error is printed as it is.
     ///
     /// `refused` is a key that the [`KeyCheck`] turned away, and the byte where it would have been.
-    /// It comes only on a host that does not question such lines itself.
+    /// It comes only if the host is set not to ask the user about such a line first.
     fn take_line(&mut self, text: &str, refused: Option<(usize, char)>) -> Result<(), String>;
 
     /// Whether there is something to compute.

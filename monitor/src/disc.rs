@@ -219,7 +219,8 @@ pub enum DiscReply {
 /// fault, and not the request.
 pub type DiscResult = Result<DiscReply, String>;
 
-/// Whether the same request may succeed later. Only the words cross the Dataway, so they must tell.
+/// Whether the same request may succeed later. It goes by the wording, since a refusal from another
+/// host arrives as text alone.
 pub(crate) fn is_failure(reason: &str) -> bool {
     ["THE DISC ", "THE CENTRAL COMPUTER IS DOWN", "THE LINK IS DOWN"]
         .iter()

@@ -52,7 +52,8 @@ impl JobTable {
         let slot = &mut self.slots[index(station)];
         assert!(slot.job.replace(job).is_none(), "a station has one job at a time");
         self.count += 1;
-        // A timer that is too early stays, to save moving it at every line.
+        // A timer is only ever moved earlier. One that fires too soon does no harm, and that is
+        // cheaper than moving it at every line.
         if let Some(at) = deadline.filter(|&at| slot.timer.is_none_or(|set| at < set)) {
             self.clear_timer(station);
             self.slots[index(station)].timer = Some(at);

@@ -35,7 +35,7 @@
 //! assert!(text.ends_with("42\r\n> "));
 //! ```
 
-// The tests of a job's states use the machine room that the tests outside the crate do.
+// The unit tests share `tests/support`, which calls this crate by its outside name.
 #[cfg(test)]
 extern crate self as timeshare_monitor;
 

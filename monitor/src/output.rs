@@ -8,7 +8,8 @@ use timeshare_interpreter::{Ending, Print};
 
 use crate::texts::Text;
 
-/// A job is choked above the first of these, and runs again below the second.
+/// A job is choked, which stops it computing, when more output than the first of these is waiting.
+/// It runs again below the second.
 const CHOKE_BYTES: usize = 4096;
 const UNCHOKE_BYTES: usize = 1024;
 /// An empty line takes room too.
@@ -171,7 +172,7 @@ impl Output {
 
 #[cfg(test)]
 impl Output {
-    /// Everything that is waiting, a line to a line.
+    /// Everything that is waiting, with a newline after each line.
     pub(crate) fn take_all(&mut self) -> String {
         let mut paper = String::new();
         while self.send_line(|line, _| paper.extend([line, "\n"])) {}

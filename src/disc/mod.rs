@@ -40,7 +40,8 @@ impl Disc {
         Ok(Self::new(Medium::Database(Worker::start(database)?), settings, false))
     }
 
-    /// `is_virtual` has even passwords hashed on the caller's thread, as virtual time needs.
+    /// If `is_virtual`, passwords are hashed on the caller's thread, since virtual time cannot wait
+    /// for another.
     pub(crate) fn in_memory(settings: &Settings, is_virtual: bool) -> Self {
         Self::new(Medium::Memory(Mutex::default()), settings, is_virtual)
     }

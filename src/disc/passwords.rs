@@ -7,7 +7,7 @@ use timeshare_monitor::Password;
 use timeshare_monitor::files::{Hasher, Refusal};
 use tokio::sync::Semaphore;
 
-/// Each takes 19 MiB and a core.
+/// Each hash takes 19 MiB and a processor core.
 const HASHES_AT_ONCE: usize = 2;
 
 pub(super) struct Argon;

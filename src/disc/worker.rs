@@ -15,7 +15,8 @@ const LARGEST_GROUP: usize = 1024;
 const TIME_BETWEEN_TRIES: Duration = Duration::from_millis(20);
 const PATIENCE: Duration = Duration::from_secs(5);
 
-/// The queue is bounded by its users: each station and operator waits for its one answer.
+/// A handle on the disc's thread. Its queue needs no limit of its own, since each station and
+/// operator waits for its one answer.
 pub(super) struct Worker(mpsc::Sender<Order>);
 
 type Outcome<T> = Result<T, Refusal>;

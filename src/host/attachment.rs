@@ -21,7 +21,7 @@ pub(crate) enum Seat {
     Refused,
 }
 
-/// Dropping it hangs up.
+/// One call, from the queue for a station until it ends. Dropping it hangs up.
 pub(crate) struct Attachment {
     pub host: Host,
     pub seat: Seat,
@@ -30,7 +30,7 @@ pub(crate) struct Attachment {
     /// Those keys wait because the station's look-ahead is full.
     pub is_jammed: bool,
     kind: Kind,
-    /// Until the line says otherwise, by a key.
+    /// Whether the host echoes, until the line sends a `Key::Echo`.
     echo: bool,
     keyboard: Keyboard,
     bell: Arc<Notify>,

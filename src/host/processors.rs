@@ -8,7 +8,8 @@ use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 
 const TIME_AWAKE: Duration = Duration::from_millis(1);
 
-/// The monitor has only so many processors, which bounds both queues and the threads.
+/// A pool of threads that grows on demand. The monitor has a slice out for each processor at most,
+/// which bounds the pool and its two queues.
 pub(super) struct Processors {
     work: mpsc::Sender<Slice>,
     queue: Arc<Mutex<mpsc::Receiver<Slice>>>,

@@ -1,12 +1,13 @@
-//! What a telnet line has sent beyond a full look-ahead. It is read so that an interrupt behind it
-//! can act at once.
+//! What a telnet line has sent after its station's look-ahead, the buffer for typing ahead, has
+//! filled. It is read so that an interrupt behind it can act at once.
 
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::telnet::{self, Event};
 
-/// More than a client's own kernel will take from it.
+/// This is more than a client's kernel buffers, so an interrupt that the client could send is
+/// reached.
 const MOST_FOR_A_LINE: usize = 8 << 20;
 const MOST_FOR_ALL_LINES: usize = 64 << 20;
 
@@ -34,7 +35,7 @@ impl Backlog {
         self.bytes < MOST_FOR_A_LINE && HELD_BY_ALL_LINES.load(Relaxed) < MOST_FOR_ALL_LINES
     }
 
-    /// `interrupts` says which bytes of data do.
+    /// `interrupts` says whether a byte of data is an interrupt key.
     pub(super) fn push(&mut self, event: Event, interrupts: impl Fn(u8) -> bool) {
         match event {
             Event::Data(mut data) if let Some(at) = data.iter().position(|&it| interrupts(it)) => {
@@ -64,7 +65,8 @@ impl Backlog {
         Some(event)
     }
 
-    /// Drops the typing ahead of the first interrupt, as that would. Returns whether there is one.
+    /// Drops the typing ahead of the first interrupt, as the station would. Returns whether there
+    /// is one.
     pub(super) fn skip_to_interrupt(&mut self) -> bool {
         if self.interrupts == 0 {
             return false;

@@ -29,7 +29,8 @@ const TIME_TO_SEND: Duration = Duration::from_secs(30);
 struct Panel {
     station: Option<StationNumber>,
     lamps: Lamps,
-    /// The IN lamp may go on and off between two frames, so the page is told how often it has lit.
+    /// The interrupt lamp may go on and off between two frames, so the page is told how often it
+    /// has lit.
     interrupts: u64,
     taken: u64,
 }
@@ -133,7 +134,8 @@ impl Connection for Browser {
     }
 }
 
-/// The text in runs of one ribbon. A NUL follows a wide character, for the second column it takes.
+/// The text in runs that are all typed or all printed, since the page colours the two differently.
+/// A NUL follows a wide character, for the second column it takes.
 fn runs(paper: &[Paper]) -> Vec<(bool, String)> {
     let is_typed = |paper: &Paper| matches!(paper, Paper::Typed(_));
     let cells = |character: char| [Some(character), (character.width() == Some(2)).then_some('\0')];

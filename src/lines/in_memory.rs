@@ -10,7 +10,8 @@ use timeshare_simulator::{Line, Received, Sent, Target};
 use super::pump::{Flow, Input, Pump, Terminal};
 use crate::host::Host;
 
-/// Without it, a loop of lines that take no steps would never let the clock move.
+/// Sending takes some virtual time, or a loop of lines that take no steps would never let the clock
+/// move.
 const TIME_TO_SEND: Duration = Duration::from_micros(50);
 
 /// It has no task of its own. The simulated user works the pump, by sending and receiving.

@@ -10,7 +10,7 @@ use crate::host::{Attachment, Host};
 /// An idle line keeps room for an echo and a prompt, and no more.
 const PAPER_KEPT: usize = 32;
 
-/// The part of a line that never waits.
+/// The part of a line that never waits: it turns input that has come into keys, and buffers paper.
 pub(super) trait Terminal {
     /// Turns what has come into keys for the pump's attachment.
     fn type_keys(&mut self, _pump: &mut Pump) -> io::Result<()> {
@@ -67,7 +67,7 @@ pub(super) enum Flow {
     CutOff,
 }
 
-/// Dropping it hangs up.
+/// Joins one line to its station. Dropping it hangs up.
 pub(super) struct Pump {
     pub attachment: Attachment,
     paper: Vec<Paper>,

@@ -226,7 +226,8 @@ impl TelnetLine {
         match stream.try_io(Interest::READABLE, receive) {
             Ok(0) => {
                 self.input_ended = true;
-                // No Ctrl-Q can come now, so one is typed for the user.
+                // No Ctrl-Q can come now, so one is typed for the user, or output stopped by Ctrl-S
+                // would wait for ever.
                 if self.backlog.is_empty() {
                     attachment.keys.push_back(Key::Ready);
                 } else {
@@ -280,7 +281,7 @@ impl TelnetLine {
         } else if let Some(byte) = paper.raw_byte() {
             self.codec.put_data(&[byte], &mut self.output);
         } else {
-            // No byte of UTF-8 is an IAC.
+            // UTF-8 never has byte 255, telnet's escape, so nothing needs doubling.
             self.output.put_slice(character.encode_utf8(&mut [0; 4]).as_bytes());
         }
     }
@@ -300,7 +301,8 @@ impl TelnetLine {
             self.codec.put(reply, &mut self.output);
         }
         if !had_marks && self.options.is_on(Side::Us, telnet::TURN_MARKS) {
-            // The keys before it go first, or the mark might be for a turn that they have used.
+            // The client wants a mark each time that it is the user's turn. The keys before its
+            // request go first, or the first mark might be for a turn that they have used.
             if !pump.attachment.keys.is_empty() {
                 pump.attachment.exchange(true, None);
             }

@@ -51,7 +51,8 @@ impl Desk {
                 host.turn(|machine| act(&mut machine.monitor, station, action))?
             }
             Command::Shut => {
-                // Or the notice would be followed by a prompt that takes no keys.
+                // Keyboards are locked first, or the notice would be followed by a prompt that
+                // takes no keys.
                 let lock =
                     |monitor: &mut Monitor, station| monitor.distributor().lock_keyboard(station);
                 self.broadcast_after(lock, "THE HOST IS SHUT. STAY ON THE LINE UNTIL IT OPENS.")

@@ -53,7 +53,7 @@ pub(crate) struct Seconds {
     pub uses: Uses,
 }
 
-/// They add up to the elapsed time.
+/// Where the host's time has gone. The three add up to the elapsed time.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Uses {
     pub user: f64,

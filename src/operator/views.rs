@@ -144,7 +144,7 @@ pub(super) async fn each_station<T>(
     rows
 }
 
-/// The one thing about a station that most deserves a lamp.
+/// The station's letter in `lamps`. Where several would apply, the first here wins.
 fn lamp(Snapshot { kind, register, .. }: Snapshot) -> char {
     match kind {
         _ if !register.is_enabled() => 'X',

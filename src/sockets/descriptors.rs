@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
-/// For the disc, for looking up names, and for telling a caller that there are none left.
+/// These are kept for the disc, for looking up names, and for telling a caller that there are none
+/// left.
 const NEVER_FOR_SOCKETS: u64 = 16;
 /// Enough for all the operators, web connections and links that are allowed.
 const MOST_KEPT_FROM_LINES: usize = 256;

@@ -20,7 +20,8 @@ fn text(headers: &HeaderMap, name: HeaderName) -> &str {
     headers.get(name).and_then(|value| str::from_utf8(value.as_bytes()).ok()).unwrap_or_default()
 }
 
-/// On loopback, any other name is a stranger's that has been pointed at this machine.
+/// A loopback listener answers only to these names. Any other has been pointed at this machine by
+/// another site, which is DNS rebinding.
 fn is_loopback_name(host: &str) -> bool {
     host.parse::<Authority>().is_ok_and(|authority| {
         let name = authority.host().trim_matches(['[', ']']);

@@ -50,7 +50,8 @@ impl Sub for Cost {
     }
 }
 
-/// Where a jump goes. Its toll pays for the stretch there, less the unused rest of this one.
+/// Where a jump goes. Straight-line code is paid for in advance, so the toll is the cost of the
+/// stretch jumped to, less a refund for the part of this one that is skipped.
 #[derive(Clone, Copy, Default)]
 #[repr(Rust, packed(4))]
 pub(super) struct Jump {
@@ -172,9 +173,10 @@ pub(super) struct Note {
     pub line: Option<LineNumber>,
     /// A line's step falls on its first instruction.
     pub cost: Cost,
-    /// The variables in [`Code::reads`] that the text has read by now. One may be undefined.
+    /// The variables in [`Code::reads`] that the source line has read by this instruction. After a
+    /// fault they are searched for one that is undefined.
     pub reads: Range<u32>,
-    /// Inside `UND`, where to go on meeting something undefined.
+    /// Inside `UND`, which tests whether a value is defined, where to go on if it is not.
     pub rescue: Option<Address>,
 }
 

@@ -8,7 +8,7 @@ use crate::acl::store::{Cell, subscript};
 use crate::acl::syntax::{Binary, Unary};
 
 pub(super) enum Fault {
-    /// Kept apart and unworded, since `UND` may rescue it.
+    /// It has no message yet, since it is no error inside `UND`.
     Undefined(Cell),
     Other(Reason),
 }
@@ -58,7 +58,7 @@ pub(super) fn diagnose(machine: &Machine, code: &Code, address: Address) -> Faul
     })
 }
 
-/// The first undefined variable that the text has read by `address`.
+/// The first undefined variable that the source line has read by `address`.
 pub(super) fn undefined_read(machine: &Machine, code: &Code, address: Address) -> Option<Cell> {
     let reads = &code.note(address).reads;
     let mut reads = code.reads[reads.start as usize..reads.end as usize].iter().copied();

@@ -1,7 +1,8 @@
 //! The loop that executes bytecode.
 //!
-//! It pays for a whole stretch of code on the way in, so only a taken jump touches the meters.
-//! When the fuel will not cover a stretch it goes on line by line, and so stops exactly on budget.
+//! Its fuel is what is left of its budget of steps. It pays for a whole stretch of straight-line
+//! code on the way in, so only a taken jump touches the meters. When the fuel will not cover a
+//! stretch it goes on line by line, and so stops exactly on budget.
 
 use std::hint::cold_path;
 
@@ -14,7 +15,7 @@ use crate::acl::store::Store;
 use crate::space::Space;
 
 pub(super) const DEEPEST_CALLS: usize = 10_000;
-/// Keeps the references of one go within their half of a [`Cost`].
+/// Keeps the references of one call of `execute` within their half of a [`Cost`].
 const MOST_STEPS_AT_ONCE: u64 = 1 << 22;
 
 /// Why the machine stopped. The instruction that it stopped at has been neither done nor charged.
@@ -144,7 +145,8 @@ impl Machine {
             macro_rules! set {
                 ($result:expr, $value:expr) => {{
                     let value: f64 = $value;
-                    // NaN for an infinity too, and cheaper than `is_finite`.
+                    // An infinity times zero is a NaN too, and this test is cheaper than
+                    // `is_finite`.
                     if (value * 0.0).is_nan() {
                         fault!()
                     }

@@ -1,4 +1,4 @@
-//! ACL, the conversational language of the AAEC's NOVA computers.
+//! ACL, the conversational language of the Australian Atomic Energy Commission's NOVA computers.
 //!
 //! A line goes through `grammar` to become `syntax`, and through `compiler` to become `code`, which
 //! `machine` executes on the values in `store`. `work_area` holds all that for one user, and

@@ -13,7 +13,7 @@ pub use usage::Usage;
 #[derive(Default)]
 pub(crate) struct Accounting {
     statistics: Statistics,
-    /// The host's time has been shared out up to here.
+    /// The host's time has been counted as user, overhead or idle up to this moment.
     counted_to: Duration,
     is_in_turn: bool,
     /// When each request that this turn has answered was made. Its response ends with the turn.

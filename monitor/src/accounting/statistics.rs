@@ -77,7 +77,7 @@ pub struct Statistics {
     pub response_microseconds: Spread,
     /// The times from a prompt to a person's next line.
     pub think_microseconds: Spread,
-    /// The steps that each of those lines took.
+    /// The steps that each of a person's lines took.
     pub steps_per_request: Spread,
     /// How often a job has been stopped until its output had gone.
     pub times_choked: u64,

@@ -1,7 +1,7 @@
 //! What users are charged.
 //!
-//! Charges are in steps and references, and are never turned into seconds. A KL10 site that did
-//! turn its meters into time could not account for a fifth of its machine.
+//! Charges are in steps and references, and are never turned into seconds. Those counts depend only
+//! on the program, while its time depends on the load.
 
 use std::time::Duration;
 
@@ -38,7 +38,7 @@ impl std::ops::AddAssign for Usage {
 }
 
 impl Usage {
-    /// The words stay plural, so that a script can match them.
+    /// The charges in one line. Its words are plural even for 1, so that a script can match them.
     pub(crate) fn summary(&self) -> String {
         let minutes = self.connect_seconds.div_ceil(60);
         format!("{minutes} MINUTES, {} STEPS, {} REFERENCES", self.steps, self.references)

@@ -1,4 +1,5 @@
-//! Runs submitted command files on pseudo-stations, a few at a time. The queue itself is on the disc.
+//! Runs submitted command files, a few at a time. Each gets a pseudo-station: a station with no
+//! line, whose paper goes to a log. The queue itself is on the disc.
 
 mod stream;
 

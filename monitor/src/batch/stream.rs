@@ -10,7 +10,8 @@ const LONGEST_LOG: usize = 1 << 20;
 const TIME_TO_FILE_LOG: Duration = Duration::from_secs(600);
 
 pub(crate) struct Stream {
-    /// Its state stays `Running` until the first reason for its end.
+    /// Its entry in the queue, whose state is `Running` until something gives the job a reason to
+    /// end.
     entry: BatchJob,
     stage: Stage,
 }
@@ -65,7 +66,8 @@ impl Stream {
         self.stage = Stage::Running { log: String::new(), has_begun: false };
     }
 
-    /// The one line that is typed for the job, the first time that it is asked. Its file types the rest.
+    /// The `DO` line that starts the job, or None once that has been given. Its file types the
+    /// rest.
     pub(crate) fn first_line(&mut self) -> Option<String> {
         let Stage::Running { has_begun: has_begun @ false, .. } = &mut self.stage else {
             return None;

@@ -1,4 +1,4 @@
-//! `DO`: types a file's lines for the user, one at each prompt, as TOPS-10's MIC did.
+//! `DO`: types a file's lines for the user, one at each prompt, in any language or at `$ `.
 
 use std::time::Duration;
 

@@ -18,7 +18,7 @@ pub(crate) struct Context<'a> {
 pub(crate) trait Inquiries {
     fn station(&self) -> StationNumber;
 
-    /// A teletype has none.
+    /// Whether the user can recall a line with the up key, which a teletype lacks.
     fn has_up_key(&self) -> bool;
 
     /// What this session has used so far.

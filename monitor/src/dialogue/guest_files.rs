@@ -1,4 +1,5 @@
-//! What a guest has left unsaved in this call, under the names that a user's would have.
+//! The programs that a guest has left unsaved in this call. They are kept in memory, and load as
+//! `RECOVERED`, `RECOVERED.2` and so on.
 
 use crate::disc::RECOVERED;
 use crate::texts::Text;

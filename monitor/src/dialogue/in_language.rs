@@ -54,7 +54,8 @@ impl Dialogue {
         Next::Prompt
     }
 
-    /// An empty line after a questioned one stands for it. Any other line ends the question.
+    /// After a line with a refused key has been shown back to the user, an empty line accepts it as
+    /// shown, and any other line replaces it.
     pub(super) fn settle_question(&mut self, line: Line) -> Line {
         let Stage::InLanguage(language) = &mut self.stage else { return line };
         match (line, language.questioned.take()) {
@@ -164,8 +165,9 @@ impl Dialogue {
         }
     }
 
-    /// Nothing can be offered again from here once a distant user's task has ended. Their own host
-    /// holds a log-off until its disc takes it, so the program goes in one that has no charges.
+    /// Sends a distant user's unsaved program home, since this host cannot retry once their task
+    /// has ended. Their own host retries a log-off until its disc takes it, so the program is sent
+    /// as a log-off with no charges.
     fn hand_to_own_host(&self, user: String, text: String, reason: Reason) -> Next {
         let request = DiscRequest::LogOff { user, usage: Usage::default(), unsaved: Some(text) };
         Next::ask(request, |dialogue, context, _| {
@@ -174,7 +176,8 @@ impl Dialogue {
         })
     }
 
-    /// The unsaved program could not be filed. The first time, it stays where it is.
+    /// The unsaved program could not be filed. The first time, the user is warned and keeps it; the
+    /// second time, it is given up.
     fn warn_or_go_on(&mut self, trouble: &str, reason: Reason, context: &mut Context) -> Next {
         if std::mem::replace(&mut self.language().was_warned, true) {
             return self.go_on(reason, context);

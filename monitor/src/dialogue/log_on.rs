@@ -41,7 +41,8 @@ impl Dialogue {
                 _ => refuse(context, BAD_ACCOUNT_NAME),
             },
             Stage::PasswordOf(name) => self.log_on(name, Some(Password(text)), context),
-            // The old one is tried last, or a new one typed ahead would land at `$ ` and show.
+            // The old password is checked only after the new one has been typed twice. If it were
+            // refused now, a new one that was typed ahead would be echoed at `$ `.
             Stage::OldPassword => self.ask_new_password(Some(Password(text)), context),
             Stage::NewPassword { old } => {
                 self.stage = Stage::NewPasswordAgain { old, new: Password(text) };

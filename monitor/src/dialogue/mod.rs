@@ -76,7 +76,8 @@ enum Stage {
 
 struct InLanguage {
     workspace: Workspace,
-    /// A line with a refused key, which an empty line now takes.
+    /// A line that lost a refused key, and has been shown back to the user. An empty line now
+    /// accepts it.
     questioned: Option<String>,
     /// The user has been told that the unsaved program could not be filed.
     was_warned: bool,
@@ -172,7 +173,8 @@ fn refuse(context: &mut Context, reason: &str) -> Next {
 }
 
 impl Dialogue {
-    /// A `user` is given where the host has vouched for one, and there is no log-on.
+    /// With a `user` there is no log-on, as for a batch job or a user whom another host has logged
+    /// on.
     pub(crate) fn new(origin: Origin, user: Option<String>) -> Self {
         Self {
             origin,

@@ -14,7 +14,8 @@ type Library = dyn Fn(&str) -> Option<String> + Send + Sync;
 #[derive(Clone)]
 pub struct Rules {
     quota: u64,
-    /// What an import leaves at the end of a program's name, one for each language.
+    /// Each language's file ending, such as `.ACL`. An imported file keeps its ending, and loads
+    /// without it too.
     endings: Arc<[String]>,
     library: Arc<Library>,
 }
@@ -38,7 +39,8 @@ pub struct Task {
     /// The hash that it has been tried against, and whether it was right.
     tried: Option<(Option<String>, bool)>,
     new_hash: Option<Result<String, Refusal>>,
-    /// The reply is settled, and only something that may be left undone remains.
+    /// The reply to a log-on that has succeeded. It stands even if the last step, a note that the
+    /// user has been told of `RECOVERED`, cannot be written.
     settled: Option<DiscReply>,
 }
 

@@ -59,7 +59,8 @@ pub(super) fn recover(store: &mut dyn Store, user: &str, text: &str) -> Result<(
     }
     let mut vacated = earlier.len();
     if vacated == RECOVERED.len() {
-        // No name is free. A file that is the same as a newer one goes before the oldest does.
+        // No name is free, so one file must go: a duplicate of a newer text if there is one, or
+        // else the oldest.
         let is_copy = |&at: &usize| earlier[at] == text || earlier[..at].contains(&earlier[at]);
         vacated = (0..earlier.len()).rfind(is_copy).unwrap_or(RECOVERED.len() - 1);
     }

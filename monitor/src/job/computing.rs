@@ -17,7 +17,8 @@ use crate::effect::Effect;
 use crate::scheduling::{Arrival, BRIEF_STEPS, Move, Place, Slice, Work};
 
 impl Job {
-    /// Does what the scheduler has decided. Returns false if that must wait.
+    /// Does what the scheduler has decided. Returns false if the job cannot give up its processor
+    /// yet.
     pub(crate) fn make_move(&mut self, what: Move, services: &mut Services) -> bool {
         match what {
             Move::Start => self.take_processor(services),

@@ -49,7 +49,7 @@ impl Job {
 
     /// Prints the charges, for a job that is in hand. It is cut off once they are out.
     pub(super) fn end_session(&mut self, services: &mut Services) {
-        // A distant user's own host has the last word.
+        // A distant user's session goes on at their own host, which prints the charges.
         if !self.is_distant() {
             if !self.dialogue.is_logging_on() {
                 self.output.say(self.usage(services.now, services.distributor).summary());
@@ -81,7 +81,8 @@ impl Job {
             return;
         }
         if self.is_distant() {
-            // A shut host keeps its lines, but a distant terminal has its own host to go back to.
+            // Shutting the host turns stations off but keeps their lines. A distant terminal is cut
+            // off instead, so that it goes back to its own host.
             services.distributor.cut_off(self.station);
         }
         let mut requests = self.dialogue.close(self.usage(services.now, services.distributor));
@@ -153,7 +154,8 @@ impl Job {
                 if services.is_closing { TIME_BETWEEN_LAST_TRIES } else { TIME_BETWEEN_TRIES };
             self.state.change_to(State::RetryingBatch(services.now + pause));
         } else {
-            // The station is still off, so the cleaning up goes on from here.
+            // The hang-up is still pending, so the job is never prompted: `disc_done` goes on to
+            // clean up.
             self.go_on_to(Next::Prompt, services);
         }
     }

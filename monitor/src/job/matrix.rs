@@ -13,7 +13,8 @@ use crate::support::room::Room;
 
 type Cause = fn(&mut Room, StationNumber);
 
-/// The columns: TO, CR, IN by Ctrl-T, by Ctrl-C and by Ctrl-P, a dismissal, OFF, and OFF then ON.
+/// The columns: a line printed (TO); a line typed (CR); Ctrl-T, Ctrl-C and Ctrl-P (IN); a
+/// dismissal; a hang-up (OFF); and the station going off and on again.
 const CAUSES: [Cause; 8] = [
     |room, station| _ = room.monitor.send(station, "NOTICE"),
     |room, station| press(room, station, "\r"),

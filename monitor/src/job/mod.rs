@@ -1,8 +1,8 @@
 //! A job: one station's user, from the station's coming on until their work is filed.
 //!
-//! The job waits, in one of its [`State`]s. Each event takes it in hand, gives the event to its
-//! [`Dialogue`] if that is concerned, and puts it in the state that the dialogue's [`Next`] calls for.
-//! [`Job::tidy_up`] must follow every event.
+//! The job waits, in one of its [`State`]s. Each event takes it in hand, which is to say out of
+//! that state; gives the event to its [`Dialogue`] if that is concerned; and puts it in the state
+//! that the dialogue's [`Next`] calls for. [`Job::tidy_up`] must follow every event.
 
 mod computing;
 mod ending;
@@ -46,7 +46,8 @@ pub(crate) struct Job {
     asked_at: Option<Duration>,
     /// The steps that the last line has taken so far.
     request_steps: u64,
-    /// Nothing of the session may be filed, for its name may be someone else's by then.
+    /// The operator has removed the account. Nothing more may be filed, for someone else may take
+    /// the name.
     account_removed: bool,
 }
 
@@ -137,7 +138,8 @@ impl Job {
             State::EndingBatch => self.take_batch_result(result, services),
             other => unreachable!("the disc answered a job that was {}", other.name()),
         }
-        // The answer was taken first, so that a SAVE which was committed is known to be.
+        // An interrupt or hang-up that came meanwhile is obeyed only now, so that the user still
+        // hears that a SAVE was committed.
         if let Some(cause) = self.pending.take() {
             let answer = self.output.set_aside();
             self.break_in(cause, services);

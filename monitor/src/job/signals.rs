@@ -28,7 +28,7 @@ impl Job {
             }
             (Signal::Cr(Line::TaskEnded(_)), _) => {}
             (Signal::Cr(line), State::Typing { .. }) => self.take_line(line, services),
-            // The line crossed with the monitor's decision to end the session.
+            // The line was already on its way when the monitor decided to end the session.
             (Signal::Cr(_), _) => {}
             (Signal::In(Request::Status), _) => self.report_status(services),
             (Signal::In(Request::Interrupt), _) => self.break_in(Break::Interrupt, services),
@@ -38,7 +38,7 @@ impl Job {
     }
 
     fn take_line(&mut self, line: Line, services: &mut Services) {
-        // The statistics are of people, and a command file does not think.
+        // Think and response times are measured only for people, not for command files.
         if !self.dialogue.command_files().is_typing() && !self.is_batch() {
             services.accounting.note_thought(services.now - self.prompted_at);
             self.asked_at = Some(services.now);

@@ -1,4 +1,4 @@
-//! When a job next needs the monitor though nothing has happened, and what it does then.
+//! A job's timers: when it next needs the monitor with no event, and what it does then.
 
 use std::time::Duration;
 

@@ -1,4 +1,9 @@
-//! The monitor's part in the Dataway: disc requests that cross a link, in either direction.
+//! The monitor's part in the Dataway, the network between hosts: disc requests that cross a link,
+//! in either direction.
+//!
+//! A task is what serves a terminal on the computer that its user has dialled; it reaches files by
+//! asking the user's own host. A central computer keeps all the accounts and files of the hosts
+//! that name it.
 
 mod vetting;
 
@@ -104,7 +109,7 @@ impl Links {
                         LinkNews::Result(ticket, body.and_then(|it| kind.read(&it)))
                     })
                 }
-                // It costs a visit to every station, which a peer must not cause without limit.
+                // A broadcast visits every station, so peers may cause only one a second.
                 Event::Broadcast(_) if self.last_broadcast == Some(now.as_secs()) => {
                     Some(LinkNews::BroadcastDropped)
                 }
@@ -120,7 +125,8 @@ impl Links {
         }
     }
 
-    /// Answers at once a request that is not to reach the disc. `caller` is who dialled its task.
+    /// Passes on a request that is allowed, and answers any other at once. `caller` is the user who
+    /// dialled the task that asks, or None if a host asks us as its central computer.
     fn vet(
         &mut self,
         asker: Asker,

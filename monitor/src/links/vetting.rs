@@ -4,7 +4,8 @@ use crate::accounting::Usage;
 use crate::disc::DiscRequest::{self, *};
 use crate::settings::Settings;
 
-/// This keeps a wrong figure from a task far from filling an account's total.
+/// The most that one log-off from a task may charge, so that a wrong figure cannot saturate an
+/// account's total.
 const MOST_CHARGED: u64 = 1 << 48;
 const NOT_ALLOWED: &str = "THAT MAY NOT BE ASKED OVER THE DATAWAY";
 

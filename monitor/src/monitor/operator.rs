@@ -34,7 +34,7 @@ impl Monitor {
         self.jobs.get(station).map(|job| job.view(self.now))
     }
 
-    /// The running jobs, then each of the scheduler's queues from the best.
+    /// The running jobs, then each of the scheduler's queues from the top.
     pub fn queue_views(&self) -> Vec<QueueView> {
         self.scheduling.views()
     }

@@ -116,8 +116,8 @@ impl Requests {
         None
     }
 
-    /// Offers some held work again, or answers for a stalled disc, if it is time to. Returns whether
-    /// it did.
+    /// Offers some held work again, or tells a peer that the disc has stalled, if it is time to.
+    /// Returns whether it did.
     pub(crate) fn do_what_is_due(&mut self, now: Duration) -> bool {
         if let Some(request) = self.peers.next_overdue(now) {
             self.answer_peer(request, Err(STALLED.into()));

@@ -14,7 +14,7 @@ pub(super) struct PeerRequests {
     last_number: u64,
     /// By number, and so in the order of their deadlines.
     unanswered: BTreeMap<u64, (Duration, PeerRequest)>,
-    /// Requests that have had their answer, though the disc still has them.
+    /// How many requests were answered as overdue, and are still at the disc.
     late: usize,
 }
 
@@ -49,7 +49,8 @@ impl PeerRequests {
         Some(request)
     }
 
-    /// While it is, further requests would only pile up.
+    /// Whether the disc still has a request that is overdue. While it does, further ones would only
+    /// pile up.
     pub(super) fn is_disc_stalled(&self) -> bool {
         self.late > 0
     }

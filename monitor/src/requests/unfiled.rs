@@ -66,7 +66,7 @@ impl Unfiled {
         self.entries.remove(&number);
     }
 
-    /// The disc has turned this one down, or has not been asked yet.
+    /// Queues this one to be offered again, because the disc has turned it down or has stalled.
     pub(crate) fn failed(&mut self, number: u64, now: Duration) {
         if let Some(entry) = self.entries.get_mut(&number) {
             entry.has_failed = true;

@@ -21,14 +21,15 @@ pub(crate) use slice::Work;
 use standing::BATCH;
 pub(crate) use standing::Standing;
 
-/// JOSS's quantum was 200 ms.
+/// At a set speed the default quantum is 200 ms, as it was on RAND's JOSS.
 pub(crate) const QUANTA_PER_SECOND: u64 = 5;
 /// The machine's own thread runs the first steps of a request, up to this many at a time, as that
 /// is quicker than handing them to a processor thread.
 pub(crate) const BRIEF_STEPS: u64 = 2000;
 /// No slice is longer, so that meters and output are never long out of date, whatever the quantum.
 const LONGEST_SLICE: u64 = 1 << 22;
-/// The most that an emulated processor makes up for, when the real one has fallen behind.
+/// At a set speed a slice may be dated back by this much, so that late timers do not slow the
+/// emulated processor.
 const LATENESS_MADE_UP: Duration = Duration::from_millis(250);
 /// A batch job that has waited this long gets a quantum in the scheduler's lowest rank.
 const BATCH_WAIT: Duration = Duration::from_millis(500);
@@ -184,7 +185,7 @@ impl Scheduling {
         self.tuning.speed.map(|speed| Duration::from_nanos(steps * 1_000_000_000 / speed.max(1)))
     }
 
-    /// The running jobs, then each of the scheduler's queues from the best.
+    /// The running jobs, then each of the scheduler's queues from the top.
     pub(crate) fn views(&self) -> Vec<QueueView> {
         let view = |queue, stations: Vec<_>| QueueView { queue, length: stations.len(), stations };
         let mut views = vec![view("running", self.busy.iter().map(|it| it.station).collect())];

@@ -1,4 +1,5 @@
-//! One job's rank and quantum, which it keeps while it is not ready.
+//! One job's rank and what it has used of its quantum. The job keeps them while it is out of the
+//! queues.
 
 use super::policy::{Arrival, Policy, Rank};
 

@@ -197,7 +197,8 @@ impl Compiler<'_> {
         }))
     }
 
-    /// `UND`: sets 0, tries the expression, and sets -1 unless the try was rescued.
+    /// `UND` gives -1 if its argument is defined, and else 0. The code sets 0, evaluates the
+    /// argument and sets -1; an undefined value skips that last move.
     fn defined(&mut self, inner: &Expression) -> Compiled<Register> {
         let result = self.temporary();
         let no = self.constant(0.0);

@@ -83,7 +83,7 @@ pub(super) fn assignment_sign(scanner: &mut Scanner) -> bool {
 
 struct Reader<'s, 'a> {
     scanner: &'s mut Scanner<'a>,
-    /// There `=` compares, and only the arrow assigns.
+    /// In a condition `=` compares, and only the arrow, `←` or `_`, assigns.
     in_condition: bool,
 }
 

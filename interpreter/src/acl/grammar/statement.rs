@@ -26,11 +26,12 @@ const STATEMENTS: [(&str, Rule); 15] = [
     ("GO", go_to),
 ];
 
-/// Stored only, and never after `THEN`.
+/// These are good only in a stored line, and never after `THEN`.
 pub(super) const LOOPS: [(&str, Rule); 2] =
     [("FOR", for_loop), ("NEXT", |scanner| Ok(Statement::Next(scanner.name("A NAME"))))];
 
-/// Typed only. `GO` and `CLEAR` are commands when they stand alone, and statements otherwise.
+/// These are good only in a typed line. `GO` and `CLEAR` are commands when they stand alone, and
+/// statements otherwise.
 pub(super) const COMMANDS: [(&str, Rule); 9] = [
     ("RUN", |scanner| order(Order::Run(scanner.unless_ended(expression)?))),
     ("LIST", list),

@@ -19,7 +19,7 @@ use crate::subsystem::Meters;
 
 /// Above this many lines, compiling takes long enough to be felt.
 const LINES_COMPILED_IN_A_MOMENT: usize = 100;
-/// So it does to fill, free or search more words than this, which one step may do.
+/// One step may fill, free or search all of a work area. Above this many words, that is felt too.
 const WORDS_HANDLED_IN_A_MOMENT: usize = 16_384;
 
 /// Why [`WorkArea::run`] returned.
@@ -83,7 +83,8 @@ pub struct WorkArea {
     question: Option<Question>,
     suspension: Option<Suspension>,
     meters: Meters,
-    /// By `CLEAR`, since the last line was entered. A loop may fill them again at each turn.
+    /// The words that `CLEAR` has freed since the last line was entered. They count towards being
+    /// heavy, since a loop may fill them again each time round.
     words_freed: usize,
     tracing: bool,
     carriage: usize,

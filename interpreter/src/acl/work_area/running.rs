@@ -140,7 +140,8 @@ impl WorkArea {
         Stop::Failed(error)
     }
 
-    /// The stored program has stopped. If a typed `CALL` started it, an earlier place still holds.
+    /// The stored program has stopped. If a typed `CALL` started it, `GO` can still continue the
+    /// run that was suspended before that.
     pub(super) fn end_run(&mut self) {
         match &self.suspension {
             Some(place) if self.machine.calls.get(place.depth) == Some(FINISH) => {

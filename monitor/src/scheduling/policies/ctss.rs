@@ -27,7 +27,7 @@ impl Policy for Ctss {
         true
     }
 
-    /// None rises to the top level, which is kept for those who have just typed.
+    /// No job is promoted to the top level, which is kept for those whose users have just typed.
     fn wait_for_promotion(&self, rank: Rank) -> Option<Duration> {
         (rank >= 2).then_some(WAIT_FOR_PROMOTION)
     }
