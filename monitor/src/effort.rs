@@ -5,6 +5,7 @@ const EVENTS_IN_A_TURN: u64 = 256;
 const STEPS_FOR_AN_EVENT: u64 = 32;
 const BYTES_FOR_AN_EVENT: usize = 256;
 
+/// The work done in this turn, counted in events.
 #[derive(Default)]
 pub(crate) struct Effort {
     events: u64,

@@ -7,6 +7,7 @@ use timeshare_interpreter::{Claim, Core};
 
 pub(crate) const NO_ROOM: &str = "THE HOST HAS NO ROOM FOR THAT JUST NOW";
 
+/// A string whose size counts against the core until it is dropped.
 pub(crate) struct Text {
     text: String,
     claim: Claim,

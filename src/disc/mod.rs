@@ -21,6 +21,7 @@ use passwords::{Argon, HashingThreads};
 use tables::Tables;
 use worker::Worker;
 
+/// Answers the monitor's disc requests, and the operator's about accounts.
 pub(crate) struct Disc {
     medium: Medium,
     rules: Rules,

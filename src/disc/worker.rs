@@ -26,6 +26,7 @@ enum Order {
     Close(oneshot::Sender<()>),
 }
 
+/// An `Errand` with its result's type hidden, so that all kinds can share a transaction.
 trait Task: Send {
     /// It may be tried again, if its group could not be committed.
     fn attempt(&mut self, connection: &Connection) -> Result<(), &Refusal>;
@@ -35,6 +36,7 @@ trait Task: Send {
 
 type Group = Vec<Box<dyn Task>>;
 
+/// Some work on the store, and where to send its outcome once that is committed.
 struct Errand<T, F> {
     work: F,
     asked_at: Instant,

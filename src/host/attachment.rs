@@ -14,6 +14,7 @@ use super::{Following, Host, Machine, Waiting};
 const MOST_NEWS: usize = 8;
 const KEYS_KEPT_IN_THE_QUEUE: usize = 1024;
 
+/// Whether a call is waiting for a station, has one, or has been turned away.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Seat {
     Queued(Caller),
@@ -33,6 +34,7 @@ pub(crate) struct Attachment {
     /// Whether the host echoes, until the line sends a `Key::Echo`.
     echo: bool,
     keyboard: Keyboard,
+    /// Wakes this line when its station or its place in the queue has changed.
     bell: Arc<Notify>,
 }
 

@@ -39,6 +39,7 @@ struct Shared {
     emptied: Notify,
 }
 
+/// The monitor, and all that its effects act on. It is reached only under the host's lock.
 pub(crate) struct Machine {
     pub monitor: Monitor,
     processors: Processors,
@@ -53,6 +54,7 @@ pub(crate) struct Machine {
     awaiting_empty: bool,
 }
 
+/// A caller's unread news, and how to wake its line.
 struct Waiting {
     bell: Arc<Notify>,
     news: VecDeque<News>,

@@ -10,6 +10,7 @@ use super::Machine;
 const MOST_FOLLOWERS: usize = 8;
 const PIECES_KEPT: usize = 256;
 
+/// What an operator follows: a station's paper (`watch`), or its Dataway traffic (`trace`).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Following {
     Paper,

@@ -25,6 +25,7 @@ const MOST_FRAMES_UNSHOWN: u32 = 4;
 const LARGEST_MESSAGE: usize = 16 << 10;
 const TIME_TO_SEND: Duration = Duration::from_secs(30);
 
+/// All of a frame but its paper. A change in it is reason enough to send one.
 #[derive(Clone, Copy, Default, PartialEq, Serialize)]
 struct Panel {
     station: Option<StationNumber>,

@@ -13,6 +13,7 @@ pub(crate) struct Answer {
     columns: &'static [&'static str],
 }
 
+/// Any value that can be serialised, since `Serialize` itself cannot be boxed.
 trait Figures: Send {
     fn value(&self) -> Value;
     fn json(&self) -> String;

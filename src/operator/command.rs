@@ -92,6 +92,7 @@ pub(crate) enum View {
     Help,
 }
 
+/// What the operator may do to one station.
 #[derive(Debug, PartialEq)]
 pub(crate) enum Action {
     Send(String),

@@ -19,6 +19,8 @@ use crate::token::Token;
 const WARNINGS: [Duration; 3] =
     [Duration::from_secs(300), Duration::from_secs(60), Duration::from_secs(10)];
 
+/// What every operator shares, on the port or the web: the host, the token and any order to shut
+/// down.
 #[derive(Clone)]
 pub(crate) struct Desk {
     pub host: Host,

@@ -46,6 +46,7 @@ pub(crate) async fn serve(desk: Desk, listener: TcpListener) {
     .await;
 }
 
+/// One operator's connection to the port.
 struct Conversation {
     desk: Desk,
     stream: TcpStream,

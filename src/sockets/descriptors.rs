@@ -21,6 +21,7 @@ pub(crate) enum Use {
     Service,
 }
 
+/// Counts sockets against the process's limit, with a lower limit for users' lines.
 pub(crate) struct Descriptors {
     all: Arc<Semaphore>,
     for_lines: Arc<Semaphore>,

@@ -141,6 +141,7 @@ pub(super) enum Instruction {
     Service(u32),
 }
 
+/// The registers of one `FOR` loop.
 #[derive(Clone, Copy)]
 pub(super) struct Loop {
     pub variable: Register,
@@ -188,6 +189,7 @@ pub(super) struct Extent {
     reads: usize,
 }
 
+/// All of one work area's bytecode. `notes` and `ahead` have an entry for each instruction.
 #[derive(Default)]
 pub(super) struct Code {
     pub instructions: Vec<Instruction>,

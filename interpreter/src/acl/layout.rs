@@ -11,6 +11,7 @@ const COLUMNS: RangeInclusive<usize> = 1..=255;
 const PLACES: RangeInclusive<usize> = 0..=100;
 const WIDTHS: RangeInclusive<usize> = 0..=255;
 
+/// A line being laid out. The cursor may move back, and a space does not erase what is under it.
 #[derive(Default)]
 struct Composition {
     cells: Vec<char>,

@@ -27,6 +27,7 @@ pub(super) enum Exit {
     Fault,
 }
 
+/// All that running code can change.
 pub(super) struct Machine {
     pub store: Store,
     pub space: Space,

@@ -31,6 +31,7 @@ pub(super) enum Cell {
     Table(ArrayIndex, f64, f64),
 }
 
+/// Where one name's values are. `A`, `A(I)` and `A(I,J)` may all be in use at once.
 #[derive(Clone, Copy)]
 pub(super) struct Symbol {
     pub scalar: Register,
@@ -47,6 +48,7 @@ pub(super) struct Bookmark {
     column: usize,
 }
 
+/// One user's variables, with the constants and temporaries of their code.
 #[derive(Default)]
 pub(super) struct Store {
     /// Its length is a power of two, so that the machine can mask an index instead of testing it.

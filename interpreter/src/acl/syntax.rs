@@ -58,6 +58,7 @@ pub(super) enum Span<T> {
     Between(Option<T>, Option<T>),
 }
 
+/// What a `TYPE` prints: each item, and the separator after it.
 pub(super) struct Layout<T> {
     pub overprint: bool,
     pub items: Vec<(Item<T>, Option<Separator>)>,

@@ -13,6 +13,8 @@ pub(crate) use stream::{Ending, Stream};
 
 pub(crate) const TIME_BETWEEN_TRIES: Duration = Duration::from_secs(1);
 
+/// Claims waiting jobs from the disc's queue, seats them, and keeps a stream for each until it
+/// ends.
 pub(crate) struct Batch {
     most_streams: usize,
     streams: BTreeMap<StationNumber, Stream>,

@@ -9,6 +9,7 @@ const LONGEST_LOG: usize = 1 << 20;
 /// The user's next job waits behind a log, so one that the disc keeps failing on is given up.
 const TIME_TO_FILE_LOG: Duration = Duration::from_secs(600);
 
+/// One batch job's log, and how far it has got.
 pub(crate) struct Stream {
     /// Its entry in the queue, whose state is `Running` until something gives the job a reason to
     /// end.

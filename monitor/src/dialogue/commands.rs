@@ -22,6 +22,7 @@ struct Command {
     action: fn(&mut Dialogue, &[&str], &mut Context) -> Result<Next, Mistake>,
 }
 
+/// Why a command is refused before it does anything.
 enum Mistake {
     /// The words do not fit the command's form.
     Form,

@@ -31,6 +31,7 @@ use draft::Draft;
 use guest_files::GuestFiles;
 pub(crate) use workspace::Workspace;
 
+/// One user's side of a job: who they are, where they have got to, and what they have not filed.
 pub(crate) struct Dialogue {
     origin: Origin,
     /// None for a guest, and before log-on.
@@ -108,8 +109,10 @@ pub(crate) struct Errand {
     pub sequel: Sequel,
 }
 
+/// The rest of a command, to be run when the disc has answered.
 pub(crate) type Sequel = Box<dyn FnOnce(&mut Dialogue, &mut Context, Answer) -> Next + Send>;
 
+/// What a sequel is told of its request.
 pub(crate) struct Answer {
     pub result: DiscResult,
     /// If the request failed, the host will offer it again.

@@ -2,6 +2,7 @@
 
 use timeshare_interpreter::{Core, Language, Meters, Subsystem};
 
+/// Holds a work area, and keeps count of how much of its work has been charged.
 pub(crate) struct Workspace {
     language: &'static str,
     /// None while it is lent out.

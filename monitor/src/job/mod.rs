@@ -32,6 +32,7 @@ pub use state::STATE_NAMES;
 use state::{Current, State};
 pub use view::JobView;
 
+/// The monitor's record of one station's user. Its methods are in the files beside this one.
 pub(crate) struct Job {
     station: StationNumber,
     state: Current,

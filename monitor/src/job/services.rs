@@ -16,6 +16,7 @@ use crate::scheduling::Scheduling;
 use crate::settings::Settings;
 use crate::texts::Texts;
 
+/// The monitor's other parts, borrowed for one event.
 pub(crate) struct Services<'a> {
     pub now: Duration,
     pub is_closing: bool,

@@ -16,6 +16,7 @@ use crate::disc::{DiscReply, DiscRequest, DiscResult};
 use crate::requests::{Ticket, Waiter};
 use crate::settings::Settings;
 
+/// Owns the Dataway, and matches its replies to the requests that we have sent over it.
 pub(crate) struct Links {
     dataway: Dataway,
     last_token: u64,

@@ -21,6 +21,7 @@ use unfiled::Unfiled;
 pub(crate) const BEING_REMOVED: &str = "THAT ACCOUNT IS BEING CHANGED. TRY AGAIN";
 const STALLED: &str = "THE DISC DOES NOT ANSWER";
 
+/// Gives each disc request a ticket, and holds the charges and unsaved work that must not be lost.
 pub(crate) struct Requests {
     to_send: VecDeque<(Ticket, DiscRequest)>,
     unfiled: Unfiled,

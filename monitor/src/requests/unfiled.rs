@@ -15,6 +15,7 @@ const OFFERED_AT_ONCE: usize = 64;
 const TIME_BETWEEN_OFFERS: Duration = Duration::from_secs(2);
 const TIME_BETWEEN_LAST_OFFERS: Duration = Duration::from_millis(100);
 
+/// Copies of the requests that carry such work, from when each is sent until it succeeds.
 pub(crate) struct Unfiled {
     core: Core,
     entries: BTreeMap<u64, Entry>,
@@ -30,6 +31,7 @@ pub(crate) struct Unfiled {
 struct Entry {
     request: DiscRequest,
     has_failed: bool,
+    /// The core that its text counts against, which is given back when the entry is dropped.
     _claim: Claim,
 }
 

@@ -66,11 +66,13 @@ pub struct QueueView {
     pub stations: Vec<StationNumber>,
 }
 
+/// A processor that is in use, with the rank at which its job took it.
 struct Processor {
     station: StationNumber,
     rank: Rank,
 }
 
+/// The queues and the processors, run by whichever scheduler is in force.
 pub(crate) struct Scheduling {
     tuning: Tuning,
     queues: Queues,

@@ -19,6 +19,7 @@ pub(crate) enum Arrival {
     Requeued,
 }
 
+/// One scheduler's rules. It holds no state: each job keeps its own rank.
 pub(super) trait Policy: Sync {
     /// The names of its queues, from rank 0.
     fn rank_names(&self) -> &'static [&'static str];

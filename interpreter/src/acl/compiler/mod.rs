@@ -38,6 +38,7 @@ impl Unit {
     }
 }
 
+/// Appends one unit of code: the program, a typed line or an answer.
 pub(super) struct Compiler<'a> {
     code: &'a mut Code,
     store: &'a mut Store,
@@ -48,6 +49,7 @@ pub(super) struct Compiler<'a> {
     temporaries: Vec<Register>,
     temporaries_in_use: usize,
     line: Option<LineNumber>,
+    /// The line's step has yet to be charged to an instruction.
     step_owed: bool,
     references_owed: u32,
     first_read: u32,

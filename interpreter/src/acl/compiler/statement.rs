@@ -9,6 +9,7 @@ use crate::acl::syntax::{
     Condition, Expression, Item, Layout, Name, Order, Span, Statement, Variable,
 };
 
+/// A `FOR` whose `NEXT` has yet to be compiled.
 pub(super) struct OpenLoop {
     name: Name,
     registers: Loop,

@@ -10,6 +10,7 @@ const HIGHEST_LINE: LineNumber = 99_999;
 pub(super) struct Stuck;
 pub(super) type Parsed<T> = Result<T, Stuck>;
 
+/// Something that the parser tried, and that a hint or an error may name.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Expected {
     /// Wording that stands as it is.
@@ -19,6 +20,7 @@ pub(super) enum Expected {
     End,
 }
 
+/// What was tried where the parse got furthest, from which hints and errors are worded.
 #[derive(Default)]
 pub(super) struct Notes {
     /// The furthest byte at which something was tried.

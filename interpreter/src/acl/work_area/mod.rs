@@ -50,6 +50,7 @@ struct Question {
     address: Address,
 }
 
+/// What the next call of `run` takes up.
 enum Activity {
     Idle,
     Running(Address),

@@ -22,6 +22,7 @@ pub(super) enum Flow {
     Return(Stop),
 }
 
+/// What one call of `run` has printed, and its size.
 pub(super) struct Output<'a> {
     prints: &'a mut Vec<Print>,
     bytes: usize,
