@@ -18,44 +18,57 @@ fn trivial_target() -> u16 {
         for mut stream in listener.incoming().flatten() {
             stream.set_nodelay(true).unwrap();
             let mut lines = BufReader::new(stream.try_clone().unwrap()).lines();
-            while lines.next().is_some_and(|line| line.is_ok())
-                && stream.write_all(b"pong\n").is_ok()
-            {}
+            std::thread::spawn(move || {
+                while lines.next().is_some_and(|line| line.is_ok())
+                    && stream.write_all(b"pong\n").is_ok()
+                {}
+            });
         }
     });
     port
 }
 
 pub(crate) fn against_pexpect() {
-    let (folder, port) = (Folder::new(), trivial_target());
+    let port = trivial_target();
+    for lines in [1, 20] {
+        let rounds = [(); ROUNDS].map(|()| one_round(port, lines));
+        let rate = EXCHANGES as f64 / median(rounds.map(|round| round[0]));
+        println!(
+            "on {lines} lines, pexpect makes {rate:.0} exchanges in a second of processor time"
+        );
+        for (index, name) in (1..).zip(["a script with :V", "a script with :R", "Lua's expect"]) {
+            println!(
+                "  {name}: {:.2} times that",
+                median(rounds.map(|round| round[0] / round[index]))
+            );
+        }
+    }
+}
+
+/// The processor seconds of pexpect, and then of each of ours. Only ours include starting up.
+fn one_round(port: u16, lines: usize) -> [f64; 4] {
+    let (folder, each) = (Folder::new(), EXCHANGES / lines);
     folder
         .write("v", ":L\n:T\n0\nping\n:V\n1\npong\n:E\n")
         .write("r", ":L\n:T\n0\nping\n:R\n1\npong\n:E\n");
-    folder.write("p.lua", format!("for _ = 1, {EXCHANGES} do write('ping\\n') expect('pong') end"));
-    let repeat = format!("--repeat {EXCHANGES}");
-    let drivers = [
-        ("a script with :V", format!("v {repeat}")),
-        ("a script with :R", format!("r {repeat}")),
-        ("Lua's expect", "p.lua".into()),
-    ];
-    let rounds = [(); ROUNDS].map(|()| {
-        let mut python = Command::new("/usr/bin/python3");
-        python.args([
-            project("benches/pexpect_driver.py"),
-            EXCHANGES.to_string(),
-            port.to_string(),
-        ]);
-        // Python's start is left out of its time, and ours is not.
-        let yardstick: f64 = time(&mut python).1.trim().parse().unwrap();
-        let ours =
-            |words| time(&mut folder.command(&format!("simulate {words} --raw --target {port}"))).0;
-        (yardstick, drivers.each_ref().map(|(_, words)| yardstick / ours(words)))
-    });
-    let rate = EXCHANGES as f64 / median(rounds.map(|round| round.0));
-    println!("pexpect makes {rate:.0} exchanges in a second of processor time");
-    for (index, (name, _)) in drivers.iter().enumerate() {
-        println!("{name}: {:.2} times that", median(rounds.map(|round| round.1[index])));
-    }
+    folder.write("p.lua", format!("for _ = 1, {each} do write('ping\\n') expect('pong') end"));
+    let mut python = Command::new("/usr/bin/python3");
+    python
+        .arg(project("benches/pexpect_driver.py"))
+        .args([port.into(), lines, each].map(|it| it.to_string()));
+    let ours = |words: &str| {
+        time(
+            &mut folder.command(&format!("simulate {words} --users {lines} --raw --target {port}")),
+        )
+        .0
+    };
+    let yardstick = time(&mut python).1.trim().parse().unwrap();
+    [
+        yardstick,
+        ours(&format!("v --repeat {each}")),
+        ours(&format!("r --repeat {each}")),
+        ours("p.lua"),
+    ]
 }
 
 /// A target that sends so many megabytes with no match in them, and then the awaited word.

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::io;
+use std::pin::{Pin, pin};
 use std::rc::Rc;
 use std::time::Duration;
 
@@ -143,7 +144,8 @@ impl<L: Line> Session<L> {
             }
         }
         let clock = self.shared.clock;
-        let trouble = match clock.within(deadline, self.line.receive()).await {
+        let received = clock.within(deadline, pin!(self.line.receive())).await;
+        let trouble = match received {
             None => return Ok(None),
             Some(Ok(Received::Text(bytes))) => {
                 return Ok(Some(Heard::Text(self.take_text(&bytes))));
@@ -231,7 +233,7 @@ impl<L: Line> Session<L> {
         self.is_marked = false;
         let is_echoed = self.line.echoes();
         // The keys of one line may come in several writes.
-        if self.half_typed.is_empty() || self.inbox.row().is_empty() {
+        if self.half_typed.is_empty() || !self.inbox.is_first_row() {
             self.half_typed.clear();
             self.inbox.begin_typing();
         }
@@ -284,7 +286,7 @@ impl<L: Line> Session<L> {
         self.transcript.start_typing();
         match self.shared.key_gap {
             Some(gap) => self.type_slowly(text, gap).await?,
-            None => _ = time_sending(self.shared.clock, self.line.send_bytes(text)).await?,
+            None => _ = time_sending(self.shared.clock, pin!(self.line.send_bytes(text))).await?,
         }
         if echo == Echo::ToBeTried {
             self.await_echo(&prompt).await?;
@@ -308,7 +310,7 @@ impl<L: Line> Session<L> {
         let mut due = self.now();
         // A key is a byte and any that continue its character.
         for key in text.chunk_by(|first, next| !first.is_ascii() && next & 0xc0 == 0x80) {
-            let sent_at = time_sending(self.shared.clock, self.line.send_bytes(key)).await?;
+            let sent_at = time_sending(self.shared.clock, pin!(self.line.send_bytes(key))).await?;
             if self.line.echoes() && self.keys_unechoed.len() < MOST_KEYS_UNECHOED {
                 self.keys_unechoed.push_back(sent_at);
             }
@@ -333,7 +335,7 @@ impl<L: Line> Session<L> {
         shown: &str,
     ) -> Result<Duration, Trouble> {
         self.transcript.sent(shown);
-        time_sending(self.shared.clock, self.line.send_bytes(bytes)).await
+        time_sending(self.shared.clock, pin!(self.line.send_bytes(bytes))).await
     }
 
     /// Lets the target work through what it has been sent, if it is quick about it.
@@ -348,14 +350,17 @@ impl<L: Line> Session<L> {
 
     /// Sends with no entry in the transcript, and returns when it went.
     pub(crate) async fn put(&mut self, sent: Sent<'_>) -> Result<Duration, Trouble> {
-        time_sending(self.shared.clock, self.line.send(sent)).await
+        time_sending(self.shared.clock, pin!(self.line.send(sent))).await
     }
 }
 
 /// Awaits `sending`, within a limit, and returns when it went.
+///
+/// A future that is passed by value is stored twice at each level, and Lua allocates the whole for
+/// every call. So it is lent, here and wherever a step waits.
 async fn time_sending(
     clock: Clock,
-    sending: impl Future<Output = io::Result<()>>,
+    sending: Pin<&mut impl Future<Output = io::Result<()>>>,
 ) -> Result<Duration, Trouble> {
     let before = clock.now();
     match clock.within(before + TIME_TO_SEND, sending).await {

@@ -11,7 +11,7 @@ use super::database::Database;
 use super::tables::{Tables, refusal};
 
 const LARGEST_GROUP: usize = 1024;
-/// While another program has the database locked, a task that writes is tried this often, for this long.
+/// While another program has the database locked, a piece that writes is tried this often, for this long.
 const TIME_BETWEEN_TRIES: Duration = Duration::from_millis(20);
 const PATIENCE: Duration = Duration::from_secs(5);
 
@@ -22,29 +22,29 @@ pub(super) struct Worker(mpsc::Sender<Order>);
 type Outcome<T> = Result<T, Refusal>;
 
 enum Order {
-    Work(Box<dyn Task>),
+    Work(Box<dyn Piece>),
     Close(oneshot::Sender<()>),
 }
 
-/// An `Errand` with its result's type hidden, so that all kinds can share a transaction.
-trait Task: Send {
+/// An `Call` with its result's type hidden, so that all kinds can share a transaction.
+trait Piece: Send {
     /// It may be tried again, if its group could not be committed.
     fn attempt(&mut self, connection: &Connection) -> Result<(), &Refusal>;
     fn asked_at(&self) -> Instant;
     fn finish(self: Box<Self>, commit: rusqlite::Result<()>);
 }
 
-type Group = Vec<Box<dyn Task>>;
+type Group = Vec<Box<dyn Piece>>;
 
 /// Some work on the store, and where to send its outcome once that is committed.
-struct Errand<T, F> {
+struct Call<T, F> {
     work: F,
     asked_at: Instant,
     outcome: Option<Outcome<T>>,
     reply: oneshot::Sender<Outcome<T>>,
 }
 
-impl<T: Send, F: Fn(&mut dyn Store) -> Outcome<T> + Send> Task for Errand<T, F> {
+impl<T: Send, F: Fn(&mut dyn Store) -> Outcome<T> + Send> Piece for Call<T, F> {
     fn attempt(&mut self, connection: &Connection) -> Result<(), &Refusal> {
         self.outcome.insert((self.work)(&mut Tables(connection))).as_ref().map(drop)
     }
@@ -58,7 +58,7 @@ impl<T: Send, F: Fn(&mut dyn Store) -> Outcome<T> + Send> Task for Errand<T, F> 
             (_, Err(error)) if is_busy(&error) => Err(refusal(error)),
             (Some(Err(refusal)), _) => Err(refusal),
             (_, Err(error)) => Err(refusal(error)),
-            (outcome, Ok(())) => outcome.expect("a task is attempted before it is committed"),
+            (outcome, Ok(())) => outcome.expect("a piece is attempted before it is committed"),
         };
         match &outcome {
             Err(Refusal::Failure(error)) => tracing::warn!(%error, "the disc failed"),
@@ -83,8 +83,8 @@ impl Worker {
         work: impl Fn(&mut dyn Store) -> Outcome<T> + Send + 'static,
     ) -> Outcome<T> {
         let (reply, answer) = oneshot::channel();
-        let task = Box::new(Errand { work, asked_at: Instant::now(), outcome: None, reply });
-        _ = self.0.send(Order::Work(task));
+        let piece = Box::new(Call { work, asked_at: Instant::now(), outcome: None, reply });
+        _ = self.0.send(Order::Work(piece));
         answer.await.unwrap_or_else(|_| Err(Refusal::Rule("THE DISC HAS STOPPED".into())))
     }
 
@@ -109,7 +109,7 @@ fn obey(mut database: Database, orders: &Receiver<Order>) {
         let mut group = locked_out;
         for order in first.into_iter().chain(orders.try_iter()).take(LARGEST_GROUP) {
             match order {
-                Order::Work(task) => group.push(task),
+                Order::Work(piece) => group.push(piece),
                 Order::Close(closed) => {
                     work_through(&mut database.connection, group);
                     drop(database);
@@ -121,9 +121,9 @@ fn obey(mut database: Database, orders: &Receiver<Order>) {
         locked_out = work_through(&mut database.connection, group);
         let new = locked_out.split_off(tried.min(locked_out.len()));
         locked_out.extend(answer_readers(&database.connection, new));
-        for task in locked_out.extract_if(.., |task| task.asked_at().elapsed() >= PATIENCE) {
+        for piece in locked_out.extract_if(.., |piece| piece.asked_at().elapsed() >= PATIENCE) {
             let busy = ffi::Error::new(ffi::SQLITE_BUSY);
-            task.finish(Err(rusqlite::Error::SqliteFailure(
+            piece.finish(Err(rusqlite::Error::SqliteFailure(
                 busy,
                 Some("database is locked".into()),
             )));
@@ -135,23 +135,23 @@ fn is_busy(error: &rusqlite::Error) -> bool {
     error.sqlite_error_code() == Some(ErrorCode::DatabaseBusy)
 }
 
-/// Finishes the tasks that only read, and returns the others.
+/// Finishes the pieces that only read, and returns the others.
 fn answer_readers(connection: &Connection, group: Group) -> Group {
     if group.is_empty() || connection.pragma_update(None, "query_only", true).is_err() {
         return group;
     }
     let mut writers = Group::new();
-    for mut task in group {
-        match task.attempt(connection) {
-            Err(Refusal::Failure(_) | Refusal::Full) => writers.push(task),
-            _ => task.finish(Ok(())),
+    for mut piece in group {
+        match piece.attempt(connection) {
+            Err(Refusal::Failure(_) | Refusal::Full) => writers.push(piece),
+            _ => piece.finish(Ok(())),
         }
     }
     _ = connection.pragma_update(None, "query_only", false);
     writers
 }
 
-/// Returns the tasks that must wait, because another program has the database locked.
+/// Returns the pieces that must wait, because another program has the database locked.
 fn work_through(connection: &mut Connection, mut group: Group) -> Group {
     let mut outcome = commit(connection, &mut group);
     if outcome.as_ref().is_err_and(|error| !is_busy(error)) {
@@ -161,13 +161,13 @@ fn work_through(connection: &mut Connection, mut group: Group) -> Group {
     }
     match outcome {
         Ok(()) => {
-            for task in group {
-                task.finish(Ok(()));
+            for piece in group {
+                piece.finish(Ok(()));
             }
         }
         Err(error) if is_busy(&error) => return group,
         Err(error) if group.len() == 1 => group.remove(0).finish(Err(error)),
-        // One task that does not fit must not fail the others, so each half is tried alone.
+        // One piece that does not fit must not fail the others, so each half is tried alone.
         Err(_) => {
             let mut second_half = group.split_off(group.len() / 2);
             let mut waiting = work_through(connection, group);
@@ -181,12 +181,12 @@ fn work_through(connection: &mut Connection, mut group: Group) -> Group {
     Group::new()
 }
 
-fn commit(connection: &mut Connection, group: &mut [Box<dyn Task>]) -> rusqlite::Result<()> {
+fn commit(connection: &mut Connection, group: &mut [Box<dyn Piece>]) -> rusqlite::Result<()> {
     let mut transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
-    for task in group {
+    for piece in group {
         let savepoint = transaction.savepoint()?;
         // If SQLite has given up the whole transaction, the savepoint is gone and this fails.
-        if task.attempt(&savepoint).is_ok() { savepoint.commit() } else { savepoint.finish() }?;
+        if piece.attempt(&savepoint).is_ok() { savepoint.commit() } else { savepoint.finish() }?;
         if transaction.is_autocommit() {
             return Err(rusqlite::Error::InvalidQuery);
         }
@@ -201,7 +201,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_task_that_fills_the_disc_fails_alone() {
+    fn a_piece_of_work_that_fills_the_disc_fails_alone() {
         let mut database = Database::in_memory().unwrap();
         let tables = &mut Tables(&database.connection);
         change_account(tables, "ADA", AccountChange::Add, None).unwrap();
@@ -213,8 +213,8 @@ mod tests {
                 let (reply, answer) = oneshot::channel();
                 let work = move |store: &mut dyn Store| store.write("ADA", name, &"x".repeat(size));
                 (
-                    Box::new(Errand { work, asked_at: Instant::now(), outcome: None, reply })
-                        as Box<dyn Task>,
+                    Box::new(Call { work, asked_at: Instant::now(), outcome: None, reply })
+                        as Box<dyn Piece>,
                     answer,
                 )
             })

@@ -6,7 +6,6 @@ use super::services::Services;
 use super::state::State;
 use super::{Break, Job};
 use crate::batch::{Ending, TIME_BETWEEN_TRIES};
-use crate::dialogue::Next;
 use crate::disc::{BatchState, DiscResult};
 use crate::effect::Effect;
 use crate::requests::Waiter;
@@ -154,9 +153,7 @@ impl Job {
                 if services.is_closing { TIME_BETWEEN_LAST_TRIES } else { TIME_BETWEEN_TRIES };
             self.state.change_to(State::RetryingBatch(services.now + pause));
         } else {
-            // The hang-up is still pending, so the job is never prompted: `disc_done` goes on to
-            // clean up.
-            self.go_on_to(Next::Prompt, services);
+            self.await_break();
         }
     }
 }

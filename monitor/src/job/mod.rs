@@ -135,7 +135,7 @@ impl Job {
                 }
                 self.go_on_to(next, services);
             }
-            State::AtDisc(_) | State::LoggingOff => self.go_on_to(Next::Prompt, services),
+            State::AtDisc(_) | State::LoggingOff => self.await_break(),
             State::EndingBatch => self.take_batch_result(result, services),
             other => unreachable!("the disc answered a job that was {}", other.name()),
         }
@@ -146,6 +146,12 @@ impl Job {
             self.break_in(cause, services);
             self.output.put_back(answer);
         }
+    }
+
+    /// Puts down a job that has a break pending, which `disc_done` then obeys. It is never prompted.
+    fn await_break(&mut self) {
+        assert!(self.pending.is_some(), "a job has nothing to wait for");
+        self.state.change_to(State::Printing);
     }
 
     /// Prints a line ahead of the job's own output.

@@ -72,7 +72,7 @@ impl Requests {
         let asked = PeerRequest { asker, is_held: held_as.is_some() };
         if self.peers.is_disc_stalled() {
             if let Some(number) = held_as {
-                self.unfiled.failed(number, now);
+                self.unfiled.offer_later(number, now);
             }
             return self.answer_peer(asked, Err(STALLED.into()));
         }
@@ -95,7 +95,7 @@ impl Requests {
             (Stake::Held(number), Err(reason)) if reason.starts_with(NO_ACCOUNT) => {
                 self.unfiled.filed(number)
             }
-            (Stake::Held(number), Err(_)) => self.unfiled.failed(number, now),
+            (Stake::Held(number), Err(_)) => self.unfiled.offer_later(number, now),
             (Stake::Unheld { is_log_off, has_text }, Err(_)) => {
                 counters.log_offs_lost += u64::from(is_log_off);
                 counters.texts_lost += u64::from(has_text);

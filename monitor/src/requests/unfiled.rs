@@ -69,7 +69,7 @@ impl Unfiled {
     }
 
     /// Queues this one to be offered again, because the disc has turned it down or has stalled.
-    pub(crate) fn failed(&mut self, number: u64, now: Duration) {
+    pub(crate) fn offer_later(&mut self, number: u64, now: Duration) {
         if let Some(entry) = self.entries.get_mut(&number) {
             entry.has_failed = true;
             self.waiting.push_back(number);

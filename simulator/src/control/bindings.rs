@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 use std::future::{pending, poll_fn};
-use std::pin::pin;
+use std::pin::Pin;
 use std::rc::Rc;
 use std::time::Duration;
 
@@ -182,7 +182,8 @@ fn define<T: Target, A: FromLuaMulti + 'static, R: IntoLuaMulti + 'static>(
         async move {
             let outcome = match A::from_lua_multi(arguments, &lua) {
                 _ if state.watchdog.is_over() => Err(PROGRAM_IS_OVER.into()),
-                Ok(arguments) => state.noting_waits(work(&state, arguments)).await,
+                // Boxed, since Lua keeps the rest of this future until it next collects garbage.
+                Ok(arguments) => state.noting_waits(Box::pin(work(&state, arguments))).await,
                 Err(mlua::Error::FromLuaConversionError { from, to, .. }) => {
                     let wanted = if to.ends_with("String") { "text" } else { "a number" };
                     Err(format!("bad argument: expected {wanted}, not this {from}"))
@@ -302,9 +303,8 @@ fn define_our_functions<T: Target>(
 
 impl<T: Target> State<T> {
     /// Time that passes counts as a wait only if the other users could run meanwhile.
-    async fn noting_waits<R>(&self, work: impl Future<Output = R>) -> R {
+    async fn noting_waits<R>(&self, mut work: Pin<Box<impl Future<Output = R>>>) -> R {
         let before = self.shared.clock.now();
-        let mut work = pin!(work);
         let mut polls = 0_u64;
         let result = poll_fn(|context| {
             polls += 1;

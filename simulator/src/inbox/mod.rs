@@ -164,6 +164,11 @@ impl Inbox {
         !self.echoes.is_empty()
     }
 
+    /// Whether no line has been finished since the last typing.
+    pub(crate) fn is_first_row(&self) -> bool {
+        self.is_first_row
+    }
+
     /// Whether anything that can be seen has come since the last typing.
     pub(crate) fn has_news(&self) -> bool {
         !self.is_first_row || self.row.seen().len() > self.typed_at.seen
