@@ -47,6 +47,7 @@ impl EchoingPrompts {
 pub(crate) fn find_echo(typed: &str, line: &str, echoing: Echoing) -> Option<usize> {
     match echoing {
         Echoing::Agreed { at_prompt: true } if line.is_empty() => Some(0),
+        Echoing::Agreed { at_prompt: true } if is_completed(typed, line) => Some(0),
         Echoing::Agreed { .. } => find_at_end(typed, line, str::eq_ignore_ascii_case),
         // What such keys make of the line cannot be foretold, so the next line is taken for it.
         Echoing::OurHost if typed.contains(is_unshown) => Some(0),
@@ -78,6 +79,12 @@ pub(crate) fn may_begin_echo(typed: &str, unfinished: &str) -> bool {
     let start = unfinished.strip_suffix(' ').filter(|it| !it.is_empty()).unwrap_or(unfinished);
     typed.get(..start.len()).is_some_and(|typed| typed.eq_ignore_ascii_case(start))
         || is_stars(unfinished)
+        || is_completed(typed, unfinished)
+}
+
+/// Whether `line` is what a line editor may have made of a line with a Tab in it.
+fn is_completed(typed: &str, line: &str) -> bool {
+    typed.split_once('\t').is_some_and(|(start, _)| !start.is_empty() && line.starts_with(start))
 }
 
 /// Whether an interpreter would answer this line with itself, as it does a number or a string. It
@@ -121,6 +128,7 @@ mod tests {
             ("clé", "PW: ***", Agreed { at_prompt: false }, Some(4)),
             ("key", "", Agreed { at_prompt: true }, Some(0)),
             ("key", "", Agreed { at_prompt: false }, None),
+            ("cat su\t", "cat sums.script ", Agreed { at_prompt: true }, Some(0)),
             ("a", "é", Agreed { at_prompt: true }, None),
             ("a\tb", "A B", OurHost, Some(0)),
             ("a\x08b", "anything", OurHost, Some(0)),

@@ -240,7 +240,9 @@ impl<L: Line> Session<L> {
         let text = String::from_utf8_lossy(keys).replace("\r\n", "\r");
         for piece in text.split_inclusive(['\r', '\n']).filter(|_| is_echoed) {
             let typed = piece.trim_end_matches(['\r', '\n']);
-            if typed.contains(char::is_control) || self.half_typed.len() > SEARCHED_AGAIN {
+            if typed.contains(|key: char| key.is_control() && key != '\t')
+                || self.half_typed.len() > SEARCHED_AGAIN
+            {
                 self.half_typed.clear();
             } else if typed == piece {
                 self.half_typed += typed;

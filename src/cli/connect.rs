@@ -24,11 +24,15 @@ const TIME_AFTER_ANSWER: Duration = Duration::from_millis(300);
 
 #[derive(clap::Args)]
 #[command(
+    mut_arg("exec", |exec| exec.conflicts_with("address")),
     after_help = "Ctrl-] hangs up.\n\nExample:\n  timeshare connect\n  timeshare connect 127.0.0.1:2323 --record session.script"
 )]
 pub(super) struct Arguments {
     #[arg(value_name = "ADDR", default_value = CONSOLE_ADDRESS, value_parser = addresses)]
-    target: Peer,
+    address: Peer,
+    /// The same as ADDR
+    #[arg(long, value_name = "HOST:PORT", value_parser = addresses, conflicts_with = "address")]
+    target: Option<Peer>,
     #[command(flatten)]
     calling: Calling,
     /// Write the conversation as a script that simulate can replay
@@ -50,8 +54,9 @@ struct Client {
     decoder: encoding_rs::Decoder,
 }
 
-pub(super) fn main(Arguments { target, calling, record }: Arguments) -> Result<ExitCode> {
-    let callee = calling.callee(Some(&target))?.context("there is nothing to call")?;
+pub(super) fn main(Arguments { address, target, calling, record }: Arguments) -> Result<ExitCode> {
+    let callee =
+        calling.callee(target.as_ref().or(Some(&address)))?.context("there is nothing to call")?;
     let address = match &callee {
         Callee::Host(address) => address.to_string(),
         Callee::Program(_) => "the program".into(),
@@ -162,7 +167,7 @@ impl Client {
     fn type_keys(&mut self, keys: &[u8]) {
         if !self.modes.is_terminal() {
             self.type_piped(keys);
-        } else if self.line.echoes() {
+        } else if self.line.takes_each_key() {
             let edit = self.editor.hand_over();
             self.carry_out(edit);
             self.send(&with_telnet_line_ends(keys, true));
@@ -216,6 +221,9 @@ impl Client {
         }
         self.line.queue(rest);
         if let Some((recording, _)) = &mut self.recording {
+            if self.line.is_foreign() {
+                recording.note_foreign_host();
+            }
             recording.typed(
                 &String::from_utf8_lossy(bytes).replace("\r\n", "\r"),
                 self.line.echoes(),
@@ -226,7 +234,7 @@ impl Client {
 
     /// A plain TCP host may end its lines with a line feed alone, which our raw terminal takes literally.
     fn for_screen(&self, bytes: &[u8]) -> Vec<u8> {
-        if !self.modes.is_terminal() || self.line.echoes() {
+        if !self.modes.is_terminal() || self.line.takes_each_key() {
             return bytes.into();
         }
         let mut shown = Vec::new();
@@ -242,7 +250,7 @@ impl Client {
     /// Returns whether the line and our output are both still open.
     fn show(&mut self, received: Received) -> io::Result<bool> {
         let Received::Text(mut bytes) = received else { return Ok(received != Received::Closed) };
-        if self.modes.is_terminal() && self.line.echoes() {
+        if self.modes.is_terminal() && self.line.takes_each_key() {
             let edit = self.editor.hand_over();
             self.carry_out(edit);
         }

@@ -45,6 +45,8 @@ pub(crate) struct ClientLine {
     manner: Arc<Manner>,
     raw: bool,
     is_foreign: bool,
+    may_end_lines_at_return: bool,
+    follows_return: bool,
     codec: Codec,
     options: Options,
     input: BytesMut,
@@ -90,7 +92,19 @@ impl ClientLine {
         allowed.extend(manner.size.map(|_| (Side::Us, telnet::WINDOW_SIZE)));
         let options = Options::allowing(&allowed);
         let (codec, input, output) = Default::default();
-        Self { channel, manner, raw, is_foreign: raw, codec, options, input, output }
+        let may_end_lines_at_return = manner.raw && manner.enter == Some("\r");
+        Self {
+            channel,
+            manner,
+            raw,
+            is_foreign: raw,
+            may_end_lines_at_return,
+            follows_return: false,
+            codec,
+            options,
+            input,
+            output,
+        }
     }
 
     /// It goes with the next send or receive. The CR and LF of a line end must be queued together.
@@ -147,8 +161,8 @@ impl ClientLine {
 
     fn decode(&mut self) -> io::Result<Option<Received>> {
         if self.raw {
-            let text = std::mem::take(&mut self.input);
-            return Ok((!text.is_empty()).then(|| Received::Text(text.into())));
+            let text = Vec::from(std::mem::take(&mut self.input));
+            return Ok((!text.is_empty()).then(|| Received::Text(self.with_line_feeds(text))));
         }
         loop {
             let event = self.codec.decode(&mut self.input)?;
@@ -176,6 +190,30 @@ impl ClientLine {
                 }
             }
         }
+    }
+
+    /// A device that wants a return for Enter may end its own lines so too. They are given line
+    /// feeds, until it sends one itself.
+    fn with_line_feeds(&mut self, text: Vec<u8>) -> Vec<u8> {
+        if !self.may_end_lines_at_return {
+            return text;
+        }
+        let mut fed = Vec::new();
+        for byte in text {
+            let was_return = std::mem::replace(&mut self.follows_return, byte == b'\r');
+            match byte {
+                b'\r' if self.may_end_lines_at_return => fed.extend(b"\r\n"),
+                b'\n' if was_return && self.may_end_lines_at_return => {}
+                _ => fed.push(byte),
+            }
+            self.may_end_lines_at_return &= byte != b'\n';
+        }
+        fed
+    }
+
+    /// Whether keys should go as they are typed, with no echo or editing at our end.
+    pub(crate) fn takes_each_key(&self) -> bool {
+        matches!(self.channel, Channel::Program { .. }) || self.echoes()
     }
 
     fn negotiate(&mut self, verb: u8, option: u8) {

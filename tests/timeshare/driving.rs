@@ -113,6 +113,42 @@ fn a_line_that_comes_back_alone_is_the_answer_unless_the_target_echoes() {
 }
 
 #[test]
+fn a_device_may_end_its_lines_at_a_return_or_as_others_do() {
+    fn device<const FEEDS: bool>(mut line: Line) {
+        while line.try_until("AT\r").is_some() {
+            trickle(&mut line.stream, if FEEDS { "one\r\n0%\rtwo\r\n" } else { "one\rtwo\r" });
+        }
+    }
+    for address in [target(device::<true>), target(device::<false>)] {
+        let flags = ["--raw", "--enter", "cr", "--plain", "--target", &address.to_string()];
+        assert_eq!(lua(&flags, "login() send('AT') print(recvline(), recvline())"), "one\ttwo\n");
+    }
+}
+
+#[test]
+fn a_recording_hides_what_was_not_echoed_and_verifies_only_what_is_new() {
+    let mut recording = timeshare_simulator::Recording::default();
+    recording.note_foreign_host();
+    let now = std::time::Duration::ZERO;
+    for (heard, typed, echoed) in [
+        ("> ", "6*7", true),
+        ("6*7\r\n42\x1b[1A\x1b[1B\x1b[2K\x1b[1A", "\r", true),
+        ("\r\n42\r\nToken: ", "hunter22\r", false),
+        ("\r\n", "\x03", true),
+        ("> ", "\x04", true),
+        ("bye\r\n", "", true),
+    ] {
+        recording.heard(heard, now);
+        recording.typed(typed, echoed, now);
+    }
+    assert_eq!(
+        recording.finish(),
+        ":V\n60s\n> \\\n:T\n0ms\n6*7\n:V\n60s\nToken: \\\n:T\n0ms\n{password}\n:K\n0ms\n{control-c}\n\
+         :V\n60s\n> \\\n:T\n0ms\n{control-d}\n:V\n60s\nbye\\\n"
+    );
+}
+
+#[test]
 fn keys_and_line_ends_go_exactly_as_they_are_given() {
     let teller = target(|mut line| {
         let mut bytes = Vec::new();
@@ -205,7 +241,9 @@ fn check_names_a_clash_or_a_placeholder_that_stands_for_nothing() {
         folder.write("s", script).run("check s --values v.csv").fails(2, &[reason]);
     }
     folder.write("s", ":T\n0\n{user} {typo}\n:R\n1s\n\\d{3}\\p{Greek}{id}\n");
-    folder.run("check s --values v.csv").fails(0, &["the user's number", "warning: {typo}"]);
+    folder
+        .run("check s --values v.csv")
+        .fails(0, &["the user's number", "warning: {typo}", "the column tab"]);
     folder.run("check s --values bad.csv").fails(2, &["bad.csv: line 2: column 3"]);
 }
 

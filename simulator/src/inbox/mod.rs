@@ -127,8 +127,9 @@ impl Inbox {
             } else if self.row.bytes() > MOST_KEPT_BYTES {
                 self.end_row("");
             } else if !self.forbidden.is_empty() {
-                let row = self.visible_row(View::Seen);
-                self.violation = self.violation.or(self.forbidden_in(row, piece.len() + LOOK_BACK));
+                let bytes = piece.len() + LOOK_BACK;
+                let row = self.unfinished_end(bytes);
+                self.violation = self.violation.or(self.forbidden_in(&row, bytes));
             }
         }
     }
@@ -437,6 +438,18 @@ mod tests {
             let (first, rest) = echo.split_at(echo.len() - 2);
             let (first, rest) = (format!("<{first}"), format!("<{rest}"));
             play(&["<$ ", "+$ \\", typed, &first, "x42", &rest, "x42", "-?", "<42\r\n", "/^42$"]);
+        }
+    }
+
+    #[test]
+    fn forbidden_text_is_found_in_an_unfinished_line_but_no_line_end_is_imagined() {
+        for (output, is_forbidden) in [("421\n", false), ("42\n", true), ("an Error", true)] {
+            let mut inbox = Inbox::default();
+            inbox.forbid(1, crate::pattern::compile("Error|42$").unwrap().into());
+            for character in output.chars() {
+                inbox.add(&character.to_string());
+            }
+            assert_eq!(inbox.violation().is_some(), is_forbidden, "{output}");
         }
     }
 

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use regex::Regex;
 
-use super::{Inbox, View};
+use super::{Inbox, MOST_KEPT_BYTES, View};
 
 /// A match, whose text has been used up with all that was before it.
 #[derive(Debug, PartialEq)]
@@ -77,8 +77,8 @@ impl Inbox {
     /// From now on, a line that matches is a [violation](Self::violation). So is one that has come
     /// and is not yet used up, or the outcome would depend on how soon it came.
     pub(crate) fn forbid(&mut self, key: usize, pattern: Rc<Regex>) {
-        let row = self.visible_row(View::Seen);
-        if self.text[self.start..].lines().chain([row]).any(|line| pattern.is_match(line)) {
+        let row = self.unfinished_end(MOST_KEPT_BYTES);
+        if self.text[self.start..].lines().chain([&*row]).any(|line| pattern.is_match(line)) {
             self.violation.get_or_insert(key);
         }
         self.forbidden.retain(|(other, _)| *other != key);
@@ -88,6 +88,14 @@ impl Inbox {
     /// The key of the first forbidden pattern to have matched.
     pub(crate) fn violation(&self) -> Option<usize> {
         self.violation
+    }
+
+    /// The end of the row, with a character before it for `^` to see. A NUL follows, so that `$`
+    /// cannot match where a read merely happened to stop.
+    pub(super) fn unfinished_end(&self, bytes: usize) -> String {
+        let row = self.visible_row(View::Seen);
+        let end = &row[row.floor_char_boundary(row.len().saturating_sub(bytes))..];
+        if end.is_empty() { String::new() } else { format!("{end}\0") }
     }
 
     /// The key of a forbidden pattern that matches within the last `bytes` of `line`.

@@ -1,7 +1,7 @@
 //! Holds a script's placeholders against the names that have a value.
 
 use super::mistake::Mistake;
-use super::placeholders::{LITERALS, expand, expand_pattern, is_reserved, key_named};
+use super::placeholders::{LITERALS, expand, expand_pattern, is_reserved, key_named, name_at};
 use super::steps::{Act, Awaited, Script};
 use crate::values::Values;
 
@@ -10,6 +10,9 @@ impl Script {
     /// values. Some are only [warnings](Mistake::is_warning).
     pub fn check_names(&self, values: Option<&Values>) -> Vec<Mistake> {
         let mut names = Names { script: self, values, groups: Vec::new(), mistakes: Vec::new() };
+        for heading in values.map_or(&[][..], Values::headings) {
+            names.check_heading(heading);
+        }
         for step in self.all().filter(|_| self.expands) {
             match &step.act {
                 Act::Type(text) => names.check_text(step.line, text, |_| false, false),
@@ -44,6 +47,24 @@ struct Names<'a> {
 }
 
 impl Names<'_> {
+    fn check_heading(&mut self, heading: &str) {
+        let placeholder = format!("{{{}}}", heading.to_lowercase());
+        let doubt = match name_at(&placeholder) {
+            None => {
+                "a placeholder starts with a letter, and has only letters, digits, spaces and _-."
+            }
+            Some(name) if is_reserved(name) && name != "password" => {
+                "its name has a meaning of its own"
+            }
+            Some(_) => return,
+        };
+        self.report(
+            1,
+            &placeholder,
+            format!("warning: a script cannot use the column {heading}: {doubt}"),
+        );
+    }
+
     fn is_column(&self, name: &str) -> bool {
         self.values.is_some_and(|values| values.get(1, name).is_some())
     }

@@ -36,6 +36,9 @@ pub struct Recording {
     script: String,
     secrets: Secrets,
     is_deaf: bool,
+    is_foreign: bool,
+    /// A line has been echoed, so one that is not must be a secret.
+    has_echoed: bool,
 }
 
 #[derive(Default)]
@@ -50,6 +53,8 @@ struct Typed {
     is_edited: bool,
     /// The part of its echo that has come, on earlier rows.
     echoed: usize,
+    /// How many of its keys have been shown, in order, whatever came between them.
+    shown: usize,
     sent_at: Duration,
 }
 
@@ -65,6 +70,12 @@ impl Recording {
             return;
         }
         for piece in text.split_inclusive('\n') {
+            if let Some(typed) = self.awaiting_echo.front_mut().or(self.typing.as_mut()) {
+                for character in piece.chars() {
+                    typed.shown +=
+                        usize::from(typed.keys.chars().nth(typed.shown) == Some(character));
+                }
+            }
             if self.row.bytes() < LONGEST_LINE_KEPT {
                 self.row.push(piece.trim_end_matches('\n'));
             }
@@ -107,8 +118,12 @@ impl Recording {
                 }
                 '\x03' => {
                     self.awaiting_echo.clear();
-                    self.script +=
-                        &format!(":Q\n{}ms\n", now.saturating_sub(self.sent_at).as_millis());
+                    let think = now.saturating_sub(self.sent_at).as_millis();
+                    self.script += &if self.is_foreign {
+                        format!(":K\n{think}ms\n{{control-c}}\n")
+                    } else {
+                        format!(":Q\n{think}ms\n")
+                    };
                     self.typing = None;
                     self.sent_at = now;
                 }
@@ -116,6 +131,8 @@ impl Recording {
                     let typed = self.typing.take().unwrap_or_default();
                     let text = format!("{{control-{}}}", char::from(key as u8 + 0x60));
                     self.write(Typed { sent_at: now, ..typed }, "", &text);
+                    // Its prompt has been verified, and only what follows is new.
+                    self.row.clear();
                 }
                 '\x08' | '\x7f' => _ = typed.keys.pop(),
                 '\x15' => typed.keys.clear(),
@@ -123,6 +140,11 @@ impl Recording {
                 _ => typed.keys.push(key),
             }
         }
+    }
+
+    /// The host is not ours, so Ctrl-C is written as that key and not as an interrupt.
+    pub fn note_foreign_host(&mut self) {
+        self.is_foreign = true;
     }
 
     /// Leaves out whatever comes from now on, such as the answer to an end of input, which a replay
@@ -181,9 +203,14 @@ impl Recording {
             _ if is_whole && !typed.is_edited && typed.prompt.is_some() => (&*known_prompt, &*keys),
             Some(start) => line.split_at(start),
             None if asks_for_password(line) => (line, ""),
+            // An editor that draws on other rows has left nothing to go by on this one.
+            None if typed.prompt.is_some() && typed.shown >= keys.chars().count() => {
+                (&*known_prompt, &*keys)
+            }
             None => return false,
         };
         let hidden = is_hidden(&typed.keys, text);
+        self.has_echoed = true;
         let typed = self.awaiting_echo.pop_front().unwrap_or_default();
         self.write(
             typed,
@@ -197,7 +224,8 @@ impl Recording {
         let Some(typed) = self.awaiting_echo.pop_front() else { return };
         let prompt = std::mem::take(&mut self.row).seen().to_string();
         let keys = typed.keys.clone();
-        let secret = asks_for_password(if prompt.is_empty() { &typed.answer } else { &prompt });
+        let secret = self.has_echoed && !keys.is_empty()
+            || asks_for_password(if prompt.is_empty() { &typed.answer } else { &prompt });
         self.write(typed, &prompt, if secret { PASSWORD } else { &keys });
     }
 
