@@ -27,6 +27,11 @@ impl Values {
                 "line {line}: a heading has a line end in it, or a quote is never closed"
             ));
         }
+        if let Some(line) = (headings.len() == 1).then(|| later_headings(text)).flatten() {
+            return Err(format!(
+                "line {line} looks like the headings; remove the lines above it, or put it in quotes"
+            ));
+        }
         // Spaces after the separators of the headings show that the file was lined up by hand.
         let is_padded = headings.iter().skip(1).any(|heading| heading.starts_with(' '));
         let headings: Vec<String> = headings.iter().map(|heading| heading.trim().into()).collect();
@@ -87,6 +92,16 @@ impl Values {
     pub(crate) fn passwords(&self) -> impl Iterator<Item = &str> {
         (1..=self.rows.len() as u32).filter_map(|user| self.get(user, "password"))
     }
+}
+
+/// The first line that is a list of words. Under a title, a table would pass for a single column.
+fn later_headings(text: &str) -> Option<usize> {
+    let rows =
+        SEPARATORS.into_iter().flat_map(|separator| records(text, separator).into_iter().skip(1));
+    let is_words = |cells: &[String]| {
+        cells.len() > 1 && cells.iter().all(|it| it.starts_with(char::is_alphabetic))
+    };
+    rows.filter(|(_, cells)| is_words(cells)).map(|(line, _)| line).min()
 }
 
 fn is_same(first: &str, second: &str) -> bool {
@@ -175,6 +190,7 @@ mod tests {
         for (text, cause) in [
             ("\n,,\n", "it is empty"),
             ("a,b\n", "it has headings"),
+            ("Our users\na;b\n1;2\n", "line 2 looks like the headings"),
             ("a,A\n1,2\n", "line 1: two columns are headed A"),
             ("a,b\n\n1,2,3\n", "line 3: column 3 has a value but no heading"),
             ("a,b\n1,2\n3,\"4", "line 3: a value has a line end in it, or a quote"),

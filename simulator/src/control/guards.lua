@@ -64,6 +64,8 @@ end
 ---@return any ...
 local function relay(thread, succeeded, ...)
   if succeeded and rawequal((...), pending) then
+    -- A program calls this as it would call `coroutine.resume`, and only a caller that can yield gets here.
+    ---@diagnostic disable-next-line: await-in-sync
     return relay(thread, resume(thread, yield(pending)))
   end
   return settle(succeeded, ...)
@@ -183,7 +185,7 @@ _G.setmetatable = function(object, metatable)
     finalizer = rawget(metatable, "__gc")
     watch_closer(metatable)
   end
-  if finalizer ~= nil then
+  if metatable and finalizer ~= nil then
     -- This call is made only for its errors, which must come before the metatable is touched.
     setmetatable(object, nil)
     rawset(metatable, "__gc", nil)
@@ -194,8 +196,10 @@ _G.setmetatable = function(object, metatable)
   else
     setmetatable(object, metatable)
   end
-  if stand_ins[object] then
-    stand_ins[object].metatable = metatable
+  ---@type table?
+  local stand_in = rawget(stand_ins, object)
+  if stand_in then
+    stand_in.metatable = metatable
   end
   return object
 end

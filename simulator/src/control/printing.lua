@@ -8,7 +8,7 @@ local stdout, stderr, output = io.stdout, io.stderr, io.output
 local methods = getmetatable(stdout).__index
 local plain_write = methods.write
 
----@param file file*
+---@param file file
 ---@param ... string|number
 methods.write = function(file, ...)
   if file ~= stdout and file ~= stderr then

@@ -323,11 +323,11 @@ impl<L: Line> Conversation<L> {
         let prompt = self.last_prompt.trim_end_matches([' ', ':']).as_bytes();
         let says_password =
             prompt.last_chunk::<8>().is_some_and(|end| end.eq_ignore_ascii_case(b"password"));
-        if !self.session.is_asked_for_password() && !(self.waiting && says_password) {
-            return Some(spelled_out(keys));
+        if self.session.is_asked_for_password() || self.waiting && says_password {
+            self.session.shared.secrets.borrow_mut().add_guess(keys);
+            return None;
         }
-        self.session.shared.secrets.borrow_mut().add_guess(keys);
-        None
+        Some(spelled_out(keys))
     }
 
     /// Returns the line as a transcript may show it, and when it went.
