@@ -33,6 +33,14 @@ impl Row {
     /// Adds output that has no line feed in it. Returns the first byte that was seen before, and is
     /// now written over or erased.
     pub(crate) fn push(&mut self, output: &str) -> Option<usize> {
+        // Nearly every row is plain text and a return, which needs no search for what to act on.
+        let text = output.trim_end_matches('\r');
+        if self.parser.is_none() && text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
+            self.raw += text;
+            self.cells.write(text);
+            self.cells.has_returned |= text.len() < output.len();
+            return self.cells.first_changed.take();
+        }
         for piece in output.split_inclusive(|character: char| character.is_control()) {
             self.raw += piece.trim_end_matches(['\r', '\0']);
             if let Some(parser) = &mut self.parser {
@@ -102,7 +110,8 @@ impl Cells {
             return;
         }
         self.settle_return();
-        let end = self.place_after(text.chars().count());
+        let is_at_end = self.cursor == self.text.len();
+        let end = if is_at_end { self.cursor } else { self.place_after(text.chars().count()) };
         self.replace(self.cursor, end, text);
         self.cursor += text.len();
     }

@@ -151,7 +151,8 @@ impl<L: Line> User<'_, L> {
         };
         let mut name = step.name.as_str();
         let text = self.fill_in(written, is_keys, true);
-        let mut shown = self.fill_in(written, is_keys, false);
+        let mut shown =
+            if text == *written { text.clone() } else { self.fill_in(written, is_keys, false) };
         let is_secret = self.session.is_asked_for_password() && !text.starts_with(char::is_control);
         if is_secret && !shown.starts_with(PASSWORD) {
             self.session.shared.secrets.borrow_mut().add_guess(text.as_bytes());

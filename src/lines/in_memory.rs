@@ -39,9 +39,11 @@ impl Terminal for User {
         for run in paper.chunk_by(|first, next| ![first, next].contains(&&Paper::TurnMark)) {
             self.received.push_back(match run {
                 [Paper::TurnMark] => Received::TurnMark,
-                _ => Received::Text(
-                    run.iter().filter_map(|paper| paper.character()).collect::<String>().into(),
-                ),
+                _ => {
+                    let mut text = String::with_capacity(run.len());
+                    text.extend(run.iter().filter_map(|paper| paper.character()));
+                    Received::Text(text.into())
+                }
             });
         }
     }

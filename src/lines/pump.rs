@@ -93,6 +93,7 @@ impl Pump {
             if flow == Flow::Busy && !line.is_backed_up() || !had_room && line.has_room() {
                 tokio::task::yield_now().await;
             } else {
+                self.paper.shrink_to(PAPER_KEPT);
                 line.wait(&mut self.attachment, matches!(flow, Flow::Idle | Flow::Served)).await?;
             }
         }
@@ -127,7 +128,6 @@ impl Pump {
         let outcome = self.attachment.exchange(has_more, takes_paper.then_some(&mut self.paper));
         line.print(&self.paper);
         self.paper.clear();
-        self.paper.shrink_to(PAPER_KEPT);
         outcome
     }
 }
