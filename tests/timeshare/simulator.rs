@@ -88,7 +88,7 @@ fn a_script_in_the_thesiss_format_drives_a_host_that_is_not_ours() {
 
 #[test]
 #[ignore = "needs socat and bc"]
-fn the_manuals_recipe_drives_bc() {
+fn the_example_drives_bc_behind_socat() {
     let mut socat = Command::new("socat");
     socat.args([
         "-d",
