@@ -66,7 +66,7 @@ impl Names<'_> {
     }
 
     fn is_column(&self, name: &str) -> bool {
-        self.values.is_some_and(|values| values.get(1, name).is_some())
+        self.values.is_some_and(|values| values.has_column(name))
     }
 
     fn is_known(&self, name: &str) -> bool {
